@@ -1,0 +1,1 @@
+"""From contradictory evidence to columns that fit in one alignment."""

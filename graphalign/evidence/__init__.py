@@ -1,0 +1,1 @@
+"""Pairwise evidence: which sites might belong together, and how strongly."""

@@ -1,0 +1,125 @@
+"""One round of fragment evidence: the heaviest chain for every pair, in what is still open."""
+
+import numpy as np
+
+from graphalign.evidence.chain import (
+    EMPTY_CHAIN,
+    FIRST,
+    LENGTH,
+    PREVIOUS,
+    SECOND,
+    TOTAL,
+    Block,
+    Scorer,
+    Workspace,
+    heaviest_chain,
+)
+from graphalign.evidence.translation import codon_codes
+from graphalign.evidence.weights import weighting
+from graphalign.jit import helper, kernel
+from graphalign.model.alphabet import PROTEIN
+from graphalign.model.arrays import NONE, Ids, Longs, batches, ids, scratch
+from graphalign.model.family import Family
+from graphalign.model.frontiers import Frontiers, open_range
+from graphalign.model.graph import Fragments
+from graphalign.model.settings import Settings
+from graphalign.workers import Workers
+
+CELLS_PER_TASK = 2e7
+
+
+def scorer_for(family: Family, settings: Settings, later_round: bool = False) -> Scorer:
+    if settings.translate:
+        return Scorer.of(codon_codes(family), 3, weighting(settings, PROTEIN, later_round))
+    return Scorer.of(family.codes, 1, weighting(settings, family.alphabet, later_round))
+
+
+class ChainFinder:
+    """Finds chains round after round, passing over pairs whose open area has not changed."""
+
+    def __init__(self, family: Family, scorer: Scorer, workers: Workers) -> None:
+        self._scorer, self._workers = scorer, workers
+        self._pairs = ids(np.column_stack(np.triu_indices(len(family), 1)))
+        self._lengths = family.lengths[self._pairs].astype(np.int64)
+        self._open_area = np.full(len(self._pairs), NONE, np.int64)
+
+    def find(self, frontiers: Frontiers) -> Fragments:
+        """Return the fragments of all chains, sorted by pair of sequences, then by position."""
+        area = np.where(self._open_area == NONE, self._lengths.prod(axis=1), self._open_area)
+        tasks = batches(area + 20 * self._lengths[:, 0], CELLS_PER_TASK)
+        found = self._workers.map(lambda task: self._search(frontiers, task), tasks, "fragments")
+        return Fragments.joined(found)
+
+    def _search(self, frontiers: Frontiers, task: slice) -> Fragments:
+        lengths = self._lengths[task]
+        longest = int(lengths.max())
+        found = np.empty((lengths.min(axis=1).sum(), TOTAL + 1), np.int64)
+        links, count = 16 * (longest + 1), NONE
+        while count == NONE:
+            area = self._open_area[task].copy()
+            space = Workspace.of(longest, self._scorer, links)
+            bounds = scratch(2, longest)
+            count = _chains(frontiers, self._pairs[task], area, bounds, self._scorer, space, found)
+            links *= 4
+        self._open_area[task] = area
+        first, second, length, weight = found[:count].T.copy()
+        return Fragments.of(
+            first=first, second=second, length=length, weight=weight, priority=weight
+        )
+
+
+@kernel
+def _chains(
+    frontiers: Frontiers,
+    pairs: Ids,
+    open_area: Longs,
+    bounds: Ids,
+    scorer: Scorer,
+    space: Workspace,
+    found: Longs,
+) -> int:
+    """Write a row of `found` for each fragment. Return their number, or NONE if links run out."""
+    low, high, count = bounds[0], bounds[1], 0
+    for pair in range(len(pairs)):
+        start, stop = frontiers.starts[pairs[pair, 0]], frontiers.starts[pairs[pair, 0] + 1]
+        area = 0
+        for row in range(stop - start):
+            low[row], high[row] = open_range(frontiers, start + row, pairs[pair, 1])
+            area += max(0, high[row] - low[row])
+        if area == open_area[pair]:
+            continue
+        open_area[pair] = area
+        top = 0
+        while top < stop - start:
+            bottom = _block_end(low, high, top, stop - start)
+            if low[top] < high[top]:
+                block = Block(start + top, low[top:bottom], high[top:bottom])
+                last = heaviest_chain(block, scorer, space)
+                if last == NONE:
+                    return NONE
+                count = _write_chain(space.links, last, found, count)
+            top = bottom
+    return count
+
+
+@helper
+def _block_end(low: Ids, high: Ids, top: int, rows: int) -> int:
+    """Return the first row that no fragment through the rows from `top` on can reach."""
+    row = top + 1
+    while row < rows and low[row - 1] < high[row - 1] >= low[row] and low[row] < high[row]:
+        row += 1
+    return row
+
+
+@helper
+def _write_chain(links: Longs, last: int, found: Longs, count: int) -> int:
+    link, end = last, count
+    while link != EMPTY_CHAIN:
+        link, end = links[link, PREVIOUS], end + 1
+    link = last
+    for row in range(end - 1, count - 1, -1):
+        for field in (FIRST, SECOND, LENGTH):
+            found[row, field] = links[link, field]
+        found[row, TOTAL] = links[link, TOTAL] - links[links[link, PREVIOUS], TOTAL]
+        link = links[link, PREVIOUS]
+    return end

@@ -1,0 +1,47 @@
+"""Substitution scores for pairs of codes."""
+
+from functools import cache
+
+import numpy as np
+
+from graphalign.errors import InputError
+from graphalign.model.alphabet import PROTEIN, Alphabet
+from graphalign.model.arrays import Doubles
+from graphalign.model.settings import Matrix
+
+
+@cache
+def builtin_matrix(name: str) -> Matrix:
+    """Load one of Biopython's matrices."""
+    from Bio.Align import substitution_matrices
+
+    table = substitution_matrices.load(name)
+    if any(len(symbol) != 1 for symbol in table.alphabet):
+        raise InputError(f"{name} scores codons, not single residues; choose another matrix")
+    scores = np.array(table).tolist()
+    return Matrix(name, "".join(table.alphabet), tuple(map(tuple, scores)))
+
+
+def standard_scores(matrix: Matrix, alphabet: Alphabet) -> Doubles:
+    """Return a matrix's scores for the standard letters, in the order of their codes."""
+    letters = matrix.letters.upper()
+    if alphabet is not PROTEIN and "T" not in letters:
+        letters = letters.replace("U", "T")
+    if missing := [letter for letter in alphabet.standard if letter not in letters]:
+        kind = "proteins" if alphabet is PROTEIN else "nucleotides"
+        raise InputError(
+            f"the matrix {matrix.name} has no scores for {', '.join(missing)}; "
+            f"choose one for {kind}, or set the type"
+        )
+    order = [letters.index(letter) for letter in alphabet.standard]
+    return np.array(matrix.scores)[np.ix_(order, order)]
+
+
+def match_scores(alphabet: Alphabet, match: float, mismatch: float) -> Doubles:
+    return np.where(np.eye(len(alphabet.standard), dtype=bool), float(match), float(mismatch))
+
+
+def with_ambiguity(scores: Doubles, alphabet: Alphabet) -> Doubles:
+    """Extend scores to all codes: an ambiguous letter gets the mean of what it may stand for."""
+    # einsum sums in a fixed order, where a matrix product leaves that to the BLAS at hand.
+    return np.asarray(np.einsum("ai,ij,bj->ab", alphabet.meanings, scores, alphabet.meanings))

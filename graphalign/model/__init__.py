@@ -1,0 +1,1 @@
+"""Typed arrays and their invariants: what a run is made of."""

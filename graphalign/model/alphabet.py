@@ -1,0 +1,65 @@
+"""The letters of proteins and nucleic acids, and their codes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from graphalign.model.arrays import Codes, Doubles
+
+RESIDUE_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz*?"
+GAP_LETTERS = "-.~"
+
+
+@dataclass(frozen=True, eq=False)
+class Alphabet:
+    """The standard letters have the lowest codes. The last code stands for anything unknown."""
+
+    standard: str
+    ambiguous: Mapping[str, str]
+    synonyms: Mapping[str, str]
+
+    @cached_property
+    def letters(self) -> str:
+        return self.standard + "".join(self.ambiguous)
+
+    @cached_property
+    def meanings(self) -> Doubles:
+        """For each code, the share that each standard letter has in it."""
+        options = [self.ambiguous.get(letter, letter) for letter in self.letters]
+        table = np.array([[letter in option for letter in self.standard] for option in options])
+        return np.asarray(table / table.sum(axis=1, keepdims=True))
+
+    @cached_property
+    def _codes(self) -> Codes:
+        table = np.full(256, len(self.letters) - 1, np.uint8)
+        for letter in (*self.letters, *self.synonyms):
+            code = self.letters.index(self.synonyms.get(letter, letter))
+            table[[ord(letter), ord(letter.lower())]] = code
+        return table
+
+    def encode(self, letters: str) -> Codes:
+        return self._codes[np.frombuffer(letters.encode("ascii"), np.uint8)]
+
+    def composition(self, codes: Codes) -> Doubles:
+        """Return the standard letters' frequencies, drawn towards even ones when there are few."""
+        size = len(self.standard)
+        counts = np.bincount(codes, minlength=size)[:size] + 200 / size
+        return np.asarray(counts / counts.sum())
+
+
+_AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
+PROTEIN = Alphabet(
+    _AMINO_ACIDS, {"B": "DN", "Z": "EQ", "J": "IL", "X": _AMINO_ACIDS}, {"U": "C", "O": "K"}
+)
+NUCLEIC = Alphabet(
+    "ACGT",
+    {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
+    | {"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT"},
+    {"U": "T"},
+)
+
+
+def alphabet_of(molecule: str) -> Alphabet:
+    return PROTEIN if molecule == "protein" else NUCLEIC

@@ -1,0 +1,57 @@
+"""Array types, and the few idioms on them that every stage needs."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Ids = NDArray[np.int32]
+Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
+Shorts = NDArray[np.int16]
+Codes = NDArray[np.uint8]
+Flags = NDArray[np.bool_]
+Floats = NDArray[np.float32]
+Doubles = NDArray[np.float64]
+Integers = NDArray[np.integer[Any]]
+
+NONE = -1
+
+# Weights are whole thousandths, so that no decision rests on how a processor rounds.
+UNIT = 1000
+
+
+def ids(values: ArrayLike) -> Ids:
+    return np.ascontiguousarray(values, np.int32)
+
+
+def blank(*shape: int) -> Ids:
+    return np.full(shape, NONE, np.int32)
+
+
+def scratch(*shape: int) -> Ints:
+    """Return room for a kernel to fill. Pages that it never touches cost no memory."""
+    return np.empty(shape, np.int32)
+
+
+def starts_of(sizes: ArrayLike) -> Longs:
+    """Return where each of several consecutive runs starts, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+
+
+def spans(starts: Integers, lengths: Integers) -> Ids:
+    """Return range(start, start + length) for each run, joined."""
+    bounds = starts_of(lengths)
+    return ids(np.repeat(starts - bounds[:-1], lengths) + np.arange(bounds[-1]))
+
+
+def sums_by(keys: Integers, values: Integers, count: int) -> Longs:
+    return np.bincount(keys, values, count).astype(np.int64)
+
+
+def batches(costs: NDArray[Any], budget: float) -> list[slice]:
+    """Split a list of jobs into consecutive slices that each cost about the budget."""
+    batch = (np.cumsum(costs, dtype=np.float64) - costs) // budget
+    bounds = [*np.flatnonzero(np.diff(batch, prepend=-1)).tolist(), len(costs)]
+    return [slice(start, stop) for start, stop in pairwise(bounds)]

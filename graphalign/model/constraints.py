@@ -1,0 +1,44 @@
+"""What the user demands of an alignment. Sequences go by their row in the input."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+class Anchor(NamedTuple):
+    """Two segments to align. Of two anchors that conflict, the higher priority wins."""
+
+    first_row: int
+    first_position: int
+    second_row: int
+    second_position: int
+    length: int = 1
+    priority: float = 0.0
+
+
+class Pair(NamedTuple):
+    """Two residues."""
+
+    first_row: int
+    first_position: int
+    second_row: int
+    second_position: int
+
+
+@dataclass(frozen=True)
+class Constraints:
+    anchors: tuple[Anchor, ...] = ()
+    pins: tuple[Pair, ...] = ()  # aligned, before any anchor
+    bans: tuple[Pair, ...] = ()  # never in one column
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Constraints":
+        return cls(
+            tuple(Anchor(*anchor) for anchor in data["anchors"]),
+            tuple(Pair(*pin) for pin in data["pins"]),
+            tuple(Pair(*ban) for ban in data["bans"]),
+        )
+
+    @property
+    def rows(self) -> set[int]:
+        demands: list[Anchor | Pair] = [*self.anchors, *self.pins, *self.bans]
+        return {row for demand in demands for row in (demand.first_row, demand.second_row)}

@@ -1,0 +1,104 @@
+"""The sequences of a run, laid end to end so that one integer names a site."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from graphalign.model.alphabet import Alphabet, alphabet_of
+from graphalign.model.arrays import Codes, Ids, ids, spans, starts_of
+from graphalign.model.records import Record
+
+
+@dataclass(frozen=True)
+class Family:
+    """Sequences in an order that depends on their residues alone, so that results do too.
+
+    A sequence with the same residues as an earlier one is a *copy* of that *original*. Copies
+    come last, take no part in the graph, and get their original's row.
+    """
+
+    molecule: str
+    records: tuple[Record, ...]
+    rows: tuple[int, ...]  # where each sequence stood in the input
+    originals: tuple[int, ...]  # the sequence that each one copies, or its own number
+
+    @classmethod
+    def of(
+        cls, records: Sequence[Record], molecule: str, singled_out: Collection[int] = ()
+    ) -> "Family":
+        """Order the records. Those singled out by an anchor, pin or ban are never copies."""
+        residues = [alphabet_of(molecule).encode(record.letters).tobytes() for record in records]
+        ranked = sorted(range(len(records)), key=lambda row: (residues[row], records[row].header))
+        first_with: dict[bytes, int] = {}
+        original = {
+            row: row if row in singled_out else first_with.setdefault(residues[row], row)
+            for row in ranked
+        }
+        rows = sorted(ranked, key=lambda row: original[row] != row)
+        number = {row: sequence for sequence, row in enumerate(rows)}
+        originals = tuple(number[original[row]] for row in rows)
+        return cls(molecule, tuple(records[row] for row in rows), tuple(rows), originals)
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    @property
+    def alphabet(self) -> Alphabet:
+        return alphabet_of(self.molecule)
+
+    @cached_property
+    def lengths(self) -> Ids:
+        return ids([len(record.letters) for record in self.records])
+
+    @cached_property
+    def starts(self) -> Ids:
+        """The first site of each sequence, then the number of sites."""
+        return ids(starts_of(self.lengths))
+
+    @property
+    def site_count(self) -> int:
+        return int(self.starts[-1])
+
+    @cached_property
+    def letters(self) -> str:
+        return "".join(record.letters for record in self.records)
+
+    @cached_property
+    def codes(self) -> Codes:
+        return self.alphabet.encode(self.letters)
+
+    @cached_property
+    def sequence_of(self) -> Ids:
+        return ids(np.repeat(np.arange(len(self)), self.lengths))
+
+    @cached_property
+    def position_of(self) -> Ids:
+        return ids(np.arange(self.site_count) - self.starts[self.sequence_of])
+
+    @cached_property
+    def original_site(self) -> Ids:
+        """For each site, the one that stands for it in the graph."""
+        return spans(self.starts[ids(self.originals)], self.lengths)
+
+    @cached_property
+    def in_input_order(self) -> Ids:
+        return ids(np.argsort(self.rows))
+
+    @cached_property
+    def distinct(self) -> "Family":
+        """The family without its copies. Sequences and sites keep their numbers."""
+        count = len(set(self.originals))
+        if count == len(self):
+            return self
+        return Family(
+            self.molecule, self.records[:count], self.rows[:count], self.originals[:count]
+        )
+
+    def sites_of(self, sequence: int) -> slice:
+        return slice(int(self.starts[sequence]), int(self.starts[sequence + 1]))
+
+    def site_at(self, row: int, position: int) -> int:
+        """Return the site at a position of the record that stood in this row of the input."""
+        return int(self.starts[self.in_input_order[row]]) + position

@@ -1,0 +1,97 @@
+"""The tables that make up a run's graph."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from graphalign.model.arrays import Codes, Flags, Ids, Ints, Longs, spans
+from graphalign.model.table import Table, index, number
+
+ANCHOR_ROUND = 0
+EVIDENCE_ROUND = 1
+ANCHOR_WEIGHT = 2**30  # more than any cut through the evidence
+
+
+class Fate(IntEnum):
+    """What became of an edge. It is kept until a decision says otherwise."""
+
+    KEPT = 0
+    CUT = 1
+    DROPPED = 2
+    REFUSED = 3
+    RESTORED = 4
+    BANNED = 5
+    PARTED = 6
+    JOINED = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Sites(Table):
+    """What the stages found out about each residue. A set of sites is named by its lowest one."""
+
+    component: Ids = index()  # before any cut
+    candidate: Ids = index()  # the candidate column that the cuts left it in
+    dropped_by: Ids = index()
+    completed: Ids = index()  # its group when completion ended
+    moved_by: Ids = index()
+    group: Ids = index()  # two sites are aligned exactly when they share this
+    column: Ids = index()  # in the alignment, where unaligned sites share columns too
+    confidence: Ints = number()
+
+
+@dataclass(frozen=True, eq=False)
+class Fragments(Table):
+    """Gap-free pairs of segments, by their first sites, with first < second."""
+
+    first: Ids = index()
+    second: Ids = index()
+    length: Ints = number()
+    weight: Longs = number(np.int64)
+    priority: Longs = number(np.int64)  # the weight with overlaps, or an anchor's rank
+    round: Ints = number()
+
+
+@dataclass(frozen=True, eq=False)
+class Edges(Table):
+    """Proposals to align two sites: one for each position of each fragment, in that order."""
+
+    first: Ids = index()
+    second: Ids = index()
+    fragment: Ids = index()
+    weight: Ints = number()  # its capacity in a cut
+    level: Ids = index()  # when it is brought in for cutting; NONE leaves it to completion
+    fate: Codes = number(np.uint8)
+    decision: Ids = index()  # the last one that changed its fate
+    turn: Ids = index()  # if it joined two groups or was refused: how many joins came before
+
+    @classmethod
+    def along(cls, fragments: Fragments, first_id: int = 0) -> "Edges":
+        return cls.of(
+            first=spans(fragments.first, fragments.length),
+            second=spans(fragments.second, fragments.length),
+            fragment=np.repeat(np.arange(len(fragments)) + first_id, fragments.length),
+        )
+
+    @property
+    def holds(self) -> Flags:
+        """Which edges tie their two sites together."""
+        return np.isin(self.fate, (Fate.KEPT, Fate.RESTORED, Fate.JOINED))
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates(Table):
+    """Candidate columns: two or more sites, at most one of each sequence, left by the cuts."""
+
+    position: Ints = number()  # the mean position of its sites
+    tangle: Ids = index()  # the lowest candidate of its strongly connected component
+
+
+@dataclass(frozen=True, eq=False)
+class Successions(Table):
+    """Which candidate follows which, and in how many sequences."""
+
+    source: Ids = index()
+    target: Ids = index()
+    weight: Ints = number()
+    broken_by: Ids = index()

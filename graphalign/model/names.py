@@ -1,0 +1,66 @@
+"""How people name sequences and sites."""
+
+import difflib
+from collections import Counter
+from collections.abc import Sequence
+
+from graphalign.errors import InputError, UsageError
+from graphalign.model.records import Record, readable
+
+
+def unique_names(records: Sequence[Record]) -> list[str]:
+    """Return each record's name, with `_1`, `_2` and so on added to those that share one."""
+    names = [record.name or "unnamed" for record in records]
+    uses, taken = Counter(names), set(names)
+    last: Counter[str] = Counter()
+    unique = []
+    for name in names:
+        chosen = name
+        while uses[name] > 1 and chosen in taken:
+            last[name] += 1
+            chosen = f"{name}_{last[name]}"
+        taken.add(chosen)
+        unique.append(chosen)
+    return unique
+
+
+class Names:
+    """Finds a record's row by its name or its whole header."""
+
+    def __init__(self, records: Sequence[Record]) -> None:
+        self.records = records
+        self.unique = unique_names(records)
+        self._rows = {name: row for row, name in enumerate(self.unique)}
+
+    def __contains__(self, name: str) -> bool:
+        return readable(name) in self._rows
+
+    def row(self, name: str) -> int:
+        name = readable(name)
+        if name in self._rows:
+            return self._rows[name]
+        matches = [
+            row
+            for row, record in enumerate(self.records)
+            if name in (record.name, readable(record.header).strip())
+        ]
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            choices = ", ".join(self.unique[row] for row in matches[:5])
+            raise InputError(
+                f"{len(matches)} sequences are named {name}; in input order, call them {choices}"
+            )
+        nearest = difflib.get_close_matches(name, self.unique, n=3, cutoff=0)
+        raise InputError(f"no sequence is named {name}; the nearest names: {', '.join(nearest)}")
+
+    def residue(self, site: str) -> tuple[int, int]:
+        """Return the row and the 0-based position of NAME:POSITION."""
+        name, colon, number = site.rpartition(":")
+        if not (colon and number.isascii() and number.isdigit() and len(number) < 19):
+            raise UsageError(f"{site} is not a site; write NAME:POSITION, as in {self.unique[0]}:1")
+        row = self.row(name)
+        length = len(self.records[row].letters)
+        if not 1 <= int(number) <= length:
+            raise InputError(f"{site} does not exist; that sequence has positions 1 to {length}")
+        return row, int(number) - 1

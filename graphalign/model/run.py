@@ -1,0 +1,72 @@
+"""A run: the input, the graph so far, and every decision taken on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from graphalign.model.constraints import Constraints
+from graphalign.model.decisions import Decisions, Effects
+from graphalign.model.family import Family
+from graphalign.model.graph import Candidates, Edges, Fragments, Sites, Successions
+from graphalign.model.settings import Settings
+from graphalign.model.table import Table
+
+NEW = "new"
+COMPLETE = "complete"
+TABLES: dict[str, type[Table]] = {
+    "sites": Sites,
+    "fragments": Fragments,
+    "edges": Edges,
+    "candidates": Candidates,
+    "successions": Successions,
+    "decisions": Decisions,
+    "effects": Effects,
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    """Never changed in place: each stage returns a new run that shares the untouched arrays."""
+
+    family: Family
+    settings: Settings
+    constraints: Constraints
+    sites: Sites  # one row for each site of `family.distinct`
+    stage: str = NEW  # the last one finished
+    fragments: Fragments = field(default_factory=Fragments)
+    edges: Edges = field(default_factory=Edges)
+    candidates: Candidates = field(default_factory=Candidates)
+    successions: Successions = field(default_factory=Successions)
+    decisions: Decisions = field(default_factory=Decisions)
+    effects: Effects = field(default_factory=Effects)
+    # Versions and stage times: all that may differ between two runs on the same input.
+    provenance: Mapping[str, Any] = field(default_factory=dict, compare=False)
+
+    @classmethod
+    def new(cls, family: Family, settings: Settings, constraints: Constraints) -> "Run":
+        sites = Sites.of(confidence=np.zeros(family.distinct.site_count))
+        return cls(family, settings, constraints, sites)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.stage == COMPLETE
+
+    def proposing(self, fragments: Fragments, edges: Edges) -> "Run":
+        """Add fragments and their edges, whose `fragment` counts from the first new one."""
+        edges = edges.having(fragment=edges.fragment + len(self.fragments))
+        return replace(self, fragments=self.fragments + fragments, edges=self.edges + edges)
+
+    def deciding(self, decisions: Decisions, effects: Effects) -> "Run":
+        """Add decisions and apply their effects, whose `decision` counts from the first new one."""
+        if not len(decisions):
+            return self
+        effects = effects.take(np.argsort(effects.decision.astype(np.int64) << 32 | effects.edge))
+        effects = effects.having(decision=effects.decision + len(self.decisions))
+        return replace(
+            self,
+            decisions=self.decisions + decisions,
+            effects=self.effects + effects,
+            edges=self.edges.updated(effects.edge, fate=effects.fate, decision=effects.decision),
+        )

@@ -1,0 +1,87 @@
+"""A table of typed arrays, in which the row is the id."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cache
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphalign.model.arrays import NONE
+
+
+class Kind(NamedTuple):
+    dtype: type
+    default: int
+    counts_from_zero: bool
+
+
+def number(dtype: type = np.int32) -> Any:
+    """Declare a column of quantities, 0 by default."""
+    return field(default=None, metadata={"kind": Kind(dtype, 0, False)})
+
+
+def index() -> Any:
+    """Declare a column of ids or ranks, NONE by default. People see them counted from 1."""
+    return field(default=None, metadata={"kind": Kind(np.int32, NONE, True)})
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of one length. One that is left out gets its default; a scalar fills its column."""
+
+    def __post_init__(self) -> None:
+        given = self.columns()
+        rows = next((len(values) for values in given.values() if np.ndim(values)), 0)
+        for name, kind in self.kinds().items():
+            values = kind.default if given[name] is None else given[name]
+            column: NDArray[Any] = np.asarray(values, kind.dtype, order="C")
+            if column.ndim == 0:
+                column = np.full(rows, column)
+            if column.shape != (rows,):
+                raise ValueError(f"{type(self).__name__}.{name} does not have {rows} rows")
+            object.__setattr__(self, name, column)
+
+    @classmethod
+    @cache
+    def kinds(cls) -> dict[str, Kind]:
+        return {column.name: column.metadata["kind"] for column in fields(cls)}
+
+    @classmethod
+    def of(cls, **columns: Any) -> Self:
+        """Build a table from anything that converts to its columns."""
+        return cls(**columns)
+
+    @classmethod
+    def joined(cls, tables: Sequence[Self]) -> Self:
+        parts = [table.columns() for table in tables] or [cls().columns()]
+        return cls(**{name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        return {name: getattr(self, name) for name in self.kinds()}
+
+    def __len__(self) -> int:
+        return len(getattr(self, next(iter(self.kinds()))))
+
+    def __add__(self, other: Self) -> Self:
+        return self.joined([self, other]) if len(other) else self
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and all(
+            map(np.array_equal, self.columns().values(), other.columns().values())
+        )
+
+    def take(self, rows: Any) -> Self:
+        return type(self)(**{name: values[rows] for name, values in self.columns().items()})
+
+    def having(self, **columns: Any) -> Self:
+        """Return a copy with whole columns replaced."""
+        return replace(self, **columns)
+
+    def updated(self, rows: Any, **values: Any) -> Self:
+        """Return a copy with new values in some rows."""
+        columns = {name: getattr(self, name).copy() for name in values}
+        for name, column in columns.items():
+            column[rows] = values[name]
+        return replace(self, **columns)

@@ -1,0 +1,69 @@
+"""The stages that work with DIALIGN's fragments."""
+
+from itertools import count
+
+import numpy as np
+
+from graphalign.consistency.closure import FrontierClosure
+from graphalign.evidence.capacities import with_capacities
+from graphalign.evidence.chain import Scorer
+from graphalign.evidence.fragments import ChainFinder, scorer_for
+from graphalign.evidence.overlap import with_overlap_weights
+from graphalign.model.arrays import NONE, UNIT
+from graphalign.model.graph import EVIDENCE_ROUND, Edges, Fate, Fragments
+from graphalign.model.run import Run
+from graphalign.pipeline.anchoring import with_anchors
+from graphalign.pipeline.context import Context
+from graphalign.pipeline.insertion import closure_of, insert_edges, insert_fragments
+
+
+def find_fragments(run: Run, context: Context) -> Run:
+    """Propose the heaviest chain of every pair, between the anchors."""
+    family, closure = run.family.distinct, closure_of(run)
+    scorer = scorer_for(family, run.settings)
+    run = with_anchors(run, closure)
+    found = ChainFinder(family, scorer, context.workers).find(closure.frontiers)
+    fragments = _prioritised(run, found, scorer, context).having(round=EVIDENCE_ROUND)
+    edges = Edges.along(fragments).having(weight=UNIT)
+    if run.settings.method == "mincut":
+        edges = with_capacities(edges, run.settings.capacity, scorer, context.workers)
+    return run.proposing(fragments, edges)
+
+
+def complete_greedily(run: Run, context: Context) -> Run:
+    closure = closure_of(run)
+    run = insert_fragments(run, closure, EVIDENCE_ROUND)
+    return _further_rounds(run, closure, context)
+
+
+def complete_columns(run: Run, context: Context) -> Run:
+    """Accept the columns that the paths left, then every other edge that still fits."""
+    closure, edges = closure_of(run), run.edges
+    waiting = run.fragments.round[edges.fragment] == EVIDENCE_ROUND
+    in_columns = waiting & (edges.level != NONE) & (edges.fate == Fate.KEPT)
+    first, rest = np.flatnonzero(in_columns), np.flatnonzero(waiting & ~in_columns)
+    first = first[np.argsort(run.sites.candidate[edges.first[first]], kind="stable")]
+    rest = rest[np.lexsort((-run.fragments.priority[edges.fragment[rest]], -edges.weight[rest]))]
+    run = insert_edges(run, closure, np.concatenate([first, rest]), EVIDENCE_ROUND)
+    return _further_rounds(run, closure, context)
+
+
+def _further_rounds(run: Run, closure: FrontierClosure, context: Context) -> Run:
+    """Search what is still open between each pair of sequences, until nothing is added."""
+    scorer = scorer_for(run.family.distinct, run.settings, later_round=True)
+    finder = ChainFinder(run.family.distinct, scorer, context.workers)
+    for round_ in count(EVIDENCE_ROUND + 1):
+        joins, found = closure.joins, finder.find(closure.frontiers)
+        if len(found):
+            fragments = _prioritised(run, found, scorer, context).having(round=round_)
+            run = run.proposing(fragments, Edges.along(fragments).having(weight=UNIT))
+            run = insert_fragments(run, closure, round_)
+        if closure.joins == joins:
+            break
+    return run
+
+
+def _prioritised(run: Run, fragments: Fragments, scorer: Scorer, context: Context) -> Fragments:
+    if not run.settings.overlap_weights:
+        return fragments
+    return with_overlap_weights(fragments, run.family.distinct, scorer, context.workers)

@@ -1,0 +1,76 @@
+"""Offering edges to a closure, and recording what it decides."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphalign.consistency.closure import FrontierClosure, Outcome, Verdicts
+from graphalign.model.arrays import NONE, Ids, Integers, ids, spans, starts_of, sums_by
+from graphalign.model.decisions import Action, Decisions, Effects
+from graphalign.model.graph import Fate
+from graphalign.model.history import banned_sites, joins_of
+from graphalign.model.run import Run
+
+
+def closure_of(run: Run) -> FrontierClosure:
+    """Rebuild the closure of all that a run has accepted."""
+    closure = FrontierClosure(run.family.distinct, banned_sites(run))
+    joins = joins_of(run)
+    closure.offer(run.edges.first[joins], run.edges.second[joins], np.arange(len(joins) + 1))
+    return closure
+
+
+def insert_fragments(run: Run, closure: FrontierClosure, round_: int) -> Run:
+    """Offer the fragments of a round by falling priority, each whole or not at all."""
+    fragments = run.fragments
+    chosen = np.flatnonzero(fragments.round == round_)
+    chosen = chosen[np.argsort(-fragments.priority[chosen], kind="stable")]
+    edges = spans(starts_of(fragments.length)[chosen], fragments.length[chosen])
+    units = starts_of(fragments.length[chosen])
+    verdicts = closure.offer(run.edges.first[edges], run.edges.second[edges], units)
+    return recording(run, edges, verdicts, round_)
+
+
+def insert_edges(run: Run, closure: FrontierClosure, edges: Integers, round_: int) -> Run:
+    """Offer single edges in the order given."""
+    units = np.arange(len(edges) + 1)
+    verdicts = closure.offer(run.edges.first[edges], run.edges.second[edges], units)
+    return recording(run, ids(edges), verdicts, round_)
+
+
+def recording(run: Run, edges: Ids, verdicts: Verdicts, round_: int) -> Run:
+    """A cut or dropped edge that fits is restored. One that does not fit keeps its fate."""
+    outcome, was_kept = verdicts.outcome, run.edges.fate[edges] == Fate.KEPT
+    refused = was_kept & (outcome == Outcome.REFUSED)
+    banned = was_kept & (outcome == Outcome.BANNED)
+    restored = ~was_kept & (outcome <= Outcome.IMPLIED)
+    dated = (outcome == Outcome.JOINED) | refused | banned
+    run = replace(run, edges=run.edges.updated(edges[dated], turn=verdicts.turn[dated]))
+    for action, fate, chosen in (
+        (Action.RESTORE, Fate.RESTORED, restored),
+        (Action.REFUSAL, Fate.REFUSED, refused),
+        (Action.BAN, Fate.BANNED, banned),
+    ):
+        subject = (
+            verdicts.ban[chosen] if action == Action.BAN else run.edges.fragment[edges[chosen]]
+        )
+        run = run.deciding(*_by_subject(run, edges[chosen], subject, action, fate, round_))
+    return run
+
+
+def _by_subject(
+    run: Run, edges: Ids, subject: Ids, action: Action, fate: Fate, round_: int
+) -> tuple[Decisions, Effects]:
+    present = np.bincount(subject) > 0
+    subjects, decision = np.flatnonzero(present), (np.cumsum(present) - 1)[subject]
+    sample = np.full(len(subjects), NONE)
+    sample[decision[::-1]] = edges[::-1]
+    decisions = Decisions.of(
+        subject=subjects,
+        action=action,
+        round=round_,
+        source=run.edges.first[sample],
+        sink=run.edges.second[sample],
+        cost=sums_by(decision, run.edges.weight[edges], len(subjects)),
+    )
+    return decisions, Effects.of(decision=decision, edge=edges, fate=fate)

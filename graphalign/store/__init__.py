@@ -1,0 +1,1 @@
+"""Where a run is kept: in memory, in a file or in Neo4j."""

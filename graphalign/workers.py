@@ -1,0 +1,50 @@
+"""Threads for kernels, and word of how far they have come."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+from graphalign.errors import UsageError
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+Progress = Callable[[str, int, int], None]
+
+
+def allowed_cores() -> int:
+    """Return the number of cores that this process may use, which a scheduler may have limited."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def no_progress(activity: str, done: int, total: int) -> None:
+    """Report nothing."""
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Runs independent tasks. Outcomes come in the tasks' order, whatever the threads do."""
+
+    threads: int = 1
+    progress: Progress = no_progress
+
+    def __post_init__(self) -> None:
+        if self.threads < 1:
+            raise UsageError(f"threads is {self.threads}; give 1 or more")
+
+    def map(
+        self, work: Callable[[Task], Outcome], tasks: Sequence[Task], activity: str
+    ) -> list[Outcome]:
+        outcomes: list[Outcome] = []
+        pool = ThreadPoolExecutor(self.threads)
+        try:
+            self.progress(activity, 0, len(tasks))
+            for outcome in (pool.map if min(self.threads, len(tasks)) > 1 else map)(work, tasks):
+                outcomes.append(outcome)
+                self.progress(activity, len(outcomes), len(tasks))
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return outcomes
