@@ -34,8 +34,8 @@ def break_cycles(graph: Successions, tangle: Ids, rule: str) -> tuple[Decisions,
         rank = _eades_lin_smyth(graph, len(tangle))
         doomed, threshold = rank[graph.source] > rank[graph.target], 0
     broken_by[doomed] = 0
-    cost = [graph.weight[doomed].sum()]
-    return Decisions.of(action=Action.BREAK, round=threshold, cost=cost), broken_by
+    lost = graph.weight[doomed].sum()
+    return Decisions.of(action=Action.BREAK, round=threshold, cost=[lost]), broken_by
 
 
 def _lightest_on_cycles(graph: Successions, nodes: int, inside: Flags) -> Ids:

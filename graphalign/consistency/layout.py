@@ -29,7 +29,7 @@ def columns_of(group: Ids, family: Family, kept_apart: Ids) -> Ids:
     )
     # Groups with the same earliest column lie side by side: interleaving them wastes no room.
     _place(predecessors, distance, ids(np.argsort(column, kind="stable")), 1, column)
-    return _without_empty_columns(_pack(sites, column[node], family))
+    return _without_empty_columns(_pack(ids(sites), column[node], family))
 
 
 @kernel

@@ -189,8 +189,8 @@ def _measure_sides(
         if cut_by[edge] == NONE:
             _unite(parent, size, root_of(parent, first[edge]), root_of(parent, second[edge]))
     for cut in range(len(cuts) - 1, -1, -1):
-        source = root_of(parent, np.int32(cuts[cut, SOURCE]))
-        sink = root_of(parent, np.int32(cuts[cut, SINK]))
+        source = root_of(parent, cuts[cut, SOURCE])
+        sink = root_of(parent, cuts[cut, SINK])
         cuts[cut, SOURCE_SIZE], cuts[cut, SINK_SIZE] = size[source], size[sink]
         _unite(parent, size, source, sink)
 

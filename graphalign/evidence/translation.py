@@ -15,7 +15,7 @@ def codon_codes(family: Family) -> Codes:
     bases = np.pad(np.minimum(family.codes, 4), (2, 0))
     codes = _amino_acids()[bases[:-2], bases[1:-1], bases[2:]]
     codes[family.position_of < 2] = len(PROTEIN.letters) - 1
-    return codes
+    return np.asarray(codes)
 
 
 @cache
