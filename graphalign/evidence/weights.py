@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.errors import InputError
 from graphalign.evidence.scoring import (
     builtin_matrix,
     match_scores,
@@ -13,7 +14,7 @@ from graphalign.evidence.scoring import (
 )
 from graphalign.jit import helper
 from graphalign.model.alphabet import PROTEIN, Alphabet
-from graphalign.model.arrays import UNIT, Doubles, Ints, Shorts, ids
+from graphalign.model.arrays import UNIT, Doubles, Ints, Longs, Shorts, ids
 from graphalign.model.settings import Settings
 
 # DIALIGN 2 weighs a fragment by -ln P(one as good turns up by chance). Above CLEAR that equals -ln
@@ -40,7 +41,7 @@ class Weighting(NamedTuple):
 
     scores: Shorts
     lowest: int
-    table: Ints  # the weight without K, by length and by the sum's excess over the lowest sum
+    table: Longs  # the weight without K, by length and by the sum's excess over the lowest sum
     faint: Ints  # if not empty, the weights that replace those from FAINT up to CLEAR
     penalty: int
     per_log_area: int
@@ -77,7 +78,7 @@ def weighting(settings: Settings, alphabet: Alphabet, later_round: bool = False)
     return Weighting(
         scores,
         lowest,
-        table=ids(np.rint(table * UNIT)),
+        table=np.rint(table * UNIT).astype(np.int64),
         faint=_faint_weights() if estimated else ids([]),
         penalty=LATER_ROUND_PENALTY if estimated and later_round else round((given or 0) * UNIT),
         per_log_area=UNIT if given is None and settings.weights != "dialign1" else 0,
@@ -106,7 +107,13 @@ def _scores(settings: Settings, alphabet: Alphabet) -> Doubles:
 
 def _integer_scale(scores: Doubles) -> float:
     """Return a factor that makes the scores small integers, exactly where that is possible."""
-    room = LARGEST_SCORE / float(np.abs(scores).max())
+    largest = float(np.abs(scores).max())
+    if 2 * LARGEST_SCORE * scores.max() <= largest:
+        raise InputError(
+            "nothing could be aligned with these scores; the highest must be positive, "
+            f"and more than 1/{2 * LARGEST_SCORE} of the largest penalty"
+        )
+    room = LARGEST_SCORE / largest
     exact = (f for f in range(1, int(room) + 1) if np.allclose(scores * f, np.rint(scores * f)))
     return next(exact, room)
 
