@@ -15,3 +15,7 @@ class UsageError(GraphalignError, ValueError):
 
 class ServiceError(GraphalignError):
     """A server or a program that the request needs is missing or does not answer."""
+
+
+class ServerLostError(ServiceError):
+    """The server cannot be reached, or stopped answering."""

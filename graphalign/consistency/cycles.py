@@ -91,7 +91,7 @@ def _insert_in_order(
 def move_behind(
     order: Ids, rank: Ids, low: int, high: int, marks: Ids, mark: int, waiting: Ids
 ) -> None:
-    """Within ranks `low` to `high`, move the marked nodes behind the others, keeping both orders."""
+    """Between two ranks, move the marked nodes behind the others, keeping both orders."""
     free, moved = low, 0
     for node in order[low : high + 1]:
         if marks[node] == mark:

@@ -77,10 +77,8 @@ def _best_predecessor(
             continue
         pending -= 1
         earlier = dag.site_in[node]
-        if earlier >= start:
-            # Its own path is the longest behind it, unless that part lies later in the sequence.
-            if best == NONE or length[earlier] > length[best]:
-                best = earlier
+        if earlier >= start and (best == NONE or length[earlier] > length[best]):
+            best = earlier
         for arc in arcs_of(dag.predecessors, node):
             behind = dag.predecessors.target[arc]
             if behind == candidate[end]:

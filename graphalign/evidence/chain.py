@@ -38,7 +38,7 @@ class Scorer(NamedTuple):
 
 
 class Block(NamedTuple):
-    """Row `i` is the site `first + i`, and may pair with the sites from `low[i]` up to `high[i]`."""
+    """Row `i` is the site `first + i`, and may pair with sites from `low[i]` up to `high[i]`."""
 
     first: int
     low: Ids

@@ -39,6 +39,9 @@ class Constraints:
         )
 
     @property
+    def demands(self) -> list[Anchor | Pair]:
+        return [*self.anchors, *self.pins, *self.bans]
+
+    @property
     def rows(self) -> set[int]:
-        demands: list[Anchor | Pair] = [*self.anchors, *self.pins, *self.bans]
-        return {row for demand in demands for row in (demand.first_row, demand.second_row)}
+        return {row for demand in self.demands for row in (demand.first_row, demand.second_row)}

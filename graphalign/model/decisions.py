@@ -8,6 +8,9 @@ import numpy as np
 from graphalign.model.arrays import Codes, Ids, Ints, Longs
 from graphalign.model.table import Table, index, number
 
+# The `round` of a move says why the sites left their group.
+REALIGNED, TOO_DOUBTFUL = 1, 2
+
 
 class Action(IntEnum):
     """The kinds of decision. The comment says what a decision's `subject` is."""
@@ -29,7 +32,7 @@ class Decisions(Table):
 
     subject: Ids = index()
     action: Codes = number(np.uint8)
-    round: Ints = number()  # for a cut, its level counted from 1
+    round: Ints = number()  # for a cut, its level from 1; for a break, k* if that was used
     source: Ids = index()
     sink: Ids = index()
     cost: Longs = number(np.int64)  # the weight it acted on; for a cut, the maximum flow

@@ -87,6 +87,11 @@ class Family:
         return ids(np.argsort(self.rows))
 
     @cached_property
+    def given(self) -> tuple[Record, ...]:
+        """The records in input order."""
+        return tuple(self.records[sequence] for sequence in self.in_input_order)
+
+    @cached_property
     def distinct(self) -> "Family":
         """The family without its copies. Sequences and sites keep their numbers."""
         count = len(set(self.originals))

@@ -41,6 +41,14 @@ class Sites(Table):
 
 
 @dataclass(frozen=True, eq=False)
+class Comparisons(Table):
+    """The pairs of sequences that were compared, with one < other. Empty if all were."""
+
+    one: Ids = index()
+    other: Ids = index()
+
+
+@dataclass(frozen=True, eq=False)
 class Fragments(Table):
     """Gap-free pairs of segments, by their first sites, with first < second."""
 

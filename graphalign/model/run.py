@@ -9,14 +9,16 @@ import numpy as np
 from graphalign.model.constraints import Constraints
 from graphalign.model.decisions import Decisions, Effects
 from graphalign.model.family import Family
-from graphalign.model.graph import Candidates, Edges, Fragments, Sites, Successions
+from graphalign.model.graph import Candidates, Comparisons, Edges, Fragments, Sites, Successions
 from graphalign.model.settings import Settings
 from graphalign.model.table import Table
 
 NEW = "new"
 COMPLETE = "complete"
+STAGES = (NEW, "fragments", "components", "cuts", "successions", "paths", "completion", COMPLETE)
 TABLES: dict[str, type[Table]] = {
     "sites": Sites,
+    "comparisons": Comparisons,
     "fragments": Fragments,
     "edges": Edges,
     "candidates": Candidates,
@@ -35,12 +37,15 @@ class Run:
     constraints: Constraints
     sites: Sites  # one row for each site of `family.distinct`
     stage: str = NEW  # the last one finished
+    comparisons: Comparisons = field(default_factory=Comparisons)
     fragments: Fragments = field(default_factory=Fragments)
     edges: Edges = field(default_factory=Edges)
     candidates: Candidates = field(default_factory=Candidates)
     successions: Successions = field(default_factory=Successions)
     decisions: Decisions = field(default_factory=Decisions)
     effects: Effects = field(default_factory=Effects)
+    parent: str | None = None  # the run that this one realigns
+    curation: Constraints = field(default_factory=Constraints)  # pins and bans for the next run
     # Versions and stage times: all that may differ between two runs on the same input.
     provenance: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
@@ -52,6 +57,9 @@ class Run:
     @property
     def is_complete(self) -> bool:
         return self.stage == COMPLETE
+
+    def has_passed(self, stage: str) -> bool:
+        return STAGES.index(self.stage) >= STAGES.index(stage)
 
     def proposing(self, fragments: Fragments, edges: Edges) -> "Run":
         """Add fragments and their edges, whose `fragment` counts from the first new one."""

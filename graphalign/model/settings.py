@@ -41,6 +41,9 @@ class Settings:
     overlap_weights: bool = True
     translate: bool = False
 
+    # Probabilities
+    min_confidence: float = 0.1  # a residue below this keeps its column, but counts as unaligned
+
     # The graph
     capacity: str = "support"
     terminals: str = "nearest"
@@ -57,6 +60,7 @@ class Settings:
         self._require_range("fragment_penalty", 0, 1e6)
         self._require_range("threshold", 0, 1e6)
         self._require_range("max_fragment_length", 1, LONGEST_FRAGMENT)
+        self._require_range("min_confidence", 0, 1)
         self._check_scores()
 
     @classmethod

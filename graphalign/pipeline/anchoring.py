@@ -32,6 +32,7 @@ def with_anchors(run: Run, closure: FrontierClosure) -> Run:
     run = run.proposing(fragments, Edges.along(fragments).having(weight=ANCHOR_WEIGHT, level=0))
     run = insert_fragments(run, closure, ANCHOR_ROUND)
     refused = np.unique(run.edges.fragment[run.edges.fate == Fate.REFUSED]) - len(pins) + 1
+    refused = refused[refused > 0]
     if len(refused):
         log.warning(
             "%d of the anchors conflict with others of higher priority and were left out, "

@@ -10,7 +10,7 @@ from graphalign.consistency.layout import columns_of
 from graphalign.consistency.mincut import resolve_ambiguities
 from graphalign.consistency.paths import sites_off_longest_paths
 from graphalign.consistency.succession import candidate_columns, succession_graph
-from graphalign.model.arrays import NONE, UNIT, Flags, blank, sums_by
+from graphalign.model.arrays import NONE, UNIT, Flags, Ids, blank, sums_by
 from graphalign.model.decisions import Action, Decisions, Effects
 from graphalign.model.graph import ANCHOR_ROUND, Fate
 from graphalign.model.history import banned_sites, joins_of
@@ -56,13 +56,19 @@ def lay_out(run: Run, context: Context) -> Run:
     """Turn the accepted edges into columns, and rate each site by the evidence that it kept."""
     edges, joins = run.edges, joins_of(run)
     group = components(len(run.sites), edges.first[joins], edges.second[joins])
-    column = columns_of(group, run.family.distinct, banned_sites(run).ravel())
+    column = columns_of(group, run.family.distinct, _kept_apart(run))
     agrees = group[edges.first] == group[edges.second]
     ends = np.concatenate([edges.first, edges.second])
     kept = sums_by(ends, np.tile(agrees, 2), len(group))
     confidence = UNIT * kept // np.maximum(np.bincount(ends, minlength=len(group)), 1)
     sites = run.sites.having(completed=group, group=group, column=column, confidence=confidence)
     return replace(run, sites=sites)
+
+
+def _kept_apart(run: Run) -> Ids:
+    """A site that is banned from another, or aligned with its copy, cannot be packed anywhere."""
+    copied = run.family.original_site[len(run.sites) :]
+    return np.concatenate([banned_sites(run).ravel(), copied])
 
 
 def _dropping(run: Run, dropped: Flags) -> Run:

@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-from graphalign.model.run import COMPLETE, NEW, Run
+from graphalign.model.run import COMPLETE, STAGES, Run
 from graphalign.pipeline.context import Context, Stage
 from graphalign.pipeline.fragment_stages import complete_columns, complete_greedily, find_fragments
 from graphalign.pipeline.graph_stages import (
@@ -13,8 +13,6 @@ from graphalign.pipeline.graph_stages import (
     order_candidates,
     remove_crossings,
 )
-
-STAGES = (NEW, "fragments", "components", "cuts", "successions", "paths", "completion", COMPLETE)
 
 _RESOLUTION: dict[str, Stage] = {
     "components": find_components,
@@ -37,7 +35,7 @@ def advance(run: Run, context: Context, stop_after: str | None = None) -> Run:
     """Run the stages still to do, as far as `stop_after`, committing each to the store."""
     context.store.commit(run)
     for name, stage in METHODS[run.settings.method].items():
-        if STAGES.index(run.stage) < STAGES.index(name) <= STAGES.index(stop_after or COMPLETE):
+        if not run.has_passed(name) and STAGES.index(name) <= STAGES.index(stop_after or COMPLETE):
             context.workers.progress(name, 0, 0)
             started = time.perf_counter()
             run = stage(run, context)

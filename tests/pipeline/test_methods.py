@@ -109,7 +109,6 @@ def test_copies_get_the_row_of_their_original(method):
 
 
 @each_method
-@pytest.mark.xfail(strict=True, reason="sites aligned only with their copies share columns")
 def test_the_case_convention_holds_for_copies(method):
     check_case(run_method(["AAAA", "AAAA", "CCCC", "CCCC"], method))
 

@@ -1,0 +1,14 @@
+// Create a batch of edges. Their type is their fate.
+CALL () {
+  UNWIND $sites AS id
+  MATCH (site:Site {graphalign_run: $run, id: id})
+  USING INDEX SEEK site:Site(graphalign_run, id)
+  RETURN collect(site) AS sites
+}
+UNWIND CASE size(sites) WHEN size($sites) THEN range(0, size($id) - 1) ELSE [] END AS i
+WITH i, sites[$first[i]] AS first, sites[$second[i]] AS second
+CREATE (first)-[:$($types[$fate[i]]) {
+  id: $id[i], fragment: $fragment[i], weight: $weight[i], level: nullIf($level[i], 0),
+  decision: nullIf($decision[i], 0), turn: nullIf($turn[i], 0)
+}]->(second)
+RETURN count(*) AS rows

@@ -1,0 +1,7 @@
+// Become the run's one writer, once the transactions of any other have ended
+MATCH (run:Run {graphalign_run: $run})
+CALL (run) {
+  MATCH (run)-[:HAS]->(lock:Sequence {graphalign_run: $run})
+  SET lock.row = lock.row
+}
+SET run.token = $token

@@ -1,0 +1,57 @@
+"""The Python interface."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from graphalign.formats.sequences import Source
+from graphalign.formats.writers import write_alignment
+from graphalign.model.alignment import Alignment
+from graphalign.model.run import Run
+from graphalign.pipeline.execution import in_memory
+from graphalign.pipeline.request import Request
+from graphalign.store import runfile
+from graphalign.store.locate import open_run
+from graphalign.workers import Workers, allowed_cores
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """A run: its alignment, and the record of how that came about."""
+
+    _run: Run
+
+    def __repr__(self) -> str:
+        run = self._run
+        return f"<graphalign run: {len(run.family)} sequences, {run.settings.method}, {run.stage}>"
+
+    @cached_property
+    def alignment(self) -> Alignment:
+        """A mapping of names to gapped rows, in input order."""
+        return Alignment.of(self._run)
+
+    def write(self, path: str | Path, **options: Any) -> None:
+        """Write the alignment, with the output options of `graphalign align`, such as `case`."""
+        write_alignment(self._run, path, **options)
+
+    def save(self, path: str | Path) -> None:
+        """Write the whole run to a `.galign` file."""
+        runfile.save(self._run, path)
+
+
+def align(
+    sequences: Source, method: str | None = None, *, threads: int | None = None, **options: Any
+) -> Result:
+    """Align a file, a mapping of names to strings, or Biopython records.
+
+    The options are those of `graphalign align`, with underscores: `type="dna"`,
+    `anchors="sites.anc"`, `matrix="PAM250"`, `max_fragment_length=30`.
+    """
+    run = Request.of(method=method, **options).new_run(sequences)
+    return Result(in_memory(run, Workers(allowed_cores() if threads is None else threads)))
+
+
+def load(run: str | Path) -> Result:
+    """Read a `.galign` file, or the run of that name in Neo4j."""
+    return Result(open_run(run))

@@ -1,0 +1,144 @@
+"""graphalign db"""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from graphalign.cli.messages import progress_bar, say
+from graphalign.cli.query import query
+from graphalign.cli.tables import json_option, print_fields, print_json, print_table
+from graphalign.errors import ServiceError, UsageError
+
+
+@click.group()
+def db() -> None:
+    """Run a private Neo4j server, and manage the runs in it.
+
+    If NEO4J_URI, NEO4J_USERNAME and NEO4J_PASSWORD are set, runs are kept in that server instead.
+    """
+
+
+db.add_command(query)
+
+
+@db.command()
+@json_option
+def up(as_json: bool) -> None:
+    """Start the private server, fetching it the first time."""
+    from graphalign.store.server.control import PrivateServer
+
+    PrivateServer().up()
+    if os.environ.get("NEO4J_URI"):
+        say("warning: NEO4J_URI is set, so other commands will use that server; unset it")
+    (print_json if as_json else print_fields)(_private_server())
+
+
+@db.command()
+def down() -> None:
+    """Stop the private server. Its runs are kept."""
+    from graphalign.store.server.control import PrivateServer
+
+    say("stopped the server" if PrivateServer().down() else "the server was not running")
+
+
+@db.command()
+@json_option
+def status(as_json: bool) -> None:
+    """Say whether the server answers. The exit status is 1 if it does not."""
+    from graphalign.store.graph.catalogue import list_runs
+    from graphalign.store.locate import connect
+
+    try:
+        with connect() as connection:
+            report = {"running": True, "uri": str(connection.address)}
+            report |= {} if os.environ.get("NEO4J_URI") else _private_server()
+            report["runs"] = len(list_runs(connection))
+    except ServiceError:
+        if as_json:
+            print_json({"running": False})
+        raise
+    (print_json if as_json else print_fields)(report)
+
+
+@db.command()
+@json_option
+def runs(as_json: bool) -> None:
+    """List the runs in the database."""
+    from graphalign.store.graph.catalogue import list_runs
+    from graphalign.store.locate import connect
+
+    with connect() as connection:
+        rows = list_runs(connection)
+    (print_json if as_json else print_table)(rows)
+    if not rows and not as_json:
+        say("there are no runs yet; make one with `graphalign align --neo4j`")
+
+
+@db.command()
+@click.argument("file")
+@click.option("--name", metavar="RUN", help="The run's name.  [default: the file's stem]")
+def push(file: str, name: str | None) -> None:
+    """Copy a .galign file into the database."""
+    from graphalign.store import runfile
+    from graphalign.store.graph.store import Neo4jStore
+    from graphalign.store.locate import connect
+
+    run = runfile.load(file)
+    with connect() as connection, progress_bar() as progress:
+        store = Neo4jStore.create(connection, name or Path(file).stem, run, progress)
+        store.commit(run)
+    say(f"the run is in Neo4j as {store.name}")
+
+
+@db.command()
+@click.argument("run")
+@click.option("-o", "--output", metavar="FILE", required=True, help="The .galign file to write.")
+def pull(run: str, output: str) -> None:
+    """Copy a run from the database into a .galign file."""
+    from graphalign.formats.output import require_writable
+    from graphalign.store import runfile
+    from graphalign.store.graph.catalogue import header_of
+    from graphalign.store.graph.reader import read_run
+    from graphalign.store.locate import connect
+
+    require_writable(output)
+    with connect() as connection:
+        runfile.save(read_run(connection, header_of(connection, run)), output)
+
+
+@db.command()
+@click.argument("run")
+@click.option("--yes", is_flag=True, help="Do not ask.")
+def delete(run: str, yes: bool) -> None:
+    """Delete a run from the database, and nothing else."""
+    from graphalign.store.graph.catalogue import delete_run, header_of
+    from graphalign.store.locate import connect
+
+    with connect() as connection:
+        header_of(connection, run, usable=False)
+        if not yes and not sys.stdin.isatty():
+            raise UsageError("deleting cannot be undone; add --yes to go ahead")
+        if not yes:
+            click.confirm(f"Delete the run {run!r}?", abort=True, err=True)
+        delete_run(connection, run)
+    say(f"deleted {run}")
+
+
+def _private_server() -> dict[str, Any]:
+    from graphalign.store.server.control import USERNAME, PrivateServer
+
+    server = PrivateServer()
+    state = server.running()
+    if state is None:
+        return {"running": False}
+    return {
+        "running": True,
+        "uri": state.uri,
+        "browser": state.browser,
+        "username": USERNAME,
+        "password_file": str(server.password_file),
+        "pid": state.pid,
+    }

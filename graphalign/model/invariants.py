@@ -1,0 +1,86 @@
+"""Checks that a run from a store is safe to compute with. Kernels do not check their indices."""
+
+import numpy as np
+
+from graphalign.model.alphabet import RESIDUE_LETTERS
+from graphalign.model.arrays import NONE, Integers
+from graphalign.model.constraints import Anchor, Pair
+from graphalign.model.decisions import Action
+from graphalign.model.family import Family
+from graphalign.model.graph import Fate
+from graphalign.model.run import STAGES, Run
+from graphalign.model.settings import MOLECULES
+
+
+def first_fault(run: Run) -> str | None:
+    """Name something that is out of range or of the wrong size, if anything is."""
+    if run.stage not in STAGES or not _is_sound(run.family):
+        return "its stage or its list of sequences is invalid"
+    if len(run.sites) != run.family.distinct.site_count:
+        return "its sites do not match its sequences"
+    if len(run.edges) != run.fragments.length.sum():
+        return "its edges do not match its fragments"
+    for name, (values, low, high) in _ranges(run).items():
+        if len(values) and not low <= values.min() <= values.max() < high:
+            return f"a value of {name} is out of range"
+    if np.any(run.family.sequence_of[run.edges.first] >= run.family.sequence_of[run.edges.second]):
+        return "an edge does not lead to a later sequence"
+    if not all(_fits(run.family, d) for d in run.constraints.demands + run.curation.demands):
+        return "an anchor, pin or ban lies outside the sequences"
+    return None
+
+
+def _is_sound(family: Family) -> bool:
+    if family.molecule not in MOLECULES or sorted(family.rows) != list(range(len(family))):
+        return False
+    distinct = len(set(family.originals))
+    return (
+        distinct > 0
+        and family.originals[:distinct] == tuple(range(distinct))
+        and np.array_equal(family.lengths[list(family.originals)], family.lengths)
+        and set(family.letters) <= set(RESIDUE_LETTERS)
+    )
+
+
+def _fits(family: Family, demand: Anchor | Pair) -> bool:
+    length = demand.length if isinstance(demand, Anchor) else 1
+    return demand.first_row != demand.second_row and all(
+        0 <= row < len(family) and 0 <= start <= family.lengths[family.in_input_order[row]] - length
+        for row, start in (demand[:2], demand[2:4])
+    )
+
+
+def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
+    sites, decisions, candidates = len(run.sites), len(run.decisions), len(run.candidates)
+    placed = 0 if run.is_complete else NONE
+    return {
+        "sites.component": (run.sites.component, NONE, sites),
+        "sites.candidate": (run.sites.candidate, NONE, candidates),
+        "sites.dropped_by": (run.sites.dropped_by, NONE, decisions),
+        "sites.moved_by": (run.sites.moved_by, NONE, decisions),
+        "sites.completed": (run.sites.completed, placed, sites),
+        "sites.group": (run.sites.group, placed, sites),
+        "sites.column": (run.sites.column, placed, sites),
+        "comparisons.one": (run.comparisons.one, 0, len(run.family)),
+        "comparisons.other": (run.comparisons.other, 0, len(run.family)),
+        "fragments.first": (run.fragments.first, 0, sites),
+        "fragments.second": (run.fragments.second, 0, sites),
+        "fragments.length": (run.fragments.length, 1, sites),
+        "edges.first": (run.edges.first, 0, sites),
+        "edges.second": (run.edges.second, 0, sites),
+        "edges.fragment": (run.edges.fragment, 0, len(run.fragments)),
+        "edges.weight": (run.edges.weight, 1, 2**30 + 1),
+        "edges.level": (run.edges.level, NONE, 2**15),
+        "edges.fate": (run.edges.fate, 0, len(Fate)),
+        "edges.decision": (run.edges.decision, NONE, decisions),
+        "candidates.tangle": (run.candidates.tangle, NONE, candidates),
+        "successions.source": (run.successions.source, 0, candidates),
+        "successions.target": (run.successions.target, 0, candidates),
+        "successions.broken_by": (run.successions.broken_by, NONE, decisions),
+        "decisions.action": (run.decisions.action, 0, len(Action)),
+        "decisions.source": (run.decisions.source, NONE, sites),
+        "decisions.sink": (run.decisions.sink, NONE, sites),
+        "effects.decision": (run.effects.decision, 0, decisions),
+        "effects.edge": (run.effects.edge, 0, len(run.edges)),
+        "effects.fate": (run.effects.fate, 0, len(Fate)),
+    }

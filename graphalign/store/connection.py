@@ -1,0 +1,173 @@
+"""The one module that talks to Neo4j."""
+
+import logging
+import random
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Self
+from urllib.parse import urlsplit
+
+import neo4j
+from neo4j import exceptions, graph
+
+from graphalign.errors import GraphalignError, InputError, ServerLostError, ServiceError
+
+Row = dict[str, Any]
+ATTEMPTS = 8
+
+# Without a handler, the driver's notes about labels not yet in use would reach standard error.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
+
+
+@dataclass(frozen=True)
+class Address:
+    uri: str
+    username: str
+    password: str = field(repr=False)
+    database: str | None = None
+
+    def __str__(self) -> str:
+        """The URI, less any login that was typed into it."""
+        scheme, separator, rest = self.uri.rpartition("://")
+        return scheme + separator + rest.rpartition("@")[2]
+
+    @property
+    def host(self) -> str:
+        return urlsplit(self.uri).hostname or "localhost"
+
+
+class LoginError(ServiceError):
+    """The server refused the user name or the password."""
+
+
+class BatchTooLargeError(ServiceError):
+    """The server ran out of memory for one transaction."""
+
+
+class DuplicateError(InputError):
+    """A write would have broken a uniqueness constraint."""
+
+
+class Connection:
+    """Runs each query in a transaction of its own, and turns failures into one clear line."""
+
+    def __init__(self, address: Address, verify: bool = True) -> None:
+        self.address = address
+        try:
+            self._driver = neo4j.GraphDatabase.driver(
+                address.uri,
+                auth=(address.username, address.password),
+                connection_timeout=10,
+                connection_acquisition_timeout=15,
+                telemetry_disabled=True,
+            )
+        except (exceptions.ConfigurationError, ValueError):
+            raise ServiceError(
+                f"{address} is not a server's address; set NEO4J_URI to bolt://HOST:PORT, "
+                "with the login in NEO4J_USERNAME and NEO4J_PASSWORD"
+            ) from None
+        try:
+            with self._explained("cannot reach"):
+                if verify:
+                    self._driver.verify_connectivity()
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def read(self, query: str, /, **parameters: Any) -> list[Row]:
+        """Run a query in a mode in which the server refuses any change."""
+        return self._transact(neo4j.READ_ACCESS, [query], parameters)
+
+    def write(self, *queries: str, **parameters: Any) -> list[Row]:
+        """Run queries in one transaction, and return the rows of the last.
+
+        If an earlier one returns no row, nothing is written and no row is returned.
+        """
+        return self._transact(neo4j.WRITE_ACCESS, list(queries), parameters)
+
+    def ask(self, query: str, parameters: Row, may_write: bool) -> list[Row]:
+        """Run a user's query, and return nodes, relationships and paths as plain data."""
+        mode = neo4j.WRITE_ACCESS if may_write else neo4j.READ_ACCESS
+        with self._explained("lost"), self._session(mode) as session:
+            return [_plain(dict(record)) for record in session.run(query, parameters)]
+
+    def plan(self, query: str, /, **parameters: Any) -> neo4j.ResultSummary:
+        """Ask how the server would run a query, without running it."""
+        with self._explained("lost"), self._session(neo4j.WRITE_ACCESS) as session:
+            return session.run(f"EXPLAIN {query}", parameters).consume()
+
+    def _session(self, mode: str) -> neo4j.Session:
+        return self._driver.session(database=self.address.database, default_access_mode=mode)
+
+    def _transact(self, mode: str, queries: list[str], parameters: Row) -> list[Row]:
+        with self._explained("lost"):
+            for attempt in range(ATTEMPTS - 1):
+                try:
+                    return self._attempt(mode, queries, parameters)
+                except exceptions.TransientError as error:
+                    if "Deadlock" not in str(error.code):
+                        raise
+                    time.sleep(random.random() * 0.1 * 2**attempt)
+            return self._attempt(mode, queries, parameters)
+
+    def _attempt(self, mode: str, queries: list[str], parameters: Row) -> list[Row]:
+        with self._session(mode) as session, session.begin_transaction() as transaction:
+            for guard in queries[:-1]:
+                # A batch is large, and is worth sending only with the query that uses it.
+                wanted = {name: value for name, value in parameters.items() if f"${name}" in guard}
+                if not list(transaction.run(guard, wanted)):
+                    transaction.rollback()
+                    return []
+            return [dict(record) for record in transaction.run(queries[-1], parameters)]
+
+    @contextmanager
+    def _explained(self, trouble: str) -> Iterator[None]:
+        try:
+            yield
+        except exceptions.Neo4jError as error:
+            raise self._refusal(error) from None
+        except (exceptions.DriverError, OSError, ValueError):
+            raise ServerLostError(
+                f"{trouble} Neo4j at {self.address}; check NEO4J_URI, "
+                "or start a server with `graphalign db up`"
+            ) from None
+
+    def _refusal(self, error: exceptions.Neo4jError) -> GraphalignError:
+        code, reason = str(error.code), str(error.message).partition("\n")[0]
+        if ".Security." in code:
+            return LoginError(
+                f"Neo4j at {self.address} refused the login of {self.address.username}; "
+                "check NEO4J_USERNAME and NEO4J_PASSWORD"
+            )
+        if "Memory" in code:
+            return BatchTooLargeError("Neo4j ran out of memory; give the server a larger heap")
+        if code.endswith("ConstraintValidationFailed"):
+            return DuplicateError(f"Neo4j refused a duplicate: {reason}")
+        if code.endswith("AccessMode"):
+            return InputError("that query would change the database; add --write to allow it")
+        if ".Statement." in code:
+            return InputError(f"Neo4j rejected the query: {reason}")
+        return ServiceError(f"Neo4j at {self.address} failed: {reason}; see the server's log")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, graph.Node):
+        return {"labels": sorted(value.labels), **_plain(dict(value))}
+    if isinstance(value, graph.Relationship):
+        return {"type": value.type, **_plain(dict(value))}
+    if isinstance(value, graph.Path):
+        return {"nodes": _plain(list(value.nodes)), "relationships": _plain(list(value))}
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return list(map(_plain, value)) if isinstance(value, list) else value

@@ -1,0 +1,1 @@
+"""Runs kept as graphs in Neo4j."""

@@ -1,0 +1,71 @@
+"""The runs in a database: finding, listing and deleting them."""
+
+import difflib
+from collections.abc import Mapping
+
+from graphalign.errors import InputError
+from graphalign.model.constraints import Constraints
+from graphalign.model.family import Family
+from graphalign.model.history import sites_of_pair
+from graphalign.model.records import readable
+from graphalign.store.connection import Connection, Row
+from graphalign.store.graph.schema import DELETING, NUMBERED_LABELS, VERSION, for_label
+from graphalign.store.queries import cypher
+
+
+def list_runs(connection: Connection) -> list[Row]:
+    return connection.read(cypher("runs"))
+
+
+def header_of(connection: Connection, name: str, usable: bool = True) -> Row:
+    """Return the properties of a run's own node."""
+    rows = connection.read(cypher("read/run"), run=readable(name))
+    if not rows:
+        names = [row["name"] for row in list_runs(connection)]
+        nearest = ", ".join(difflib.get_close_matches(name, names, n=3, cutoff=0))
+        remedy = f"the nearest names: {nearest}" if names else "make one with `align --neo4j`"
+        raise InputError(f"Neo4j at {connection.address} has no run named {name}; {remedy}")
+    header: Row = rows[0]["run"]
+    if header["schema"] > VERSION:
+        raise InputError(
+            f"the run {name} has schema version {header['schema']}, newer than this release reads "
+            f"({VERSION}); upgrade graphalign"
+        )
+    if usable and header["stage"] == DELETING:
+        raise InputError(f"the run {name} is half deleted; finish with `graphalign db delete`")
+    return header
+
+
+def delete_run(connection: Connection, name: str) -> None:
+    """The run's own node goes last, so a deletion that is cut short can be taken up again."""
+    name = header_of(connection, name, usable=False)["name"]
+    connection.write(cypher("write/claim"), run=name, token=None)
+    connection.write(cypher("delete/mark"), run=name, stage=DELETING)
+    delete_beyond(connection, name, dict.fromkeys(NUMBERED_LABELS, 0))
+    connection.write(cypher("delete/run"), run=name)
+
+
+def delete_beyond(connection: Connection, name: str, counts: Mapping[str, int]) -> None:
+    """Delete a run's nodes whose id exceeds the count for their label."""
+    for label in reversed(NUMBERED_LABELS):
+        # A site takes all its edges with it, so few fit in a transaction.
+        batch = {
+            "run": name,
+            "count": counts.get(label),
+            "limit": 500 if label == "Site" else 10_000,
+        }
+        while (
+            label in counts
+            and connection.write(for_label("delete/nodes", label), **batch)[0]["rows"]
+        ):
+            continue
+
+
+def write_curation(connection: Connection, name: str, family: Family, wishes: Constraints) -> None:
+    """Replace the run's PIN and BAN relationships."""
+    pairs = [
+        [kind, *(site + 1 for site in sites_of_pair(family, pair))]
+        for kind, group in (("PIN", wishes.pins), ("BAN", wishes.bans))
+        for pair in group
+    ]
+    connection.write(cypher("write/set-curation"), run=name, pairs=pairs)

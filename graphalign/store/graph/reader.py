@@ -1,0 +1,127 @@
+"""Reads a run back from the graph."""
+
+import json
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from graphalign.errors import InputError
+from graphalign.model.arrays import NONE, blank
+from graphalign.model.constraints import Constraints, Pair
+from graphalign.model.decisions import Effects
+from graphalign.model.graph import ANCHOR_ROUND, Fate
+from graphalign.model.invariants import first_fault
+from graphalign.model.run import COMPLETE, TABLES, Run
+from graphalign.store.connection import Connection, Row
+from graphalign.store.graph.schema import DECISION_LABELS, EDGE_TYPES, Columns, from_stored
+from graphalign.store.manifest import run_from
+from graphalign.store.queries import cypher
+
+PAGE = 2_000
+
+# Edges are paged by their first site, and successions by their source.
+_PAGED_BY = {"comparisons": "sequences", "edges": "sites", "successions": "candidates"}
+
+
+def read_as_stored(connection: Connection, header: Row) -> Run:
+    """Read the committed rows as they stand, which an unfinished stage may have altered."""
+    name, counts = header["name"], json.loads(header["rows"]) | {"sequences": header["sequences"]}
+    stored = {t: _columns(connection, name, t, counts) for t in TABLES if t != "effects"}
+    tables: dict[str, Any] = {t: from_stored(TABLES[t], columns) for t, columns in stored.items()}
+    edges, fates = stored["decisions"]["edges"], stored["decisions"]["fates"]
+    effects = Effects.of(
+        decision=np.repeat(np.arange(len(edges)), np.fromiter(map(len, edges), int)),
+        edge=np.fromiter(chain.from_iterable(edges), np.int32) - 1,
+        fate=np.fromiter(chain.from_iterable(fates), np.uint8),
+    )
+    rows = connection.read(cypher("read/sequences"), run=name)
+    return run_from(
+        json.loads(header["manifest"]),
+        [json.loads(row["record"]) | {"letters": row["letters"]} for row in rows],
+        effects=effects,
+        curation=read_curation(connection, name),
+        provenance=json.loads(header["provenance"]),
+        **tables,
+    )
+
+
+def read_curation(connection: Connection, name: str) -> Constraints:
+    rows = connection.read(cypher("read/curation"), run=name)
+    pins, bans = (
+        tuple(Pair(*(number - 1 for number in row["pair"])) for row in rows if row["kind"] == kind)
+        for kind in ("PIN", "BAN")
+    )
+    return Constraints(pins=pins, bans=bans)
+
+
+def read_run(connection: Connection, header: Row) -> Run:
+    """Read a run as its last finished stage left it."""
+    return settled(read_as_stored(connection, header), header)
+
+
+def settled(run: Run, header: Row) -> Run:
+    if not len(run.sites):
+        run = replace(run, sites=Run.new(run.family, run.settings, run.constraints).sites)
+    if header["writing"]:
+        run = _without_unfinished_stage(run)
+    if fault := first_fault(run):
+        raise damaged(header["name"], fault)
+    return run
+
+
+def damaged(name: str, fault: str) -> InputError:
+    return InputError(f"the run {name} is damaged ({fault}); delete it, and push or align it again")
+
+
+def _columns(connection: Connection, name: str, table: str, counts: dict[str, int]) -> Columns:
+    last = counts[_PAGED_BY.get(table, table)] if counts[table] else 0
+    constants = {
+        "run": name,
+        "count": counts[table],
+        "types": EDGE_TYPES,
+        "labels": DECISION_LABELS,
+    }
+    pages = [
+        connection.read(cypher(f"read/{table}"), low=low, high=min(low + PAGE, last), **constants)[
+            0
+        ]
+        for low in range(0, max(last, 1), PAGE)
+    ]
+    columns = {
+        key: np.fromiter(
+            chain.from_iterable(page[key] for page in pages),
+            object if key in ("edges", "fates") else np.int64,
+        )
+        for key in pages[0]
+    }
+    order = np.argsort(columns["id"])
+    complete = all(len(values) == len(order) for values in columns.values())
+    if not (complete and np.array_equal(columns["id"][order], np.arange(counts[table]) + 1)):
+        raise damaged(name, f"some of its {table} are missing or stand twice")
+    return {key: values[order] for key, values in columns.items()}
+
+
+def _without_unfinished_stage(run: Run) -> Run:
+    """Take back what a stage that was cut short wrote to rows that were there before it."""
+    fate, decision = np.full(len(run.edges), Fate.KEPT), blank(len(run.edges))
+    fate[run.effects.edge], decision[run.effects.edge] = run.effects.fate, run.effects.decision
+    edges = run.edges.having(fate=fate, decision=decision)
+    if not run.has_passed("completion"):
+        edges = edges.updated(run.fragments.round[edges.fragment] != ANCHOR_ROUND, turn=NONE)
+
+    def cleared(table: Any, **set_by: str) -> Any:
+        early = [column for column, stage in set_by.items() if not run.has_passed(stage)]
+        return table.updated(slice(None), **{c: table.kinds()[c].default for c in early})
+
+    last = dict.fromkeys(("completed", "moved_by", "group", "column", "confidence"), COMPLETE)
+    return replace(
+        run,
+        edges=edges,
+        sites=cleared(
+            run.sites, component="components", candidate="successions", dropped_by="paths", **last
+        ),
+        candidates=cleared(run.candidates, tangle="paths"),
+        successions=cleared(run.successions, broken_by="paths"),
+    )

@@ -1,0 +1,176 @@
+"""A run whose system of record is Neo4j."""
+
+import json
+import secrets
+from dataclasses import replace
+from itertools import count
+from typing import Self
+
+import numpy as np
+
+from graphalign.errors import InputError, ServiceError, UsageError
+from graphalign.model.arrays import Ids, ids
+from graphalign.model.graph import Sites
+from graphalign.model.names import unique_names
+from graphalign.model.records import readable
+from graphalign.model.run import TABLES, Run
+from graphalign.store.connection import Connection, DuplicateError, Row
+from graphalign.store.graph.catalogue import delete_beyond, header_of, write_curation
+from graphalign.store.graph.reader import read_as_stored, settled
+from graphalign.store.graph.schema import EDGE_TYPES, VERSION, ensure_constraints
+from graphalign.store.graph.writer import Writer
+from graphalign.store.manifest import manifest_of, sequences_of
+from graphalign.store.queries import cypher
+from graphalign.store.runfile import SUFFIX
+from graphalign.workers import Progress, no_progress
+
+LONGEST_NAME = 200
+
+
+class Neo4jStore:
+    """A stage spans many transactions. The run's node is marked `writing` until the last one.
+
+    Each transaction first checks a token on that node. Whoever resumed the run last holds it, so
+    two processes never write to one run.
+    """
+
+    _written: Run  # what the database holds
+
+    def __init__(self, connection: Connection, name: str, progress: Progress) -> None:
+        self.name = name
+        self._connection, self._token = connection, secrets.token_hex(8)
+        self._writer = Writer(self._write_batch, progress)
+
+    @classmethod
+    def create(
+        cls, connection: Connection, name: str, run: Run, progress: Progress = no_progress
+    ) -> Self:
+        """Register a run with its sequences, so that it can be resumed from the first moment."""
+        if not 0 < len(name) <= LONGEST_NAME or name.endswith(SUFFIX):
+            raise UsageError(
+                f"name the run with 1 to {LONGEST_NAME} characters that do not end in {SUFFIX}"
+            )
+        ensure_constraints(connection)
+        store = cls(connection, readable(name), progress)
+        store._written = replace(
+            Run(run.family, run.settings, run.constraints, Sites()),
+            parent=run.parent,
+            provenance=run.provenance,
+        )
+        try:
+            connection.write(
+                cypher("write/add-run"),
+                run=store.name,
+                token=store._token,
+                header=_header(store._written) | {"schema": VERSION},
+                sequences=_sequence_nodes(run),
+            )
+        except DuplicateError:
+            raise DuplicateError(
+                f"Neo4j already has a run named {name}; choose another --name, or resume or "
+                "delete that one"
+            ) from None
+        return store
+
+    @classmethod
+    def create_numbered(
+        cls, connection: Connection, stem: str, run: Run, progress: Progress = no_progress
+    ) -> Self:
+        """Take the first free name of STEM, STEM-2, STEM-3 and so on."""
+        stem = stem.removesuffix(SUFFIX)[: LONGEST_NAME - 10]
+        for number in count(1):
+            try:
+                name = stem if number == 1 else f"{stem}-{number}"
+                return cls.create(connection, name, run, progress)
+            except DuplicateError:
+                continue
+        raise AssertionError("unreachable")
+
+    @classmethod
+    def take_over(
+        cls, connection: Connection, name: str, progress: Progress = no_progress
+    ) -> tuple[Self, Run]:
+        """Return a store for an existing run, and that run as its last finished stage left it."""
+        store = cls(connection, header_of(connection, name)["name"], progress)
+        connection.write(cypher("write/claim"), run=store.name, token=store._token)
+        header = header_of(connection, name)
+        if header["writing"]:
+            store._discard_uncommitted_rows(json.loads(header["rows"]))
+        store._written = read_as_stored(connection, header)
+        return store, settled(store._written, header)
+
+    def commit(self, run: Run) -> None:
+        self._send("write/set-run", header={"writing": True})
+        self._writer.write(self._written, run)
+        if run.curation != self._written.curation:
+            write_curation(self._connection, self.name, run.family, run.curation)
+        self._send("write/set-run", header=_header(run))
+        self._written = run
+
+    def components(self) -> Ids:
+        return self._labels("compute/components", len(self._written.sites))
+
+    def tangles(self) -> Ids:
+        return self._labels("compute/tangles", len(self._written.candidates))
+
+    def _labels(self, query: str, nodes: int) -> Ids:
+        """The queries label a set by any of its members. The model names it by the lowest."""
+        labels = self._send(query)["labels"][:nodes]
+        if len(labels) != nodes:
+            raise InputError(f"part of the run {self.name} has vanished; delete it and align again")
+        _, lowest, number = np.unique(ids(labels), return_index=True, return_inverse=True)
+        return ids(lowest[number])
+
+    def _discard_uncommitted_rows(self, rows: dict[str, int]) -> None:
+        while self._send("delete/edges", count=rows["edges"], types=EDGE_TYPES)["rows"]:
+            continue
+        counts = {"Fragment": rows["fragments"], "Column": rows["candidates"]}
+        counts |= {"Decision": rows["decisions"]} | ({} if rows["sites"] else {"Site": 0})
+        delete_beyond(self._connection, self.name, counts)
+
+    def _write_batch(self, query: str, batch: Row) -> int:
+        return int(self._send(f"write/{query}", **batch)["rows"])
+
+    def _send(self, query: str, /, **parameters: object) -> Row:
+        parameters = {"run": self.name, "token": self._token, "lane": 1} | parameters
+        rows = self._connection.write(cypher("write/hold"), cypher(query), **parameters)
+        if not rows:
+            raise ServiceError(
+                f"another process has resumed or deleted the run {self.name}; leave it to that one"
+            )
+        return rows[0]
+
+
+def _header(run: Run) -> Row:
+    return {
+        "stage": run.stage,
+        "writing": False,
+        "method": run.settings.method,
+        "molecule": run.family.molecule,
+        "parent": run.parent,
+        "sequences": len(run.family),
+        "sites": run.family.site_count,
+        "edges": len(run.edges),
+        "manifest": json.dumps(manifest_of(run)),
+        "rows": json.dumps({name: len(getattr(run, name)) for name in TABLES}),
+        "provenance": json.dumps(run.provenance),
+    }
+
+
+def _sequence_nodes(run: Run) -> list[Row]:
+    family = run.family
+    names = unique_names(family.given)
+    return [
+        {
+            "id": sequence + 1,
+            "name": names[entry["row"]],
+            "header": readable(entry["header"]),
+            "length": len(entry["letters"]),
+            "letters": entry.pop("letters"),
+            "row": entry["row"] + 1,
+            "original": entry["original"] + 1,
+            "first_site": int(family.starts[sequence]) + 1,
+            "record": json.dumps(entry),
+        }
+        for sequence, entry in enumerate(sequences_of(family))
+    ]

@@ -1,0 +1,135 @@
+"""Writes the difference between two states of a run, in batches."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from graphalign.errors import ServiceError
+from graphalign.model.arrays import NONE, Integers
+from graphalign.model.graph import Edges, Fragments
+from graphalign.model.run import Run
+from graphalign.model.table import Table
+from graphalign.store.connection import BatchTooLargeError, Row
+from graphalign.store.graph.schema import DECISION_LABELS, EDGE_TYPES, Columns, to_stored
+from graphalign.workers import Progress, Workers
+
+LANES = 2
+BATCH = 15_000
+SMALLEST_BATCH = 100
+
+
+class Writer:
+    """`send` runs a query by name in one transaction, and returns how many rows it wrote."""
+
+    def __init__(self, send: Callable[[str, Row], int], progress: Progress) -> None:
+        self._send, self._progress, self._batch = send, progress, BATCH
+
+    def write(self, old: Run, new: Run) -> None:
+        self._sites(old, new)
+        self._rows("add-comparisons", new.comparisons, _added(old.comparisons, new.comparisons))
+        self._links("add-fragments", new, new.fragments, _added(old.fragments, new.fragments))
+        self._links("add-edges", new, new.edges, _added(old.edges, new.edges))
+        self._links("set-edges", new, new.edges, _changed(old.edges, new.edges))
+        self._candidates(old, new)
+        self._decisions(old, new)
+
+    def _sites(self, old: Run, new: Run) -> None:
+        """A copy's sites are nodes too, and show what their original's do."""
+        family = new.family
+        if not len(old.sites):
+            columns: Columns = {
+                "sequence": family.sequence_of + 1,
+                "position": family.position_of + 1,
+                "residue": np.array(list(family.letters), object),
+            }
+            self._batches("add-sites", columns, np.arange(family.site_count))
+        before = (
+            old.sites if len(old.sites) else Run.new(family, new.settings, new.constraints).sites
+        )
+        changed = _changed(before, new.sites, "candidate", "dropped_by")
+        rows = np.flatnonzero(np.isin(family.original_site, changed))
+        self._rows("set-sites", new.sites.take(family.original_site), rows)
+
+    def _links(self, query: str, run: Run, table: Fragments | Edges, rows: Integers) -> None:
+        """Write rows that link two sites, going along the alignment in lanes that seldom meet.
+
+        Neo4j updates both nodes of a relationship, and is fastest when a batch revisits few.
+        """
+        if not len(rows):
+            return
+        rows = rows[np.argsort(run.family.position_of[table.first[rows]], kind="stable")]
+        lanes = np.array_split(rows, LANES if len(rows) > self._batch else 1)
+        columns = to_stored(table)
+
+        def write(lane: int) -> None:
+            self._batches(query, columns, lanes[lane], types=EDGE_TYPES, lane=lane + 1)
+
+        Workers(LANES).map(write, range(len(lanes)), query)
+
+    def _candidates(self, old: Run, new: Run) -> None:
+        self._rows("set-columns", new.candidates, _touched(old.candidates, new.candidates))
+        self._rows("set-successions", new.successions, _touched(old.successions, new.successions))
+        moved = new.sites.candidate != NONE
+        if len(old.sites):
+            moved &= (old.sites.candidate != new.sites.candidate) | (
+                old.sites.dropped_by != new.sites.dropped_by
+            )
+        self._rows("set-members", new.sites, np.flatnonzero(moved))
+
+    def _decisions(self, old: Run, new: Run) -> None:
+        rows = _added(old.decisions, new.decisions)
+        bounds = np.searchsorted(new.effects.decision, np.arange(len(new.decisions) + 1))
+        columns = to_stored(new.decisions)
+        for name, values in (("edges", new.effects.edge + 1), ("fates", new.effects.fate)):
+            columns[name] = np.empty(len(new.decisions), object)
+            for row in rows:
+                columns[name][row] = values[bounds[row] : bounds[row + 1]].tolist()
+        self._batches("add-decisions", columns, rows, labels=DECISION_LABELS)
+
+    def _rows(self, query: str, table: Table, rows: Integers) -> None:
+        self._batches(query, to_stored(table), rows)
+
+    def _batches(self, query: str, columns: Columns, rows: Integers, **constants: Any) -> None:
+        done = 0
+        while done < len(rows):
+            self._progress("writing to Neo4j", done, len(rows))
+            batch = rows[done : done + self._batch]
+            try:
+                written = self._send(query, _parameters(columns, batch) | constants)
+            except BatchTooLargeError:
+                if self._batch <= SMALLEST_BATCH:
+                    raise
+                self._batch //= 2
+                continue
+            # A MATCH that finds nothing drops its row in silence.
+            if written != len(batch):
+                raise ServiceError(
+                    "part of the run has vanished from Neo4j; delete the run and align again"
+                )
+            done += len(batch)
+
+
+def _parameters(columns: Columns, rows: Integers) -> Row:
+    """The two ends of a link become positions in `$sites`, so each site is looked up once."""
+    batch = {name: values[rows] for name, values in columns.items()} | {"id": rows + 1}
+    if "first" in batch:
+        batch["sites"], places = np.unique([batch["first"], batch["second"]], return_inverse=True)
+        batch["first"], batch["second"] = places.reshape(2, -1)
+    return {name: values.tolist() for name, values in batch.items()}
+
+
+def _added(old: Table, new: Table) -> Integers:
+    return np.arange(len(old), len(new))
+
+
+def _changed(old: Table, new: Table, *ignored: str) -> Integers:
+    differs = np.zeros(len(old), bool)
+    for name, values in old.columns().items():
+        if name not in ignored:
+            differs |= values != getattr(new, name)[: len(old)]
+    return np.flatnonzero(differs)
+
+
+def _touched(old: Table, new: Table) -> Integers:
+    return np.concatenate([_changed(old, new), _added(old, new)])

@@ -1,0 +1,66 @@
+"""Finds the server, and the run that a name stands for."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from graphalign.errors import InputError, ServiceError
+from graphalign.model.run import Run
+from graphalign.store import runfile
+
+if TYPE_CHECKING:
+    from graphalign.store.connection import Address, Connection
+
+# The driver is imported late: a run that stays in memory should not wait for it.
+
+
+def server_address() -> "Address":
+    """Return the server in the environment, else the one that `db up` started."""
+    from graphalign.store.connection import Address
+    from graphalign.store.server.control import PrivateServer
+
+    setting = os.environ.get
+    if uri := setting("NEO4J_URI"):
+        login = setting("NEO4J_USERNAME") or "neo4j", setting("NEO4J_PASSWORD", "")
+        return Address(uri, *login, setting("NEO4J_DATABASE") or None)
+    server = PrivateServer()
+    if state := server.running():
+        return server.address(state)
+    raise NoServerError(
+        "no Neo4j server is running; start one with `graphalign db up`, or set NEO4J_URI"
+    )
+
+
+class NoServerError(ServiceError):
+    """No server is named in the environment, and the private one is down."""
+
+
+def connect() -> "Connection":
+    from graphalign.store.connection import Connection
+
+    return Connection(server_address())
+
+
+def is_file(run: str | Path) -> bool:
+    """Is this a saved run, as opposed to the name of one in Neo4j?"""
+    return isinstance(run, Path) or run.endswith(runfile.SUFFIX) or os.path.isfile(run)  # noqa: PTH113
+
+
+def connect_for(run: str) -> "Connection":
+    try:
+        return connect()
+    except NoServerError:
+        raise InputError(
+            f"{run} is not a file, and no Neo4j server is running; check the path, "
+            "or start one with `graphalign db up`"
+        ) from None
+
+
+def open_run(run: str | Path) -> Run:
+    if is_file(run):
+        return runfile.load(run)
+    from graphalign.store.graph.catalogue import header_of
+    from graphalign.store.graph.reader import read_run
+
+    with connect_for(str(run)) as connection:
+        return read_run(connection, header_of(connection, str(run)))

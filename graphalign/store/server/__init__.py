@@ -1,0 +1,1 @@
+"""The private Neo4j server that `graphalign db up` starts."""

@@ -1,0 +1,162 @@
+"""Starts, finds and stops the private server."""
+
+import json
+import logging
+import os
+import secrets
+import subprocess
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import platformdirs
+import psutil
+from filelock import FileLock
+
+from graphalign.cleanup import on_failure
+from graphalign.errors import ServiceError
+from graphalign.formats.output import write_text
+from graphalign.store.connection import Address, Connection, LoginError
+from graphalign.store.queries import cypher
+from graphalign.store.server import config
+from graphalign.store.server.download import find_java, server_jars
+
+USERNAME = "neo4j"
+FACTORY_PASSWORD = "neo4j"
+PATIENCE = 180  # seconds
+
+log = logging.getLogger(__name__)
+
+
+def default_home() -> Path:
+    return Path(os.environ.get("GRAPHALIGN_HOME") or platformdirs.user_data_dir("graphalign"))
+
+
+@dataclass(frozen=True)
+class Running:
+    pid: int
+    bolt_port: int
+    http_port: int
+
+    @property
+    def uri(self) -> str:
+        return f"bolt://{config.LOOPBACK}:{self.bolt_port}"
+
+    @property
+    def browser(self) -> str:
+        return f"http://localhost:{self.http_port}/browser/"
+
+
+class PrivateServer:
+    """One user's server. All its files lie in one folder."""
+
+    def __init__(self, home: Path | None = None) -> None:
+        self.home = (home or default_home()).resolve()
+        self.folder = self.home / "server"
+        self.password_file = self.folder / "password"
+        self._state_file = self.folder / "running.json"
+        self._transcript = self.folder / "console.log"
+
+    def running(self) -> Running | None:
+        """A recorded process id counts only if that process is this server: ids are reused."""
+        try:
+            state = Running(**json.loads(self._state_file.read_text()))
+            arguments = psutil.Process(state.pid).cmdline()
+        except (OSError, ValueError, TypeError, psutil.Error):
+            return None
+        return state if f"--home-dir={self.folder}" in arguments else None
+
+    def address(self, state: Running) -> Address:
+        try:
+            return Address(state.uri, USERNAME, self.password_file.read_text().strip(), "neo4j")
+        except OSError as error:
+            raise ServiceError(
+                f"cannot read {self.password_file}: {error.strerror}; restore it, "
+                "or set NEO4J_URI and NEO4J_PASSWORD"
+            ) from error
+
+    def up(self) -> Running:
+        with self._locked():
+            if state := self.running():
+                self._await_login(state)
+                return state
+            return self._start()
+
+    def down(self) -> bool:
+        """Stop the server, and say whether it was running."""
+        if not self.folder.exists():
+            return False
+        with self._locked():
+            if state := self.running():
+                self._stop(state)
+            self._state_file.unlink(missing_ok=True)
+        return state is not None
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        try:
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with FileLock(self.folder / "lock"):
+                yield
+        except OSError as error:
+            raise ServiceError(
+                f"cannot use {self.home}: {error.strerror}; set GRAPHALIGN_HOME to a folder "
+                "that has room and that you can write to"
+            ) from error
+
+    def _start(self) -> Running:
+        command = config.launch_command(find_java(), server_jars(self.home), self.folder)
+        if not self.password_file.exists() or not self.password_file.stat().st_size:
+            self.password_file.touch(mode=0o600)
+            self.password_file.write_text(secrets.token_hex(16) + "\n")
+        ports = config.free_port(config.BOLT_PORT), config.free_port(config.HTTP_PORT)
+        config.write_configuration(self.folder, *ports)
+        log.info("starting Neo4j")
+        with self._transcript.open("wb") as output, warnings.catch_warnings():
+            # The server is meant to outlive this process.
+            warnings.simplefilter("ignore", ResourceWarning)
+            pid = subprocess.Popen(
+                command,
+                cwd=self.folder,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+            ).pid
+        state = Running(pid, *ports)
+        write_text(self._state_file, json.dumps(asdict(state)))
+        with on_failure(lambda: self._signal(state, kill=False)):
+            self._await_login(state)
+        return state
+
+    def _await_login(self, state: Running) -> None:
+        deadline = time.monotonic() + PATIENCE
+        while "Started." not in self._transcript.read_text(errors="replace"):
+            if not self.running() or time.monotonic() > deadline:
+                raise ServiceError(f"Neo4j did not start; see why in {self._transcript}")
+            time.sleep(0.1)
+        address = self.address(state)
+        try:
+            Connection(address).close()
+        except LoginError:
+            # Sent as a parameter, the new password appears in no process list and no log.
+            factory = replace(address, password=FACTORY_PASSWORD, database="system")
+            with Connection(factory, verify=False) as connection:
+                query = cypher("schema/first-password")
+                connection.write(query, old=FACTORY_PASSWORD, new=address.password)
+
+    def _stop(self, state: Running) -> None:
+        for kill in (False, True):
+            self._signal(state, kill)
+            deadline = time.monotonic() + PATIENCE
+            while self.running() and time.monotonic() < deadline:
+                time.sleep(0.1)
+
+    def _signal(self, state: Running, kill: bool) -> None:
+        with suppress(psutil.Error):
+            if self.running() == state:
+                process = psutil.Process(state.pid)
+                process.kill() if kill else process.terminate()
