@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass
+from typing import Any, Self
 
 from graphalign.formats.output import require_writable
 from graphalign.formats.writers import write_alignment
@@ -16,6 +17,11 @@ class Delivery:
     output: str | None
     case: str
     save: str | None
+
+    @classmethod
+    def taken_from(cls, options: dict[str, Any]) -> Self:
+        """Remove the output options from a command's options."""
+        return cls(options.pop("output"), options.pop("case") or "input", options.pop("save"))
 
     def check(self) -> None:
         require_writable(self.output)

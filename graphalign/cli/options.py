@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar
 
 import click
@@ -59,21 +60,33 @@ method_options = together(
 )
 
 run_options = together(
-    click.option(
-        "--save", metavar="RUN.galign", help="Keep the graph and its decisions in a file."
-    ),
     click.option("--stop-after", type=click.Choice(STOPS), help="Stop early, to resume later."),
     click.option(
         "--threads", type=click.IntRange(1, 1024), metavar="N", help="[default: all allowed cores]"
     ),
 )
 
-output_options = together(
+_OUTPUT_OPTIONS = together(
     click.option("-o", "--output", metavar="OUT", help="[default: standard output]"),
     click.option(
         "--case",
         type=click.Choice(["input", "aligned"]),
-        default="input",
         help="Letters as typed, or upper case only where aligned.  [default: input]",
     ),
+    click.option(
+        "--save", metavar="RUN.galign", help="Keep the graph and its decisions in a file."
+    ),
 )
+
+
+def output_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the output options, and hand them to the command as one argument, `delivery`."""
+
+    @wraps(command)
+    def with_delivery(**options: Any) -> None:
+        from graphalign.cli.delivery import Delivery
+
+        delivery = Delivery.taken_from(options)
+        command(delivery=delivery, **options)
+
+    return _OUTPUT_OPTIONS(with_delivery)

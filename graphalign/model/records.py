@@ -13,6 +13,8 @@ class Record:
 
     header: str
     letters: str
+    coding: str = ""  # the DNA that the letters were translated from, to be written in their place
+    flipped: bool = False  # is this the reverse complement of what was typed?
 
     @property
     def name(self) -> str:

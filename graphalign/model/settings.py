@@ -30,6 +30,11 @@ class Matrix(NamedTuple):
 class Settings:
     method: str = "mincut"
 
+    # What is done to the records first
+    adjust_direction: bool = False
+    codon: bool = False
+    genetic_code: int = 1  # NCBI's number
+
     # Fragments
     weights: str = "dialign2"
     matrix: Matrix | None = None

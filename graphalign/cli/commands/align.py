@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from graphalign.cli.messages import progress_bar
 from graphalign.cli.options import method_options, output_options, run_options
 from graphalign.errors import UsageError
+
+if TYPE_CHECKING:
+    from graphalign.cli.delivery import Delivery
 
 
 @click.command()
@@ -20,9 +23,7 @@ from graphalign.errors import UsageError
 @click.option("--name", metavar="RUN", help="The run's name in Neo4j.  [default: from the input]")
 def align(
     inputs: tuple[str, ...],
-    output: str | None,
-    case: str,
-    save: str | None,
+    delivery: "Delivery",
     stop_after: str | None,
     threads: int | None,
     neo4j: bool,
@@ -33,16 +34,16 @@ def align(
 
     With several inputs, OUT is a folder that gets one alignment for each.
     """
-    from graphalign.cli.delivery import Delivery
     from graphalign.pipeline.execution import in_memory, in_neo4j
     from graphalign.pipeline.request import Request
     from graphalign.workers import Workers, allowed_cores
 
+    output, save = delivery.output, delivery.save
     if name is not None and not neo4j:
         raise UsageError("--name names a run in Neo4j; add --neo4j")
     if stop_after and not (save or neo4j):
         raise UsageError("a stopped run must be kept somewhere; add --save or --neo4j")
-    request, delivery = Request.of(**options), Delivery(output, case, save)
+    request = Request.of(**options)
     jobs = {inputs[0]: delivery}
     if len(inputs) > 1 or (output and (output.endswith("/") or Path(output).is_dir())):
         if not output or (len(inputs) > 1 and (save or name)):
