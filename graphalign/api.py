@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from graphalign.audit.explain import Explainer, Explanation
 from graphalign.formats.sequences import Source
 from graphalign.formats.writers import write_alignment
 from graphalign.model.alignment import Alignment
@@ -30,6 +31,17 @@ class Result:
     def alignment(self) -> Alignment:
         """A mapping of names to gapped rows, in input order."""
         return Alignment.of(self._run)
+
+    @cached_property
+    def _explainer(self) -> Explainer:
+        return Explainer(self._run)
+
+    def explain(self, one: str, other: str | None = None) -> Explanation:
+        """Say why two sites, each as NAME:POSITION, are aligned or not, or what happened to one.
+
+        Print the answer, or read its `aligned`, `verdict`, `reason` and `witnesses`.
+        """
+        return self._explainer.explain(one, other)
 
     def write(self, path: str | Path, **options: Any) -> None:
         """Write the alignment, with the output options of `graphalign align`, such as `case`."""

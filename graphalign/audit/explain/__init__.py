@@ -1,0 +1,91 @@
+"""Why two residues are or are not aligned, and what happened to one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphalign.audit.explain.answer import Explanation, Finding, Verdict
+from graphalign.audit.explain.excerpt import MOST_ROWS, excerpt_of
+from graphalign.audit.explain.ledger import Ledger
+from graphalign.audit.explain.pairs import about_pair
+from graphalign.audit.explain.story import about_site
+from graphalign.model.alignment import require_complete
+from graphalign.model.run import Run
+
+__all__ = ["Explainer", "Explanation", "Verdict"]
+
+
+class Explainer:
+    """Answers any number of questions about one finished run."""
+
+    def __init__(self, run: Run) -> None:
+        require_complete(run)
+        self._run, self._ledger = run, Ledger(run)
+        self.labels = self._ledger.labels
+
+    def explain(self, one: str, other: str | None = None) -> Explanation:
+        """Take one or two sites as NAME:POSITION."""
+        if other is None:
+            return self.site(self.labels.site(one))
+        return self.pair(self.labels.site(one), self.labels.site(other))
+
+    def site(self, site: int) -> Explanation:
+        """Take a site of the family, which may lie in a copy."""
+        finding = about_site(self._ledger, int(self._run.family.original_site[site]))
+        finding = replace(finding, reason=f"{self.labels[site]} {finding.reason}.")
+        return self._presented(finding, (site,), bool(self._ledger.aligned[site]))
+
+    def pair(self, one: int, other: int) -> Explanation:
+        if one == other:
+            return self.site(one)
+        first, second = self._run.family.original_site[[one, other]].tolist()
+        aligned = bool(self._run.sites.group[first] == self._run.sites.group[second])
+        finding, residues = self._about(first, second), (self.labels[one], self.labels[other])
+        outcome = f"are aligned in column {residues[0].column}" if aligned else "are not aligned"
+        details = finding.details
+        side_by_side = not aligned and residues[0].column == residues[1].column
+        if side_by_side and finding.verdict != Verdict.DOUBTFUL:
+            packed = "only because residues that nothing aligns share columns to save room"
+            details += (f"Both stand in column {residues[0].column} {packed}.",)
+        reason = f"{residues[0]} and {residues[1]} {outcome}: {finding.reason}."
+        finding = replace(finding, reason=reason, details=details)
+        return self._presented(finding, (one, other), aligned)
+
+    def _about(self, one: int, other: int) -> Finding:
+        sequence_of = self._run.family.sequence_of
+        if one == other:
+            return Finding(Verdict.COPY, "their sequences are identical")
+        if sequence_of[one] == sequence_of[other]:
+            return Finding(Verdict.SAME_SEQUENCE, "they are different positions of one sequence")
+        return about_pair(self._ledger, one, other)
+
+    def _presented(self, finding: Finding, sites: tuple[int, ...], aligned: bool) -> Explanation:
+        return Explanation(
+            aligned,
+            finding.verdict,
+            finding.reason,
+            self._told_copies(sites) + finding.details,
+            tuple(self.labels[site] for site in sites),
+            finding.decisions,
+            finding.witnesses,
+            excerpt_of(
+                self._run, self.labels, self._ledger.aligned, sites, self._context(finding, sites)
+            ),
+        )
+
+    def _told_copies(self, sites: tuple[int, ...]) -> tuple[str, ...]:
+        original_site = self._run.family.original_site
+        names = dict.fromkeys(
+            (self.labels[s].name, self.labels[original_site[s]].name) for s in sites
+        )
+        return tuple(
+            f"{copy} is a copy of {original}, and follows it: the graph holds only {original}."
+            for copy, original in names
+            if copy != original
+        )
+
+    def _context(self, finding: Finding, sites: tuple[int, ...]) -> list[int]:
+        """Return the sites worth showing too: those of the witnesses, then those aligned."""
+        group = self._run.sites.group[self._run.family.original_site]
+        named = [step.second.id - 1 for witness in finding.witnesses for step in witness.steps]
+        return [*named, *np.flatnonzero(np.isin(group, group[list(sites)]))[:MOST_ROWS].tolist()]

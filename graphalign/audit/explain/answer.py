@@ -1,0 +1,137 @@
+"""What an explanation is made of. All of it is plain data, counted from 1."""
+
+import textwrap
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Any
+
+from graphalign.audit.explain.excerpt import Excerpt
+from graphalign.audit.labels import Residue
+from graphalign.model.records import printable
+
+WIDTH = 100
+STEPS_SHOWN = 12
+
+
+class Verdict(StrEnum):
+    # The residues are aligned.
+    ALIGNED = "aligned"  # by an edge that was kept
+    INDIRECT = "indirect"  # through other sequences
+    ANCHORED = "anchored"  # by a pin or an anchor
+    RESTORED = "restored"  # by an edge that was cut or dropped, and brought back
+    JOINED = "joined"  # by refinement
+    COPY = "copy"  # their sequences are identical
+    # They are not.
+    NEVER_PROPOSED = "never proposed"
+    CUT = "cut"
+    DROPPED = "dropped"
+    REFUSED = "refused"
+    BANNED = "banned"
+    PARTED = "parted"  # by refinement
+    DOUBTFUL = "doubtful"  # one of them fell short of the least confidence
+    SAME_SEQUENCE = "same sequence"
+    # One residue, which is aligned with nothing.
+    UNALIGNED = "unaligned"
+
+
+class Relation(StrEnum):
+    EDGE = "edge"
+    ALIGNED = "aligned"  # in one group, or one candidate column, at the time in question
+    PRECEDES = "precedes"  # in their own sequence
+    BANNED = "banned"
+
+
+_PHRASES = {
+    Relation.EDGE: "has an edge to",
+    Relation.ALIGNED: "is aligned with",
+    Relation.PRECEDES: "comes before",
+    Relation.BANNED: "is banned from",
+}
+
+
+@dataclass(frozen=True)
+class Step:
+    """One fact about two residues. For an edge, `fate` is what became of it in the end."""
+
+    relation: Relation
+    first: Residue
+    second: Residue
+    edge: int | None = None
+    weight: float | None = None
+    fate: str | None = None
+
+    def __str__(self) -> str:
+        facts = [] if self.weight is None else [f"weight {self.weight:g}"]
+        remark = ", ".join(facts + ([self.fate] if self.fate else []))
+        text = f"{self.first} {_PHRASES[self.relation]} {self.second}"
+        return f"{text}: {remark}" if remark else text
+
+
+@dataclass(frozen=True)
+class Witness:
+    """In a `path`, a `cycle` or a `chain`, each step starts where the last one ended.
+
+    The steps of `edges` are a plain list.
+    """
+
+    kind: str
+    caption: str
+    steps: tuple[Step, ...]
+    turn: int | None = None  # for a chain: how many joins had been made, if not all
+
+    def lines(self) -> list[str]:
+        shown = self.steps[:STEPS_SHOWN] if self.kind == "edges" else self.steps
+        rest = [f"  and {len(self.steps) - len(shown)} more"] * (len(shown) < len(self.steps))
+        return [f"{self.caption}:", *(f"  {step}" for step in shown), *rest]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A reason, with what else is worth knowing and what proves it."""
+
+    verdict: Verdict
+    reason: str
+    details: tuple[str, ...] = ()
+    witnesses: tuple[Witness, ...] = ()
+    decisions: tuple[int, ...] = ()  # as `graphalign cuts` numbers them, the decisive one first
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """`aligned` says whether two residues are aligned, or whether one is aligned with any."""
+
+    aligned: bool
+    verdict: Verdict
+    reason: str
+    details: tuple[str, ...]
+    sites: tuple[Residue, ...]
+    decisions: tuple[int, ...]
+    witnesses: tuple[Witness, ...]
+    excerpt: Excerpt
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __repr__(self) -> str:
+        return f"<{self.verdict}: {printable(self.reason)}>"
+
+    def __str__(self) -> str:
+        blocks = [
+            _wrapped(self.reason),
+            self.excerpt.lines(),
+            [line for detail in self.details for line in _wrapped(detail, "- ")],
+            *(witness.lines() for witness in self.witnesses),
+        ]
+        return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
+
+
+def _wrapped(text: str, bullet: str = "") -> list[str]:
+    # A name must stay whole, so that it can be copied into the next command.
+    return textwrap.wrap(
+        printable(text),
+        WIDTH,
+        initial_indent=bullet,
+        subsequent_indent=" " * len(bullet),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

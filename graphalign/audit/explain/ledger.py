@@ -1,0 +1,109 @@
+"""A run's record, with the look-ups that explanations share."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from graphalign.audit.explain.answer import Relation, Step
+from graphalign.audit.labels import Labels, amount, counted, weight_of
+from graphalign.audit.walks import blocking_chain, groups_from
+from graphalign.model.alignment import is_aligned
+from graphalign.model.arrays import NONE, Flags, Ids, Integers, Longs
+from graphalign.model.graph import ANCHOR_ROUND, EVIDENCE_ROUND, Fate
+from graphalign.model.history import joins_of
+from graphalign.model.run import Run
+
+
+class Ledger:
+    """Sites here are those of the graph: a copy has been replaced by its original."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.labels = run, Labels(run)
+        self.family = run.family.distinct
+
+    @cached_property
+    def aligned(self) -> Flags:
+        return is_aligned(self.run)
+
+    @cached_property
+    def _joins(self) -> Ids:
+        return joins_of(self.run)
+
+    def groups_at(self, turn: int) -> Ids:
+        """Label the groups as they stood after so many joins."""
+        edges, joins = self.run.edges, self._joins[:turn]
+        return groups_from(len(self.run.sites), edges.first[joins], edges.second[joins])
+
+    def edges_at(self, site: int) -> Longs:
+        return np.flatnonzero((self.run.edges.first == site) | (self.run.edges.second == site))
+
+    def edges_between(self, one: int, other: int, among: Integers | None = None) -> Integers:
+        edges = self.run.edges
+        among = np.flatnonzero(edges.first == min(one, other)) if among is None else among
+        matches = (edges.first[among] == min(one, other)) & (edges.second[among] == max(one, other))
+        return np.asarray(among[matches])
+
+    def ends(self, edge: int) -> tuple[int, int]:
+        return int(self.run.edges.first[edge]), int(self.run.edges.second[edge])
+
+    def partners(self, site: int, edges: Integers) -> Ids:
+        return np.asarray(self.run.edges.first[edges] + self.run.edges.second[edges] - site)
+
+    def history(self, edge: int) -> dict[Fate, int]:
+        """Return each fate that an edge was given, in order, with the decision that gave it."""
+        effects = self.run.effects.take(np.flatnonzero(self.run.effects.edge == edge))
+        return dict(zip(map(Fate, effects.fate.tolist()), effects.decision.tolist(), strict=True))
+
+    def is_anchor(self, edge: int) -> bool:
+        return bool(self.run.fragments.round[self.run.edges.fragment[edge]] == ANCHOR_ROUND)
+
+    def origin(self, edge: int) -> str:
+        """Name what proposed an edge."""
+        run, fragment = self.run, int(self.run.edges.fragment[edge])
+        fragments, pins = run.fragments, len(run.constraints.pins)
+        if self.is_anchor(edge):
+            return "a pin" if fragment < pins else f"anchor {fragment - pins + 1}"
+        one, other = (
+            self.labels.segment(ends[fragment], fragments.length[fragment])
+            for ends in (fragments.first, fragments.second)
+        )
+        if run.settings.method == "posterior":
+            return f"the match of {one} to {other} (probability {amount(run.edges.weight[edge])})"
+        round_ = fragments.round[fragment]
+        later = f", found in round {round_}" if round_ > EVIDENCE_ROUND else ""
+        weight = amount(fragments.weight[fragment])
+        return f"the fragment that matches {one} to {other} (weight {weight}{later})"
+
+    def tally(self, edges: Integers) -> str:
+        total = self.run.edges.weight[edges].sum(dtype=np.int64)
+        return f"{counted(len(edges), 'edge')} of weight {amount(total)}"
+
+    def edge_step(self, edge: int, start: int = NONE) -> Step:
+        first, second = self.ends(edge)[:: -1 if start == self.run.edges.second[edge] else 1]
+        weight = None if self.is_anchor(edge) else weight_of(self.run.edges.weight[edge])
+        fate = Fate(self.run.edges.fate[edge]).name.lower()
+        ends = self.labels[first], self.labels[second]
+        return Step(Relation.EDGE, *ends, int(edge) + 1, weight, fate)
+
+    def heaviest_first(self, edges: Integers, start: int = NONE) -> tuple[Step, ...]:
+        order = np.argsort(-self.run.edges.weight[edges], kind="stable")
+        return tuple(self.edge_step(edge, start) for edge in edges[order])
+
+    def path_steps(self, path: Sequence[int], among: Integers) -> tuple[Step, ...]:
+        among = among[np.isin(self.run.edges.first[among], path)]
+        return tuple(
+            self.edge_step(self.edges_between(here, there, among)[0], here)
+            for here, there in pairwise(path)
+        )
+
+    def step(self, here: int, there: int) -> Step:
+        along = self.family.sequence_of[here] == self.family.sequence_of[there]
+        relation = Relation.PRECEDES if along else Relation.ALIGNED
+        return Step(relation, self.labels[here], self.labels[there])
+
+    def obstacle(self, group: Ids, one: int, other: int) -> tuple[Step, ...]:
+        """Return the chain that puts one site before the other, given these groups."""
+        chain = blocking_chain(self.family, group, one, other)
+        return tuple(self.step(here, there) for here, there in pairwise(chain))

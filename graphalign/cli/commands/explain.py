@@ -1,0 +1,25 @@
+"""graphalign explain"""
+
+import click
+
+from graphalign.cli.tables import json_option, print_json
+
+
+@click.command()
+@click.argument("run")
+@click.argument("one", metavar="SITE")
+@click.argument("other", metavar="[SITE]", required=False)
+@json_option
+def explain(run: str, one: str, other: str | None, as_json: bool) -> None:
+    """Say why two residues are aligned or not, or what happened to one.
+
+    RUN is a .galign file or the name of a run in Neo4j. SITE is NAME:POSITION, counted from 1.
+    """
+    from graphalign.audit.explain import Explainer
+    from graphalign.store.locate import open_run
+
+    explanation = Explainer(open_run(run)).explain(one, other)
+    if as_json:
+        print_json(explanation.as_json())
+    else:
+        click.echo(str(explanation))
