@@ -73,7 +73,7 @@ def _held_in_group(ledger: Ledger, site: int) -> Longs:
     member = completed == completed[site]
     inside = np.flatnonzero(member[edges.first])
     inside = inside[member[edges.second[inside]]]
-    return inside[~np.isin(edges.fate[inside], _SETBACKS)]
+    return np.asarray(inside[~np.isin(edges.fate[inside], _SETBACKS)])
 
 
 def _told_support(ledger: Ledger, one: int, other: int, held: Longs) -> tuple[str, ...]:
