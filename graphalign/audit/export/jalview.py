@@ -1,0 +1,82 @@
+"""Annotation rows and sequence features to load over the alignment in Jalview.
+
+Sequences go by their place in the alignment, so no name appears: Jalview would read markup in one,
+and could not tell two sequences of one name apart.
+"""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from graphalign.audit.appearance import (
+    CONFIDENCE_COLOUR,
+    FATE_COLOURS,
+    column_confidence,
+    weight_share,
+)
+from graphalign.model.alignment import is_aligned, require_complete
+from graphalign.model.arrays import UNIT, Doubles, Flags
+from graphalign.model.graph import Fate
+from graphalign.model.run import Run
+
+_UNALIGNED_COLOUR = "#cccccc"
+
+
+def annotations(run: Run) -> Iterator[str]:
+    """Yield a bar graph of confidence, and one for each fate that decisions gave to edges."""
+    require_complete(run)
+    confidence = column_confidence(run)
+    yield "JALVIEW_ANNOTATION\n"
+    yield _bars("Confidence", "Mean confidence of the residues", confidence, CONFIDENCE_COLOUR)
+    for fate, chosen in _fates_given(run):
+        ends = np.concatenate([run.edges.first[chosen], run.edges.second[chosen]])
+        counts = np.bincount(run.sites.column[ends], minlength=len(confidence)).astype(float)
+        label = f"{fate.name.title()} edges"
+        yield _bars(label, f"{label} that end in the column", counts, FATE_COLOURS[fate])
+
+
+def features(run: Run) -> Iterator[str]:
+    """Yield a feature for each residue's confidence, and for each fate among its edges."""
+    require_complete(run)
+    fates = list(_fates_given(run))
+    yield f"confidence\tffffff|{CONFIDENCE_COLOUR[1:]}|absolute|0.0|1.0\n"
+    yield f"unaligned\t{_UNALIGNED_COLOUR[1:]}\n"
+    for fate, _ in fates:
+        yield f"{fate.name.lower()}\tffffff|{FATE_COLOURS[fate][1:]}|absolute|0.0|1.0\n"
+
+    aligned, confidence = is_aligned(run), run.sites.confidence[run.family.original_site] / UNIT
+    yield "STARTGROUP\tconfidence\n"
+    yield from _features(run, "confidence", "Confidence", confidence, aligned)
+    yield from _features(run, "unaligned", "Not aligned; confidence", confidence, ~aligned)
+    yield "ENDGROUP\tconfidence\nSTARTGROUP\tdecisions\n"
+    for fate, chosen in fates:
+        share, kind = weight_share(run, chosen), fate.name.lower()
+        yield from _features(run, kind, f"Share of the evidence {kind}:", share, share > 0)
+    yield "ENDGROUP\tdecisions\n"
+
+
+def _fates_given(run: Run) -> Iterator[tuple[Fate, Flags]]:
+    for fate in Fate:
+        if fate != Fate.KEPT and (chosen := run.edges.fate == fate).any():
+            yield fate, chosen
+
+
+def _bars(label: str, description: str, heights: Doubles, colour: str) -> str:
+    values = "|".join(f"{height:.3f}" for height in heights)
+    return f"BAR_GRAPH\t{label}\t{description}\t{values}\nCOLOUR\t{label}\t{colour[1:]}\n"
+
+
+def _features(run: Run, kind: str, words: str, scores: Doubles, chosen: Flags) -> Iterator[str]:
+    family = run.family
+    for row, sequence in enumerate(family.in_input_order):
+        sites, first = family.sites_of(sequence), _first_number(family.given[row].name)
+        for position in np.flatnonzero(chosen[sites]):
+            score, at = f"{scores[sites][position]:.3f}", first + position
+            yield f"{words} {score}\tID_NOT_SPECIFIED\t{row}\t{at}\t{at}\t{kind}\t{score}\n"
+
+
+def _first_number(name: str) -> int:
+    """Jalview numbers the residues of NAME/FROM-TO from FROM."""
+    span = re.fullmatch(r".*/(\d{1,9})-(\d{1,9})", name, re.ASCII)
+    return int(span[1]) if span and 0 < int(span[1]) <= int(span[2]) else 1
