@@ -1,0 +1,123 @@
+"""The joins are consistent, and each edge that was turned down contradicted those before it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from graphalign.audit.verify.replay import Replay, where
+from graphalign.audit.walks import matrix_of
+from graphalign.model.arrays import NONE, Flags, Ids, Integers
+from graphalign.model.family import Family
+from graphalign.model.graph import EVIDENCE_ROUND, Fate
+
+
+class Order:
+    """`first[s, x]` is the first site of sequence s that site x precedes or is aligned with."""
+
+    def __init__(self, family: Family) -> None:
+        self._sequence_of, site = family.sequence_of, np.arange(family.site_count)
+        self._first = np.repeat(family.starts[1:, None], family.site_count, axis=1)
+        self._first[family.sequence_of, site] = site
+
+    def join(self, one: int, other: int) -> None:
+        """Whatever reached only one of the two sites now reaches all that the other does."""
+        first = self._first
+        to_one, to_other = (first[self._sequence_of[site]] <= site for site in (one, other))
+        ours, theirs = first[:, one].copy(), first[:, other].copy()
+        for sites, had, gained in (
+            (to_one > to_other, ours, theirs),
+            (to_other > to_one, theirs, ours),
+        ):
+            sequences = (gained < had).nonzero()[0][:, None]
+            cells = sequences, sites.nonzero()[0]
+            first[cells] = np.minimum(first[cells], gained[sequences])
+
+    def separates(self, one: Ids, other: Ids) -> Flags:
+        """Must one site of each pair come strictly before the other?"""
+        forward = self._first[self._sequence_of[other], one] <= other
+        return np.asarray(forward != (self._first[self._sequence_of[one], other] <= one))
+
+
+def join_faults(replay: Replay) -> Iterator[str]:
+    run, joins = replay.run, replay.joins
+    group = replay.groups(joins)
+    if not np.array_equal(run.edges.turn[joins], np.arange(len(group) - len(np.unique(group)))):
+        yield "the joins do not take one turn each, or one of them joins nothing new"
+    for edge in joins[~replay.held_when_completed[joins]]:
+        yield f"{replay.edge(edge)} joined two groups, but was not accepted"
+    for site in where(group != run.sites.completed):
+        yield f"{replay.site(site)} is not in the group that the joins put it in"
+    for edge in where(replay.held_when_completed & ~replay.within(group)):
+        yield f"{replay.edge(edge)} was accepted, but its sites were not joined"
+
+    # What is consistent in the end was so at each turn.
+    left = np.flatnonzero(np.diff(replay.sequence_of) == 0)
+    order = matrix_of(len(group), group[left], group[left + 1])
+    tangle = csgraph.connected_components(order, connection="strong")[1][group]
+    for site in left[tangle[left] == tangle[left + 1]]:
+        yield f"the joins contradict the order of {replay.site(site)} and the site after it"
+
+
+def refusal_faults(replay: Replay) -> Iterator[str]:
+    edges, fate = replay.run.edges, replay.fate_when_completed
+    dated = (edges.turn >= 0) & (edges.turn <= len(replay.joins))
+    if undated := where((replay.turned_down_by != NONE) & ~dated):
+        yield from (f"{replay.edge(edge)} was turned down at no turn" for edge in undated)
+        return
+    refused = np.flatnonzero(fate == Fate.REFUSED)
+    unrestored = np.flatnonzero((fate == Fate.CUT) | (fate == Fate.DROPPED))
+    turns = np.append(edges.turn[refused], np.full(len(unrestored), len(replay.joins)))
+    blocked = _blocked(replay, np.append(refused, unrestored), turns)
+    yield from _groundless_refusals(replay, refused, blocked[: len(refused)])
+    for edge in unrestored[~blocked[len(refused) :]]:
+        if not _bans_between(replay, replay.run.sites.completed, edge):
+            yield f"{replay.edge(edge)} fits the alignment, but was not restored"
+    for edge in where(fate == Fate.BANNED):
+        decision, group = (
+            replay.turned_down_by[edge],
+            replay.groups(replay.joins[: edges.turn[edge]]),
+        )
+        if replay.run.decisions.subject[decision] not in _bans_between(replay, group, edge):
+            yield f"ban {decision + 1} stops {replay.edge(edge)}, which breaks no such ban"
+
+
+def _blocked(replay: Replay, edges: Integers, turns: Integers) -> Flags:
+    """Did each edge contradict the joins made before its turn?"""
+    blocked, table = np.zeros(len(edges), bool), replay.run.edges
+    if not len(edges):
+        return blocked
+    order, by_turn = Order(replay.run.family.distinct), np.argsort(turns, kind="stable")
+    first, second = table.first[edges[by_turn]], table.second[edges[by_turn]]
+    joins = np.stack([table.first[replay.joins], table.second[replay.joins]], axis=1).tolist()
+    done = 0
+    for turn, start, count in zip(
+        *np.unique(turns[by_turn], return_index=True, return_counts=True), strict=True
+    ):
+        for one, other in joins[done:turn]:
+            order.join(one, other)
+        due, done = slice(start, start + count), turn
+        blocked[by_turn[due]] = order.separates(first[due], second[due])
+    return blocked
+
+
+def _groundless_refusals(replay: Replay, refused: Integers, blocked: Flags) -> Iterator[str]:
+    """A fragment that is offered whole is refused whole, for the sake of any one edge."""
+    run, fragment = replay.run, replay.run.edges.fragment[refused]
+    whole = (run.fragments.round[fragment] != EVIDENCE_ROUND) | (not replay.resolves_graph)
+    grounded = blocked | (whole & np.isin(fragment, fragment[blocked]))
+    decision = replay.turned_down_by[refused]
+    for row in where(~grounded):
+        yield f"refusal {decision[row] + 1} turns down {replay.edge(refused[row])}, which fitted"
+    partial = whole & (np.bincount(fragment)[fragment] != run.fragments.length[fragment])
+    for wrong in np.unique(decision[partial | (run.decisions.subject[decision] != fragment)]):
+        yield f"refusal {wrong + 1} does not cover the fragment that it names"
+
+
+def _bans_between(replay: Replay, group: Ids, edge: int) -> list[int]:
+    sides = {group[replay.run.edges.first[edge]], group[replay.run.edges.second[edge]]}
+    return [
+        number
+        for number, ban in enumerate(replay.run.constraints.bans)
+        if {group[site] for site in replay.sites_of(ban)} == sides
+    ]

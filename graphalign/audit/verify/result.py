@@ -1,0 +1,83 @@
+"""From the completed groups, through the moves, to the stored alignment."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from graphalign.audit.verify.replay import Replay, lowest_alike, where
+from graphalign.model.arrays import NONE, UNIT
+from graphalign.model.decisions import REALIGNED, TOO_DOUBTFUL, Action
+from graphalign.model.graph import Fate
+
+
+def move_faults(replay: Replay) -> Iterator[str]:
+    sites = replay.run.sites
+    stayed = np.flatnonzero(sites.moved_by == NONE)
+    changed = lowest_alike(sites.completed[stayed]) != lowest_alike(sites.group[stayed])
+    for site in stayed[changed]:
+        yield f"{replay.site(site)} is aligned otherwise than the joins say, but nothing moved it"
+    for site in where(sites.group != lowest_alike(sites.group)):
+        yield f"the group of {replay.site(site)} is not named by its lowest site"
+    yield from _misfit_moves(replay)
+    yield from _misfit_effects(replay)
+
+
+def _misfit_moves(replay: Replay) -> Iterator[str]:
+    run, sites = replay.run, replay.run.sites
+    moved, moves = np.flatnonzero(sites.moved_by != NONE), replay.decisions_of(Action.MOVE)
+    move = sites.moved_by[moved]
+    for decision in np.setxor1d(move, moves):
+        yield f"{replay.decision(decision)} and the sites disagree on which ones were moved"
+    leader = moved[lowest_alike(move)]
+    alike = (sites.completed[moved] == sites.completed[leader]) & (
+        sites.group[moved] == sites.group[leader]
+    )
+    for decision in np.unique(move[~alike | (run.decisions.subject[move] != leader)]):
+        yield f"the sites of {replay.decision(decision)} are not the set that it names"
+    for decision in moves[~np.isin(run.decisions.round[moves], (REALIGNED, TOO_DOUBTFUL))]:
+        yield f"move {decision + 1} gives no reason"
+    doubted = moved[run.decisions.round[move] == TOO_DOUBTFUL]
+    confident = sites.confidence[doubted] >= run.settings.min_confidence * UNIT
+    for site in doubted[confident | (np.bincount(sites.group)[sites.group[doubted]] > 1)]:
+        yield f"{replay.site(site)} is called too doubtful, but is confident or still aligned"
+
+
+def _misfit_effects(replay: Replay) -> Iterator[str]:
+    run, sites = replay.run, replay.run.sites
+    together = replay.within(sites.group)
+    ends = sites.moved_by[run.edges.first], sites.moved_by[run.edges.second]
+    for fate, due in (
+        (Fate.PARTED, replay.held_when_completed & ~together),
+        (Fate.JOINED, ~replay.within(sites.completed) & together),
+    ):
+        move = replay.decided_by(fate)
+        right = (move != NONE) & ((move == ends[0]) | (move == ends[1]))
+        for edge in where(np.where(due, ~right, move != NONE)):
+            yield f"the moves disagree on whether {replay.edge(edge)} was {fate.name.lower()}"
+
+
+def column_faults(replay: Replay) -> Iterator[str]:
+    run, group, column = replay.run, replay.run.sites.group, replay.run.sites.column
+    for site in where((np.diff(replay.sequence_of) == 0) & (np.diff(column) <= 0)):
+        yield f"{replay.site(site)} does not stand left of the site after it"
+    for site in where(column != column[group]):
+        yield f"{replay.site(site)} is aligned with {replay.site(group[site])} in another column"
+    for empty in where(np.bincount(column) == 0):
+        yield f"column {empty + 1} is empty"
+    aligned = np.flatnonzero(np.bincount(group[run.family.original_site])[group] > 1)
+    for site in aligned[lowest_alike(column[aligned]) != lowest_alike(group[aligned])]:
+        yield f"{replay.site(site)} shares its column with a group that it is not aligned with"
+    yield from _broken_demands(replay)
+
+
+def _broken_demands(replay: Replay) -> Iterator[str]:
+    run = replay.run
+    for one, other in map(replay.sites_of, run.constraints.pins):
+        if run.sites.group[one] != run.sites.group[other]:
+            yield f"{replay.site(one)} and {replay.site(other)} are pinned, but not aligned"
+    for one, other in map(replay.sites_of, run.constraints.bans):
+        if run.sites.column[one] == run.sites.column[other]:
+            yield f"{replay.site(one)} and {replay.site(other)} are banned, but share a column"
+    accepted = replay.is_anchor & (replay.turned_down_by == NONE)
+    for edge in where(accepted & ~replay.within(run.sites.group)):
+        yield f"{replay.edge(edge)} is an accepted anchor, but its sites are not aligned"
