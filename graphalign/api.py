@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from graphalign.audit.explain import Explainer, Explanation
 from graphalign.formats.sequences import Source
 from graphalign.formats.writers import write_alignment
 from graphalign.model.alignment import Alignment
@@ -15,6 +14,10 @@ from graphalign.pipeline.request import Request
 from graphalign.store import runfile
 from graphalign.store.locate import open_run
 from graphalign.workers import Workers, allowed_cores
+
+# The audit is imported late: an alignment alone should not wait for SciPy.
+if TYPE_CHECKING:
+    from graphalign.audit.explain import Explainer, Explanation
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,10 +36,12 @@ class Result:
         return Alignment.of(self._run)
 
     @cached_property
-    def _explainer(self) -> Explainer:
+    def _explainer(self) -> "Explainer":
+        from graphalign.audit.explain import Explainer
+
         return Explainer(self._run)
 
-    def explain(self, one: str, other: str | None = None) -> Explanation:
+    def explain(self, one: str, other: str | None = None) -> "Explanation":
         """Say why two sites, each as NAME:POSITION, are aligned or not, or what happened to one.
 
         Print the answer, or read its `aligned`, `verdict`, `reason` and `witnesses`.
@@ -50,6 +55,12 @@ class Result:
     def save(self, path: str | Path) -> None:
         """Write the whole run to a `.galign` file."""
         runfile.save(self._run, path)
+
+    def to_py2neo(self) -> Any:
+        """Return the graph as a `py2neo.Subgraph`. This needs the `py2neo` extra."""
+        from graphalign.audit.export.py2neo import subgraph_of
+
+        return subgraph_of(self._run)
 
 
 def align(

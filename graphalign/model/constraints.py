@@ -23,6 +23,15 @@ class Pair(NamedTuple):
     second_row: int
     second_position: int
 
+    @classmethod
+    def of(cls, one: tuple[int, int], other: tuple[int, int]) -> "Pair":
+        """Take two rows with their positions, and put the lower first."""
+        return cls(*min(one, other), *max(one, other))
+
+    @property
+    def ends(self) -> tuple[tuple[int, int], tuple[int, int]]:
+        return (self.first_row, self.first_position), (self.second_row, self.second_position)
+
 
 @dataclass(frozen=True)
 class Constraints:
@@ -36,6 +45,13 @@ class Constraints:
             tuple(Anchor(*anchor) for anchor in data["anchors"]),
             tuple(Pair(*pin) for pin in data["pins"]),
             tuple(Pair(*ban) for ban in data["bans"]),
+        )
+
+    def __add__(self, later: "Constraints") -> "Constraints":
+        return Constraints(
+            self.anchors + later.anchors,
+            tuple(dict.fromkeys(self.pins + later.pins)),
+            tuple(dict.fromkeys(self.bans + later.bans)),
         )
 
     @property

@@ -1,6 +1,7 @@
 """How people name sequences and sites."""
 
 import difflib
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -53,6 +54,19 @@ class Names:
             )
         nearest = difflib.get_close_matches(name, self.unique, n=3, cutoff=0)
         raise InputError(f"no sequence is named {name}; the nearest names: {', '.join(nearest)}")
+
+    def label(self, row: int, position: int) -> str:
+        return f"{self.unique[row]}:{position + 1}"
+
+    def stretch(self, region: str) -> tuple[int, range]:
+        """Return the row and the 0-based positions of NAME:FROM-TO or NAME:POSITION."""
+        name, _, numbers = region.rpartition(":")
+        bounds = re.fullmatch(r"(\d{1,12})(?:-(\d{1,12}))?", numbers, re.ASCII)
+        if not (name and bounds and int(bounds[1]) <= int(bounds[2] or bounds[1])):
+            example = f"{self.unique[0]}:1-20"
+            raise UsageError(f"{region} is not a region; write NAME:FROM-TO, as in {example}")
+        row, first = self.residue(f"{name}:{bounds[1]}")
+        return row, range(first, min(int(bounds[2] or bounds[1]), len(self.records[row].letters)))
 
     def residue(self, site: str) -> tuple[int, int]:
         """Return the row and the 0-based position of NAME:POSITION."""

@@ -1,12 +1,20 @@
 """Carries a run through one store or the other."""
 
 import logging
+import os
+import re
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
-from graphalign.errors import ServerLostError
+from graphalign.errors import ServerLostError, UsageError
+from graphalign.formats.output import require_writable
+from graphalign.model.curation import successor
 from graphalign.model.run import Run
 from graphalign.pipeline.context import Context
 from graphalign.pipeline.methods import advance
+from graphalign.pipeline.request import versions
 from graphalign.store import locate, runfile
 from graphalign.store.base import EmbeddedStore, Store
 from graphalign.workers import Workers
@@ -30,15 +38,70 @@ def in_neo4j(
         return _advance_named(run, store, store.name, workers, stop_after)
 
 
-def resumed(run: str | Path, workers: Workers, stop_after: str | None = None) -> Run:
-    """Go on with a run from a file or from the database alone."""
-    if locate.is_file(run):
-        return in_memory(runfile.load(run), workers, stop_after)
+class Resumption(NamedTuple):
+    """What `resume` was told. `save` and `name` say where a new run is to go."""
+
+    workers: Workers
+    stop_after: str | None = None
+    save: str | None = None
+    name: str | None = None
+
+
+def resumed(run: str, how: Resumption) -> Run:
+    return _resumed_file(Path(run), how) if locate.is_file(run) else _resumed_in_neo4j(run, how)
+
+
+def _resumed_file(path: Path, how: Resumption) -> Run:
+    """Go on with a saved run, or realign it into a new file if pins or bans are waiting."""
+    if how.name is not None:
+        raise UsageError("--name names a run in Neo4j; for a file, use --save")
+    run = runfile.load(path)
+    if not run.curation.demands:
+        if how.stop_after and not (how.save or run.is_complete):
+            raise UsageError("a stopped run must be kept somewhere; add --save")
+        return in_memory(run, how.workers, how.stop_after)
+    if how.save and Path(how.save).exists() and path.samefile(how.save):
+        raise UsageError(f"{path} stays as it is when it is realigned; --save under another name")
+    if not how.save:
+        require_writable(_free_path(path, run))
+    child = in_memory(_successor(run, path.name), how.workers, how.stop_after)
+    if not how.save:
+        runfile.save(child, target := _free_path(path, run))
+        log.info("the new run is in %s", target)
+    return child
+
+
+def _resumed_in_neo4j(name: str, how: Resumption) -> Run:
+    """Go on from the database alone, or realign into a new run if pins or bans are waiting."""
+    from graphalign.store.graph.catalogue import header_of
+    from graphalign.store.graph.partial import read_outline
     from graphalign.store.graph.store import Neo4jStore
 
-    with locate.connect_for(str(run)) as connection:
-        store, state = Neo4jStore.take_over(connection, str(run), workers.progress)
-        return _advance_named(state, store, store.name, workers, stop_after)
+    with locate.connect_for(name) as connection:
+        header = header_of(connection, name)
+        name, outline = header["name"], read_outline(connection, header)
+        if not outline.curation.demands:
+            if how.name is not None:
+                raise UsageError(f"{name} has no pin or ban to make a new run of; leave out --name")
+            store, state = Neo4jStore.take_over(connection, name, how.workers.progress)
+            return _advance_named(state, store, store.name, how.workers, how.stop_after)
+    child = _successor(outline, name)
+    return in_neo4j(child, how.name, _stem(name, outline), how.workers, how.stop_after)
+
+
+def _successor(run: Run, parent: str) -> Run:
+    return replace(successor(run, parent), provenance={"versions": versions()})
+
+
+def _stem(name: str, run: Run) -> str:
+    """The run after NAME-2 is NAME-3, if NAME-2 was itself realigned."""
+    return re.sub(r"(?<=.)-\d{1,3}$", "", name) if run.parent else name
+
+
+def _free_path(path: Path, run: Run) -> Path:
+    stem = _stem(path.name.removesuffix(runfile.SUFFIX), run)
+    numbered = (path.with_name(f"{stem}-{number}{runfile.SUFFIX}") for number in count(2))
+    return next(candidate for candidate in numbered if not os.path.lexists(candidate))
 
 
 def _advance_named(

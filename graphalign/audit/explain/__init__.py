@@ -64,7 +64,7 @@ class Explainer:
             aligned,
             finding.verdict,
             finding.reason,
-            self._told_copies(sites) + finding.details,
+            self._told_copies(sites) + finding.details + self._told_positions(sites),
             tuple(self.labels[site] for site in sites),
             finding.decisions,
             finding.witnesses,
@@ -83,6 +83,16 @@ class Explainer:
             for copy, original in names
             if copy != original
         )
+
+    def _told_positions(self, sites: tuple[int, ...]) -> tuple[str, ...]:
+        family, told = self._run.family, []
+        for sequence in dict.fromkeys(family.sequence_of[list(sites)].tolist()):
+            name, record = self.labels.name_of(sequence), family.records[sequence]
+            if record.flipped:
+                told.append(f"Positions in {name} count along its reverse complement.")
+            if record.coding:
+                told.append(f"Positions in {name} count codons.")
+        return tuple(told)
 
     def _context(self, finding: Finding, sites: tuple[int, ...]) -> list[int]:
         """Return the sites worth showing too: those of the witnesses, then those aligned."""

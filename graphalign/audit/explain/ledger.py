@@ -8,9 +8,10 @@ import numpy as np
 
 from graphalign.audit.explain.answer import Relation, Step
 from graphalign.audit.labels import Labels, amount, counted, weight_of
-from graphalign.audit.walks import blocking_chain, groups_from
+from graphalign.audit.walks import groups_from
 from graphalign.model.alignment import is_aligned
 from graphalign.model.arrays import NONE, Flags, Ids, Integers, Longs
+from graphalign.model.chains import blocking_chain
 from graphalign.model.graph import ANCHOR_ROUND, EVIDENCE_ROUND, Fate
 from graphalign.model.history import joins_of
 from graphalign.model.run import Run

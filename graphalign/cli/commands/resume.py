@@ -15,15 +15,20 @@ if TYPE_CHECKING:
 @click.argument("run")
 @output_options
 @run_options
-def resume(run: str, delivery: "Delivery", stop_after: str | None, threads: int | None) -> None:
-    """Go on with a stopped run, and write its alignment.
+@click.option("--name", metavar="RUN", help="The new run's name in Neo4j.  [default: RUN-2]")
+def resume(
+    run: str, delivery: "Delivery", stop_after: str | None, threads: int | None, name: str | None
+) -> None:
+    """Go on with a run, honouring its pins and bans, and write its alignment.
 
-    RUN is a .galign file or the name of a run in Neo4j.
+    RUN is a .galign file or the name of a run in Neo4j. If pins or bans are waiting, RUN stays as
+    it is and is realigned into a new run: in Neo4j, or in a file beside it, or where --save says.
     """
-    from graphalign.pipeline.execution import resumed
+    from graphalign.pipeline.execution import Resumption, resumed
     from graphalign.workers import Workers, allowed_cores
 
     delivery.check()
     with progress_bar() as progress:
-        state = resumed(run, Workers(threads or allowed_cores(), progress), stop_after)
+        workers = Workers(threads or allowed_cores(), progress)
+        state = resumed(run, Resumption(workers, stop_after, delivery.save, name))
     delivery.deliver(state)

@@ -1,0 +1,89 @@
+"""Adds pins and bans to a stored run, and takes them back. Its record is not touched."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from graphalign.errors import InputError
+from graphalign.model.constraints import Pair
+from graphalign.model.curation import require_consistent, told
+from graphalign.model.names import Names
+from graphalign.model.run import Run
+from graphalign.store import locate, runfile
+
+
+def with_pair(run: Run, kind: str, one: str, other: str) -> Run:
+    """Add a "pin" or a "ban" between two sites, each as NAME:POSITION."""
+    pair = _pair(run, one, other)
+    if pair.first_row == pair.second_row:
+        raise InputError(f"{one} and {other} lie in one sequence; {kind} residues of two")
+    if pair in getattr(run.constraints, f"{kind}s"):
+        return run
+    curated = _having(run, kind, {*getattr(run.curation, f"{kind}s"), pair})
+    # With the new pair last, a contradiction is told from its side.
+    require_consistent(replace(curated, curation=run.curation + curated.curation))
+    return curated
+
+
+def without_pair(run: Run, kind: str, one: str, other: str) -> Run:
+    pair, waiting = _pair(run, one, other), set(getattr(run.curation, f"{kind}s"))
+    sites = told(Names(run.family.given), pair)
+    if pair in waiting:
+        return _having(run, kind, waiting - {pair})
+    if pair in getattr(run.constraints, f"{kind}s"):
+        raise InputError(
+            f"this run was aligned with the {kind} of {sites}; take it back in {run.parent} or "
+            "the earlier run that has it, and resume that"
+        )
+    raise InputError(f"there is no {kind} of {sites}; see those there are with `{kind} --list`")
+
+
+def listing(run: Run) -> list[dict[str, str]]:
+    """List the pins and bans that the run was aligned with, then those that wait."""
+    names = Names(run.family.given)
+    return [
+        {
+            "kind": kind,
+            "first": names.label(*pair.ends[0]),
+            "second": names.label(*pair.ends[1]),
+            "state": state,
+        }
+        for state, constraints in (("applied", run.constraints), ("waiting", run.curation))
+        for kind, pairs in (("pin", constraints.pins), ("ban", constraints.bans))
+        for pair in pairs
+    ]
+
+
+def curate(stored: str, change: Callable[[Run], Run]) -> Run:
+    """Change the curation of a run in a file or in Neo4j. From Neo4j, no table is read."""
+    if locate.is_file(stored):
+        run = runfile.load(stored)
+        changed = change(run)
+        if changed.curation != run.curation:
+            runfile.save(changed, stored)
+        return changed
+    from graphalign.store.graph.catalogue import header_of, write_curation
+    from graphalign.store.graph.partial import read_outline
+    from graphalign.store.graph.reader import read_curation
+
+    with locate.connect_for(stored) as connection:
+        header = header_of(connection, stored)
+        run = read_outline(connection, header)
+        changed = change(run)
+        if changed.curation != run.curation:
+            write_curation(connection, header["name"], run.family, changed.curation)
+            if read_curation(connection, header["name"]) != changed.curation:
+                raise InputError(f"{stored} has no sites yet; finish it with `graphalign resume`")
+        return changed
+
+
+def _pair(run: Run, one: str, other: str) -> Pair:
+    names = Names(run.family.given)
+    return Pair.of(names.residue(one), names.residue(other))
+
+
+def _having(run: Run, kind: str, pairs: set[Pair]) -> Run:
+    # Sorted, as Neo4j gives them back, so that both stores lead to the same run.
+    ordered = tuple(sorted(pairs))
+    if kind == "pin":
+        return replace(run, curation=replace(run.curation, pins=ordered))
+    return replace(run, curation=replace(run.curation, bans=ordered))

@@ -1,0 +1,121 @@
+"""A run's decisions, chosen by kind and place, the costliest first."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+
+from graphalign.audit.export.region import Region
+from graphalign.audit.labels import Labels, counted
+from graphalign.model.arrays import NONE, UNIT, Flags, Integers, Longs
+from graphalign.model.decisions import TOO_DOUBTFUL, Action
+from graphalign.model.graph import ANCHOR_ROUND
+from graphalign.model.run import Run
+
+FIELDS = ("decision", "kind", "cost", "edges", "column", "first", "second", "note")
+
+
+def sites_in(
+    run: Run, sequences: Sequence[str], regions: Sequence[str], columns: str | None
+) -> Flags:
+    """Mark the graph's sites that lie in any of the sequences and regions, and in the columns."""
+    family, names = run.family, Labels(run).names
+    chosen = Region.of(run, None, sequences).sites(run) & bool(sequences or not regions)
+    for row, positions in map(names.stretch, regions):
+        chosen[family.site_at(row, positions.start) : family.site_at(row, positions.stop)] = True
+    inside = np.zeros(len(run.sites), bool)
+    inside[family.original_site[chosen & Region.of(run, columns).sites(run)]] = True
+    return inside
+
+
+class Register:
+    """A decision is shown by two sites: a cut's terminals, or else a pair that it acted on."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._labels = run, Labels(run)
+        # Each row is a decision and two sites that it touched.
+        self._touched = np.concatenate([self._own_sites(), self._edges(), self._successions()])
+        self._edge_count = np.bincount(run.effects.decision, minlength=len(run.decisions))
+        self._pair = np.full((len(run.decisions), 2), NONE)
+        for preferred in (self._touched, self._touched[self._touched[:, 1] != self._touched[:, 2]]):
+            decisions, first = np.unique(preferred[:, 0], return_index=True)
+            self._pair[decisions] = preferred[first, 1:]
+
+    def select(self, kinds: Collection[str] = (), sites: Flags | None = None) -> Longs:
+        """Return the decisions of these kinds that touched any of these sites."""
+        action = self._run.decisions.action
+        chosen = np.isin(action, [Action[kind.upper()] for kind in kinds] or list(Action))
+        if sites is not None:
+            near = self._touched[sites[self._touched[:, 1:]].any(axis=1), 0]
+            chosen &= np.bincount(near, minlength=len(action)) > 0
+        found = np.flatnonzero(chosen)
+        return np.asarray(found[np.argsort(-self._costs(found), kind="stable")])
+
+    def row(self, decision: int) -> dict[str, Any]:
+        action = Action(self._run.decisions.action[decision])
+        first, second = (self._labels[site] for site in self._pair[decision])
+        if action == Action.DROP and second.id - 1 == self._run.decisions.subject[decision]:
+            first, second = second, first
+        values = (
+            int(decision) + 1,
+            action.name.lower(),
+            float(self._costs(decision)),
+            int(self._edge_count[decision]),
+            first.column,
+            first.label,
+            None if first == second else second.label,
+            self._note(decision, action),
+        )
+        return dict(zip(FIELDS, values, strict=True))
+
+    def _costs(self, decisions: Integers | int) -> Any:
+        """A break's cost counts sequences, where every other is a weight."""
+        table = self._run.decisions
+        return table.cost[decisions] / np.where(table.action[decisions] == Action.BREAK, 1, UNIT)
+
+    def _note(self, decision: int, action: Action) -> str:
+        run, table = self._run, self._run.decisions
+        round_ = table.round[decision]
+        match action:
+            case Action.CUT:
+                sides = f"{table.source_size[decision]} and {table.sink_size[decision]}"
+                return f"sides of {sides} sites, at level {round_}"
+            case Action.BREAK if table.subject[decision] != NONE:
+                return "the lightest order on a cycle"
+            case Action.BREAK:
+                return f"every order up to weight {round_}" if round_ else "every backward order"
+            case Action.DROP:
+                return "off its sequence's longest path"
+            case Action.MOVE:
+                moved = counted(np.count_nonzero(run.sites.moved_by == decision), "site")
+                return f"{moved} {'too doubtful' if round_ == TOO_DOUBTFUL else 'realigned'}"
+            case Action.BAN:
+                return f"for ban {table.subject[decision] + 1}"
+        if round_ == ANCHOR_ROUND:
+            return f"anchor {table.subject[decision] - len(run.constraints.pins) + 1}"
+        return f"of fragment {table.subject[decision] + 1}, in round {round_}"
+
+    def _own_sites(self) -> Longs:
+        table, sites = self._run.decisions, self._run.sites
+        cuts = np.flatnonzero(table.action == Action.CUT)
+        rows = [np.column_stack([cuts, table.source[cuts], table.sink[cuts]])]
+        for decided_by in (sites.dropped_by, sites.moved_by):
+            own = np.flatnonzero(decided_by != NONE)
+            rows.append(np.column_stack([decided_by[own], own, own]))
+        return np.concatenate(rows)
+
+    def _edges(self) -> Integers:
+        effects, edges = self._run.effects, self._run.edges
+        ends = edges.first[effects.edge], edges.second[effects.edge]
+        return np.column_stack([effects.decision, *ends])
+
+    def _successions(self) -> Longs:
+        """Find the neighbours in each sequence whose order a break gave up."""
+        run, graph = self._run, self._run.successions
+        placed = np.flatnonzero(run.sites.candidate != NONE)
+        follows = np.diff(run.family.sequence_of[placed]) == 0
+        early, late = placed[:-1][follows], placed[1:][follows]
+        wanted = run.sites.candidate[early].astype(np.int64) << 32 | run.sites.candidate[late]
+        succession = np.searchsorted(graph.source.astype(np.int64) << 32 | graph.target, wanted)
+        rows = np.column_stack([np.append(graph.broken_by, NONE)[succession], early, late])
+        return np.asarray(rows[rows[:, 0] != NONE])

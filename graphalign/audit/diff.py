@@ -1,0 +1,199 @@
+"""What moved between two runs on the same sequences, and which decisions did it."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from graphalign.audit.curation import listing
+from graphalign.audit.decisions import Register
+from graphalign.audit.labels import Labels
+from graphalign.errors import InputError
+from graphalign.model.alignment import require_complete
+from graphalign.model.arrays import NONE, Flags, Ids, Integers, Longs, spans, sums_by
+from graphalign.model.run import Run
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Neighbouring residues that changed partners, and the decisions of each run behind that."""
+
+    sites: str
+    letters: str
+    old_columns: tuple[int, int]
+    new_columns: tuple[int, int]
+    lost: int
+    gained: int
+    old_decisions: tuple[int, ...]
+    new_decisions: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`kept`, `lost` and `gained` count aligned pairs of residues."""
+
+    kept: int
+    lost: int
+    gained: int
+    causes: tuple[str, ...]  # the settings and constraints that differ
+    moved: tuple[Stretch, ...]
+    decisions: tuple[dict[str, Any], ...]  # as `cuts` lists them, with `run` and `changed`
+
+
+class _Side(NamedTuple):
+    """One run, seen through the sites of the old one, copies included."""
+
+    run: Run
+    site: Ids  # this run's own site for each
+    group: Ids
+
+    @classmethod
+    def of(cls, run: Run, site: Ids) -> "_Side":
+        return cls(run, site, run.sites.group[run.family.original_site[site]])
+
+    def columns(self, sites: Longs) -> tuple[int, int]:
+        column = self.run.sites.column[self.run.family.original_site[self.site[sites]]]
+        return int(column[0]) + 1, int(column[-1]) + 1
+
+
+def diff(old_run: Run, new_run: Run) -> Difference:
+    require_complete(old_run)
+    require_complete(new_run)
+    old = _Side.of(old_run, np.arange(old_run.family.site_count, dtype=np.int32))
+    new = _Side.of(new_run, _counterparts(old_run, new_run))
+    _, cell = np.unique(old.group.astype(np.int64) << 32 | new.group, return_inverse=True)
+    stayed = _company(cell)
+    lost, gained = _company(old.group) - stayed, _company(new.group) - stayed
+    stretches = _stretches(old_run, ~(_leads(cell, old.group) & _leads(cell, new.group)))
+    changed = _changed_edges(old, new), _changed_edges(new, old)
+    blamed = [
+        _decisions_at(side, e, stretches) for side, e in zip((old, new), changed, strict=True)
+    ]
+    labels = Labels(old_run)
+    moved = (
+        Stretch(
+            labels.segment(sites[0], len(sites)),
+            old_run.family.letters[sites[0] : sites[-1] + 1].upper(),
+            old.columns(sites),
+            new.columns(sites),
+            int(lost[sites].sum()),
+            int(gained[sites].sum()),
+            *decisions,
+        )
+        for sites, *decisions in zip(stretches, *blamed, strict=True)
+    )
+    decisions = _told_decisions(old_run, changed[0], "old") + _told_decisions(
+        new_run, changed[1], "new"
+    )
+    return Difference(
+        kept=int(stayed.sum()) // 2,
+        lost=int(lost.sum()) // 2,
+        gained=int(gained.sum()) // 2,
+        causes=_causes(old_run, new_run),
+        moved=tuple(sorted(moved, key=lambda stretch: -stretch.lost - stretch.gained)),
+        decisions=tuple(sorted(decisions, key=lambda row: -row["changed"])),
+    )
+
+
+def _counterparts(old: Run, new: Run) -> Ids:
+    """Return the new run's site for each of the old run's. Sequences are matched by name."""
+    ours, theirs = (
+        {labels.name_of(sequence): sequence for sequence in range(len(run.family))}
+        for run, labels in ((old, Labels(old)), (new, Labels(new)))
+    )
+    if strays := sorted(ours.keys() ^ theirs.keys()):
+        raise InputError(f"only one of the runs has {strays[0]}; compare runs of one family")
+    for name, sequence in ours.items():
+        one, other = old.family.records[sequence], new.family.records[theirs[name]]
+        if one.letters.upper() != other.letters.upper():
+            raise InputError(f"{name} differs between the runs; compare runs of one family")
+    return spans(new.family.starts[[theirs[name] for name in ours]], old.family.lengths)
+
+
+def _company(label: Integers) -> Longs:
+    """How many others share each site's label?"""
+    return np.asarray(np.bincount(label)[label] - 1)
+
+
+def _leads(cell: Integers, group: Ids) -> Flags:
+    """Mark the largest part of each group that both runs have together. The rest is what moved."""
+    order = np.argsort(-_company(cell), kind="stable")
+    _, first, number = np.unique(group[order], return_index=True, return_inverse=True)
+    leads = np.empty(len(cell), bool)
+    leads[order] = cell[order] == cell[order[first[number]]]
+    return leads
+
+
+def _stretches(run: Run, moved: Flags) -> list[Longs]:
+    sites = np.flatnonzero(moved)
+    apart = (np.diff(sites) > 1) | (np.diff(run.family.sequence_of[sites]) > 0)
+    return np.split(sites, np.flatnonzero(apart) + 1) if len(sites) else []
+
+
+def _changed_edges(side: _Side, other: _Side) -> Longs:
+    """Return the edges that a decision acted on, and whose pair only one of the runs aligns."""
+    edges, ours, theirs = side.run.edges, side.run.sites.group, np.empty_like(other.group)
+    theirs[side.site] = other.group
+    together = ours[edges.first] == ours[edges.second]
+    differs = together != (theirs[edges.first] == theirs[edges.second])
+    # A refusal is no cause of a pair that is aligned in spite of it.
+    return np.flatnonzero(differs & (edges.decision != NONE) & (together == edges.holds))
+
+
+def _decisions_at(side: _Side, changed: Longs, stretches: list[Longs]) -> list[tuple[int, ...]]:
+    """For each stretch: the decisions on its changed edges, those with most of them first."""
+    edges = side.run.edges.take(changed)
+    ends = np.concatenate([edges.first, edges.second])
+    shape = len(side.run.sites), max(len(side.run.decisions), 1)
+    by_site = csr_array((np.ones(len(ends)), (ends, np.tile(edges.decision, 2))), shape=shape)
+    found = []
+    for sites in stretches:
+        own = side.run.family.original_site[side.site[sites]]
+        part = slice(by_site.indptr[own[0]], by_site.indptr[own[-1] + 1])
+        decisions, number = np.unique(by_site.indices[part], return_inverse=True)
+        counts = sums_by(number, by_site.data[part], len(decisions))
+        found.append(tuple((decisions[np.argsort(-counts, kind="stable")] + 1).tolist()))
+    return found
+
+
+def _told_decisions(run: Run, changed: Longs, which: str) -> list[dict[str, Any]]:
+    register = Register(run)
+    decisions, counts = np.unique(run.edges.decision[changed], return_counts=True)
+    return [
+        {"run": which, "changed": count, **register.row(decision)}
+        for decision, count in zip(decisions.tolist(), counts.tolist(), strict=True)
+    ]
+
+
+def _causes(old: Run, new: Run) -> tuple[str, ...]:
+    before, after = _terms(old), _terms(new)
+    return (
+        *(f"old: {term}" for term in before if term not in after),
+        *(f"new: {term}" for term in after if term not in before),
+    )
+
+
+def _terms(run: Run) -> list[str]:
+    """List what a run was asked to do."""
+    matrix, labels = run.settings.matrix, Labels(run)
+    settings = asdict(run.settings) | {
+        "matrix": matrix and matrix.name,
+        "type": run.family.molecule,
+    }
+    anchors = (
+        [
+            labels.segment(run.family.site_at(*end), anchor.length)
+            for end in (anchor[:2], anchor[2:4])
+        ]
+        for anchor in run.constraints.anchors
+    )
+    return [
+        *(f"{name.replace('_', '-')} {value}" for name, value in settings.items()),
+        *(f"anchor {one} {other}" for one, other in anchors),
+        *(
+            f"{row['kind']} {row['first']} {row['second']}"
+            for row in listing(run)
+            if row["state"] == "applied"
+        ),
+    ]

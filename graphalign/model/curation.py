@@ -1,0 +1,77 @@
+"""Pins and bans wait in a run until it is realigned into a new one."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from graphalign.errors import InputError
+from graphalign.model.arrays import Ids
+from graphalign.model.chains import blocking_chain
+from graphalign.model.constraints import Constraints, Pair
+from graphalign.model.family import Family
+from graphalign.model.history import sites_of_pair
+from graphalign.model.names import Names
+from graphalign.model.run import Run
+
+
+def successor(run: Run, parent: str) -> Run:
+    """Return the run, not yet begun, that honours this one's constraints and its curation."""
+    require_consistent(run)
+    constraints = run.constraints + run.curation
+    return replace(Run.new(_family_for(run, constraints), run.settings, constraints), parent=parent)
+
+
+def require_consistent(run: Run) -> None:
+    """Refuse pins and bans that no alignment could honour. Anchors give way to both."""
+    constraints = run.constraints + run.curation
+    family, names = _family_for(run, constraints), Names(run.family.given)
+    for kind, pairs in (("pin", constraints.pins), ("ban", constraints.bans)):
+        for pair in pairs:
+            if pair.first_row == pair.second_row:
+                raise InputError(
+                    f"the {kind} of {told(names, pair)} lies within one sequence; "
+                    f"take it back with `{kind} --remove`"
+                )
+    group = np.arange(family.site_count, dtype=np.int32)
+    for pin in constraints.pins:
+        one, other = sites_of_pair(family, pin)
+        if chain := blocking_chain(family, group, one, other):
+            raise InputError(_crossing(family, names, pin, chain))
+        group[group == group[other]] = group[one]
+    _require_apart(family, names, group, constraints.bans)
+
+
+def told(names: Names, pair: Pair) -> str:
+    return " and ".join(names.label(*end) for end in pair.ends)
+
+
+def _family_for(run: Run, constraints: Constraints) -> Family:
+    return Family.of(run.family.given, run.family.molecule, constraints.rows)
+
+
+def _crossing(family: Family, names: Names, pin: Pair, chain: list[int]) -> str:
+    sequence_of = family.sequence_of
+
+    def label(site: int) -> str:
+        return names.label(family.rows[sequence_of[site]], int(family.position_of[site]))
+
+    steps = (
+        f"{'comes before' if sequence_of[here] == sequence_of[there] else 'is pinned to'} "
+        f"{label(there)}"
+        for here, there in pairwise(chain)
+    )
+    return (
+        f"{told(names, pin)} cannot be pinned, because {label(chain[0])} {', which '.join(steps)}; "
+        "take a pin back with `pin --remove`"
+    )
+
+
+def _require_apart(family: Family, names: Names, group: Ids, bans: tuple[Pair, ...]) -> None:
+    for ban in bans:
+        one, other = sites_of_pair(family, ban)
+        if group[one] == group[other]:
+            raise InputError(
+                f"{told(names, ban)} cannot be both banned and pinned together, directly or "
+                "through others; take one back with `ban --remove` or `pin --remove`"
+            )
