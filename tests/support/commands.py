@@ -7,7 +7,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 
-from graphalign.cli.main import run
+from graphalign.cli.dispatch import run
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"

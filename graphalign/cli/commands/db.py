@@ -10,7 +10,7 @@ import click
 from graphalign.cli.messages import progress_bar, say
 from graphalign.cli.query import query
 from graphalign.cli.tables import json_option, print_fields, print_json, print_table
-from graphalign.errors import ServiceError, UsageError
+from graphalign.errors import ServerLostError, ServiceError, UsageError
 
 
 @click.group()
@@ -88,8 +88,12 @@ def push(file: str, name: str | None) -> None:
 
     run = runfile.load(file)
     with connect() as connection, progress_bar() as progress:
-        store = Neo4jStore.create(connection, name or Path(file).stem, run, progress)
-        store.commit(run)
+        name = Path(file).stem if name is None else name
+        store = Neo4jStore.create(connection, name, run, progress)
+        try:
+            store.commit(run)
+        except ServerLostError as error:
+            raise ServerLostError(f"{error}, then delete {store.name} and push again") from None
     say(f"the run is in Neo4j as {store.name}")
 
 

@@ -1,0 +1,80 @@
+"""Finds the command, and turns every expected failure into one line and an exit status.
+
+Commands import what they need when they run, so that `--help` loads neither Numba nor the driver.
+"""
+
+import pkgutil
+import sys
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+import click
+
+from graphalign.cli import commands
+from graphalign.cli.messages import say, show_log
+from graphalign.errors import GraphalignError, UsageError
+from graphalign.version import __version__
+
+DONE, FAILED, BAD_USAGE = 0, 1, 2
+
+
+class _Commands(click.Group):
+    """A reader that has seen enough, such as `head`, is no failure. Click would make it one."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with suppress(BrokenPipeError):
+            return super().parse_args(ctx, args)
+        raise click.exceptions.Exit(DONE)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with suppress(BrokenPipeError):
+            return super().invoke(ctx)
+        raise click.exceptions.Exit(DONE)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="graphalign")
+def cli() -> None:
+    """A multiple sequence aligner that can explain itself."""
+
+
+# Each module of `commands` holds the command of its own name.
+for module in pkgutil.iter_modules(commands.__path__):
+    cli.add_command(getattr(import_module(f"{commands.__name__}.{module.name}"), module.name))
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command, and return the exit status."""
+    try:
+        with show_log():
+            status = cli.main(arguments, "graphalign", standalone_mode=False)
+            sys.stdout.flush()
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return BAD_USAGE
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "graphalign"
+        say(f"error: {' '.join(error.format_message().split()).rstrip('.')}; see `{path} --help`")
+        return BAD_USAGE
+    except click.Abort:
+        say("nothing was changed")
+        return FAILED
+    except GraphalignError as error:
+        say(f"error: {error}")
+        return BAD_USAGE if isinstance(error, UsageError) else FAILED
+    except MemoryError:
+        say("error: out of memory; align fewer or shorter sequences, or use a larger machine")
+        return FAILED
+    except BrokenPipeError:
+        return DONE
+    except OSError as error:
+        say(f"error: {error.filename or 'output'}: {error.strerror}; check the path and the disk")
+        return FAILED
+    except SystemExit as exit_:
+        # Click exits by itself after completing a word for the shell.
+        return int(exit_.code or DONE)
+    return int(status or DONE)
