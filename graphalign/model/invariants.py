@@ -1,9 +1,12 @@
 """Checks that a run from a store is safe to compute with. Kernels do not check their indices."""
 
+import re
+from collections.abc import Mapping
+
 import numpy as np
 
 from graphalign.model.alphabet import RESIDUE_LETTERS
-from graphalign.model.arrays import NONE, Integers
+from graphalign.model.arrays import NONE, Integers, spans
 from graphalign.model.constraints import Anchor, Pair
 from graphalign.model.decisions import Action
 from graphalign.model.family import Family
@@ -16,34 +19,64 @@ def first_fault(run: Run) -> str | None:
     """Name something that is out of range or of the wrong size, if anything is."""
     if run.stage not in STAGES or not _is_sound(run.family):
         return "its stage or its list of sequences is invalid"
+    if not isinstance(run.parent, str | None) or not isinstance(run.provenance, Mapping):
+        return "its parent or its provenance is invalid"
     if len(run.sites) != run.family.distinct.site_count:
         return "its sites do not match its sequences"
-    if len(run.edges) != run.fragments.length.sum():
-        return "its edges do not match its fragments"
     for name, (values, low, high) in _ranges(run).items():
         if len(values) and not low <= values.min() <= values.max() < high:
             return f"a value of {name} is out of range"
-    if np.any(run.family.sequence_of[run.edges.first] >= run.family.sequence_of[run.edges.second]):
-        return "an edge does not lead to a later sequence"
+    if not _fragments_fit(run):
+        return "a fragment does not lead to a later sequence, or runs past the end of one"
+    if not _edges_follow_fragments(run):
+        return "its edges do not match its fragments"
     if not all(_fits(run.family, d) for d in run.constraints.demands + run.curation.demands):
         return "an anchor, pin or ban lies outside the sequences"
     return None
 
 
 def _is_sound(family: Family) -> bool:
+    if not all(isinstance(number, int) for number in family.rows + family.originals):
+        return False
     if family.molecule not in MOLECULES or sorted(family.rows) != list(range(len(family))):
         return False
     distinct = len(set(family.originals))
     return (
         distinct > 0
         and family.originals[:distinct] == tuple(range(distinct))
-        and np.array_equal(family.lengths[list(family.originals)], family.lengths)
+        and all(map(_is_header, (record.header for record in family.records)))
         and set(family.letters) <= set(RESIDUE_LETTERS)
+        and np.array_equal(family.lengths[list(family.originals)], family.lengths)
+    )
+
+
+def _is_header(text: object) -> bool:
+    """Of the surrogates, only those that stand for a byte can be written back."""
+    return isinstance(text, str) and not re.search("[\ud800-\udc7f\udd00-\udfff]", text)
+
+
+def _fragments_fit(run: Run) -> bool:
+    fragments, family = run.fragments, run.family
+    one, other = family.sequence_of[fragments.first], family.sequence_of[fragments.second]
+    room = np.minimum(
+        family.starts[one + 1] - fragments.first, family.starts[other + 1] - fragments.second
+    )
+    return bool(np.all(one < other) and np.all(fragments.length <= room))
+
+
+def _edges_follow_fragments(run: Run) -> bool:
+    fragments, edges = run.fragments, run.edges
+    return (
+        len(edges) == fragments.length.sum()
+        and np.array_equal(edges.first, spans(fragments.first, fragments.length))
+        and np.array_equal(edges.second, spans(fragments.second, fragments.length))
     )
 
 
 def _fits(family: Family, demand: Anchor | Pair) -> bool:
     length = demand.length if isinstance(demand, Anchor) else 1
+    if not all(isinstance(number, int) for number in demand[:5]) or length < 1:
+        return False
     return demand.first_row != demand.second_row and all(
         0 <= row < len(family) and 0 <= start <= family.lengths[family.in_input_order[row]] - length
         for row, start in (demand[:2], demand[2:4])
@@ -66,21 +99,38 @@ def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
         "fragments.first": (run.fragments.first, 0, sites),
         "fragments.second": (run.fragments.second, 0, sites),
         "fragments.length": (run.fragments.length, 1, sites),
-        "edges.first": (run.edges.first, 0, sites),
-        "edges.second": (run.edges.second, 0, sites),
         "edges.fragment": (run.edges.fragment, 0, len(run.fragments)),
         "edges.weight": (run.edges.weight, 1, 2**30 + 1),
         "edges.level": (run.edges.level, NONE, 2**15),
         "edges.fate": (run.edges.fate, 0, len(Fate)),
         "edges.decision": (run.edges.decision, NONE, decisions),
+        "edges.turn": (run.edges.turn, NONE, sites),
         "candidates.tangle": (run.candidates.tangle, NONE, candidates),
         "successions.source": (run.successions.source, 0, candidates),
         "successions.target": (run.successions.target, 0, candidates),
         "successions.broken_by": (run.successions.broken_by, NONE, decisions),
         "decisions.action": (run.decisions.action, 0, len(Action)),
+        **_subject_ranges(run),
         "decisions.source": (run.decisions.source, NONE, sites),
         "decisions.sink": (run.decisions.sink, NONE, sites),
         "effects.decision": (run.effects.decision, 0, decisions),
         "effects.edge": (run.effects.edge, 0, len(run.edges)),
         "effects.fate": (run.effects.fate, 0, len(Fate)),
+    }
+
+
+def _subject_ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
+    counts = dict.fromkeys(Action, len(run.sites)) | {
+        Action.BREAK: len(run.candidates),
+        Action.REFUSAL: len(run.fragments),
+        Action.RESTORE: len(run.fragments),
+        Action.BAN: len(run.constraints.bans),
+    }
+    return {
+        f"decisions.subject of a {action.name.lower()}": (
+            run.decisions.subject[run.decisions.action == action],
+            NONE if action == Action.BREAK else 0,
+            count,
+        )
+        for action, count in counts.items()
     }

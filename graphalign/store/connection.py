@@ -4,7 +4,7 @@ import logging
 import random
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, Self
 from urllib.parse import urlsplit
@@ -16,6 +16,8 @@ from graphalign.errors import GraphalignError, InputError, ServerLostError, Serv
 
 Row = dict[str, Any]
 ATTEMPTS = 8
+_LOGIN_CODES = ("Unauthorized", "AuthenticationRateLimit", "CredentialsExpired")
+_SHUTDOWN_CODES = ("DatabaseUnavailable", "Terminated")
 
 # Without a handler, the driver's notes about labels not yet in use would reach standard error.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
@@ -55,19 +57,7 @@ class Connection:
 
     def __init__(self, address: Address, verify: bool = True) -> None:
         self.address = address
-        try:
-            self._driver = neo4j.GraphDatabase.driver(
-                address.uri,
-                auth=(address.username, address.password),
-                connection_timeout=10,
-                connection_acquisition_timeout=15,
-                telemetry_disabled=True,
-            )
-        except (exceptions.ConfigurationError, ValueError):
-            raise ServiceError(
-                f"{address} is not a server's address; set NEO4J_URI to bolt://HOST:PORT, "
-                "with the login in NEO4J_USERNAME and NEO4J_PASSWORD"
-            ) from None
+        self._driver = _driver_for(address)
         try:
             with self._explained("cannot reach"):
                 if verify:
@@ -136,16 +126,22 @@ class Connection:
         try:
             yield
         except exceptions.Neo4jError as error:
-            raise self._refusal(error) from None
+            going_down = str(error.code).endswith(_SHUTDOWN_CODES)
+            raise (self._lost(trouble) if going_down else self._refusal(error)) from None
+        except OverflowError:
+            raise InputError("a number is too large for Neo4j; keep within 64 bits") from None
         except (exceptions.DriverError, OSError, ValueError):
-            raise ServerLostError(
-                f"{trouble} Neo4j at {self.address}; check NEO4J_URI, "
-                "or start a server with `graphalign db up`"
-            ) from None
+            raise self._lost(trouble) from None
+
+    def _lost(self, trouble: str) -> ServerLostError:
+        return ServerLostError(
+            f"{trouble} Neo4j at {self.address}; check NEO4J_URI, "
+            "or start a server with `graphalign db up`"
+        )
 
     def _refusal(self, error: exceptions.Neo4jError) -> GraphalignError:
         code, reason = str(error.code), str(error.message).partition("\n")[0]
-        if ".Security." in code:
+        if code.endswith(_LOGIN_CODES):
             return LoginError(
                 f"Neo4j at {self.address} refused the login of {self.address.username}; "
                 "check NEO4J_USERNAME and NEO4J_PASSWORD"
@@ -156,9 +152,30 @@ class Connection:
             return DuplicateError(f"Neo4j refused a duplicate: {reason}")
         if code.endswith("AccessMode"):
             return InputError("that query would change the database; add --write to allow it")
-        if ".Statement." in code:
+        if code.endswith("DatabaseNotFound"):
+            return ServiceError(
+                f"Neo4j at {self.address} lacks that database; check NEO4J_DATABASE"
+            )
+        if ".ClientError." in code:
             return InputError(f"Neo4j rejected the query: {reason}")
         return ServiceError(f"Neo4j at {self.address} failed: {reason}; see the server's log")
+
+
+def _driver_for(address: Address) -> neo4j.Driver:
+    # The Browser's http address is the likeliest mistake.
+    if address.uri.lower().startswith(("bolt", "neo4j")):
+        with suppress(exceptions.ConfigurationError, ValueError):
+            return neo4j.GraphDatabase.driver(
+                address.uri,
+                auth=(address.username, address.password),
+                connection_timeout=10,
+                connection_acquisition_timeout=15,
+                telemetry_disabled=True,
+            )
+    raise ServiceError(
+        f"{address} is not a server's address; set NEO4J_URI to bolt://HOST:PORT, "
+        "with the login in NEO4J_USERNAME and NEO4J_PASSWORD"
+    )
 
 
 def _plain(value: Any) -> Any:

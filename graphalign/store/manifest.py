@@ -9,6 +9,13 @@ from graphalign.model.records import Record
 from graphalign.model.run import Run
 from graphalign.model.settings import Settings
 
+# What building a run from damaged data can raise.
+MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
+
+
+def describe(error: Exception) -> str:
+    return f"{error} is missing" if isinstance(error, KeyError) else str(error).partition(";")[0]
+
 
 def manifest_of(run: Run) -> dict[str, Any]:
     return {

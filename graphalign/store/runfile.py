@@ -1,103 +1,87 @@
 """The `.galign` file: a zip of JSON documents and plain arrays."""
 
 import json
-import zipfile
-import zlib
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from graphalign.errors import GraphalignError, InputError
-from graphalign.formats.output import opened_for_writing
+from graphalign.errors import InputError
 from graphalign.model.constraints import Constraints
 from graphalign.model.invariants import first_fault
 from graphalign.model.run import TABLES, Run
 from graphalign.model.table import Table
-from graphalign.store.manifest import manifest_of, run_from, sequences_of
+from graphalign.store.archive import DAMAGED, Archive, not_a_run, opened_archive, write_archive
+from graphalign.store.manifest import MALFORMED, describe, manifest_of, run_from, sequences_of
 
 SUFFIX = ".galign"
 FORMAT = "graphalign run"
 VERSION = 1
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError)
-
 
 def save(run: Run, path: str | Path) -> None:
+    write_archive(path, _members(run))
+
+
+def load(path: str | Path) -> Run:
+    try:
+        with opened_archive(Path(path)) as archive:
+            return _read(archive, _manifest(archive, path))
+    except InputError:
+        raise
+    except (*MALFORMED, *DAMAGED) as error:
+        raise InputError(
+            f"{path} is corrupt ({describe(error)}); restore it from a copy, or align again"
+        ) from error
+
+
+def _members(run: Run) -> Iterator[tuple[str, bytes]]:
     documents = {
         "manifest": {"format": FORMAT, "version": VERSION, **manifest_of(run)},
         "sequences": sequences_of(run.family),
         "curation": asdict(run.curation),
         "provenance": run.provenance,
     }
-    with opened_for_writing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
-        for name, document in documents.items():
-            _add(archive, f"{name}.json", json.dumps(document).encode())
-        for name in TABLES:
-            for column, values in getattr(run, name).columns().items():
-                little_endian = values.astype(values.dtype.newbyteorder("<"), copy=False)
-                _add(archive, f"{name}/{column}", little_endian.tobytes())
+    for name, document in documents.items():
+        yield f"{name}.json", json.dumps(document).encode()
+    for name in TABLES:
+        for column, values in getattr(run, name).columns().items():
+            little_endian = values.astype(values.dtype.newbyteorder("<"), copy=False)
+            yield f"{name}/{column}", little_endian.tobytes()
 
 
-def load(path: str | Path) -> Run:
-    try:
-        with _opened(Path(path)) as archive:
-            run = _read(archive, path)
-        if fault := first_fault(run):
-            raise ValueError(fault)
-    except GraphalignError:
-        raise
-    except (*_DAMAGE, AttributeError, RuntimeError, OSError) as error:
-        raise InputError(
-            f"{path} is corrupt ({error}); restore it from a copy, or align again"
-        ) from error
-    return run
-
-
-def _add(archive: zipfile.ZipFile, name: str, data: bytes) -> None:
-    # A bare ZipInfo has a fixed date, so equal runs give equal members.
-    archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, compresslevel=1)
-
-
-def _opened(path: Path) -> zipfile.ZipFile:
-    try:
-        return zipfile.ZipFile(path)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
-    except zipfile.BadZipFile:
-        with path.open("rb") as stream:
-            if b"PK".startswith(stream.read(2)):
-                raise InputError(f"{path} is cut off; copy it again, or align again") from None
-        raise _not_a_run(path) from None
-
-
-def _not_a_run(path: str | Path) -> InputError:
-    return InputError(f"{path} is not a saved run; make one with `graphalign align --save`")
-
-
-def _read(archive: zipfile.ZipFile, path: str | Path) -> Run:
-    def document(name: str) -> Any:
-        return json.loads(archive.read(f"{name}.json"))
-
-    manifest = document("manifest") if "manifest.json" in archive.namelist() else {}
-    if manifest.get("format") != FORMAT:
-        raise _not_a_run(path)
+def _manifest(archive: Archive, path: str | Path) -> dict[str, Any]:
+    manifest = _document(archive, "manifest") if "manifest.json" in archive else None
+    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+        raise not_a_run(path)
     if manifest["version"] > VERSION:
         raise InputError(
             f"{path} has format version {manifest['version']}, newer than this release reads "
             f"({VERSION}); upgrade graphalign"
         )
-    return run_from(
+    return manifest
+
+
+def _read(archive: Archive, manifest: dict[str, Any]) -> Run:
+    run = run_from(
         manifest,
-        document("sequences"),
-        curation=Constraints.from_json(document("curation")),
-        provenance=document("provenance"),
+        _document(archive, "sequences"),
+        curation=Constraints.from_json(_document(archive, "curation")),
+        provenance=_document(archive, "provenance"),
         **{name: _table(archive, name, table) for name, table in TABLES.items()},
     )
+    if fault := first_fault(run):
+        raise ValueError(fault)
+    return run
 
 
-def _table(archive: zipfile.ZipFile, name: str, table: type[Table]) -> Table:
+def _document(archive: Archive, name: str) -> Any:
+    return json.loads(archive.read(f"{name}.json"))
+
+
+def _table(archive: Archive, name: str, table: type[Table]) -> Table:
     def column(member: str, dtype: type) -> Any:
         stored = np.frombuffer(archive.read(member), np.dtype(dtype).newbyteorder("<"))
         return stored.astype(dtype)

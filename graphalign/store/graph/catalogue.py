@@ -1,14 +1,14 @@
 """The runs in a database: finding, listing and deleting them."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from graphalign.errors import InputError
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
 from graphalign.model.history import sites_of_pair
 from graphalign.model.records import readable
-from graphalign.store.connection import Connection, Row
+from graphalign.store.connection import BatchTooLargeError, Connection, Row
 from graphalign.store.graph.schema import DELETING, NUMBERED_LABELS, VERSION, for_label
 from graphalign.store.queries import cypher
 
@@ -26,39 +26,45 @@ def header_of(connection: Connection, name: str, usable: bool = True) -> Row:
         remedy = f"the nearest names: {nearest}" if names else "make one with `align --neo4j`"
         raise InputError(f"Neo4j at {connection.address} has no run named {name}; {remedy}")
     header: Row = rows[0]["run"]
+    if not isinstance(header.get("schema"), int):
+        raise InputError(f"the run {name} has lost its schema version; set `schema` on its node")
     if header["schema"] > VERSION:
         raise InputError(
             f"the run {name} has schema version {header['schema']}, newer than this release reads "
             f"({VERSION}); upgrade graphalign"
         )
-    if usable and header["stage"] == DELETING:
+    if usable and header.get("stage") == DELETING:
         raise InputError(f"the run {name} is half deleted; finish with `graphalign db delete`")
     return header
 
 
 def delete_run(connection: Connection, name: str) -> None:
     """The run's own node goes last, so a deletion that is cut short can be taken up again."""
-    name = header_of(connection, name, usable=False)["name"]
-    connection.write(cypher("write/claim"), run=name, token=None)
-    connection.write(cypher("delete/mark"), run=name, stage=DELETING)
-    delete_beyond(connection, name, dict.fromkeys(NUMBERED_LABELS, 0))
+    name = header_of(connection, name, usable=False)["graphalign_run"]
+    connection.write(
+        cypher("write/claim"), cypher("delete/mark"), run=name, token=None, stage=DELETING
+    )
+    delete_beyond(
+        dict.fromkeys(NUMBERED_LABELS, 0),
+        lambda query, **batch: connection.write(query, run=name, **batch)[0],
+    )
     connection.write(cypher("delete/run"), run=name)
 
 
-def delete_beyond(connection: Connection, name: str, counts: Mapping[str, int]) -> None:
+def delete_beyond(counts: Mapping[str, int], send: Callable[..., Row]) -> None:
     """Delete a run's nodes whose id exceeds the count for their label."""
-    for label in reversed(NUMBERED_LABELS):
+    for label in (label for label in reversed(NUMBERED_LABELS) if label in counts):
         # A site takes all its edges with it, so few fit in a transaction.
-        batch = {
-            "run": name,
-            "count": counts.get(label),
-            "limit": 500 if label == "Site" else 10_000,
-        }
-        while (
-            label in counts
-            and connection.write(for_label("delete/nodes", label), **batch)[0]["rows"]
-        ):
-            continue
+        limit = 500 if label == "Site" else 10_000
+        while True:
+            try:
+                query = for_label("delete/nodes", label)
+                if not send(query, count=counts[label], limit=limit)["rows"]:
+                    break
+            except BatchTooLargeError:
+                if limit == 1:
+                    raise
+                limit //= 2
 
 
 def write_curation(connection: Connection, name: str, family: Family, wishes: Constraints) -> None:

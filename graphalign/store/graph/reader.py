@@ -1,6 +1,8 @@
 """Reads a run back from the graph."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -15,8 +17,9 @@ from graphalign.model.graph import ANCHOR_ROUND, Fate
 from graphalign.model.invariants import first_fault
 from graphalign.model.run import COMPLETE, TABLES, Run
 from graphalign.store.connection import Connection, Row
+from graphalign.store.graph.catalogue import header_of
 from graphalign.store.graph.schema import DECISION_LABELS, EDGE_TYPES, Columns, from_stored
-from graphalign.store.manifest import run_from
+from graphalign.store.manifest import MALFORMED, describe, run_from
 from graphalign.store.queries import cypher
 
 PAGE = 2_000
@@ -25,9 +28,14 @@ PAGE = 2_000
 _PAGED_BY = {"comparisons": "sequences", "edges": "sites", "successions": "candidates"}
 
 
+class DamagedRunError(InputError):
+    """What the database holds is not a run."""
+
+
 def read_as_stored(connection: Connection, header: Row) -> Run:
     """Read the committed rows as they stand, which an unfinished stage may have altered."""
-    name, counts = header["name"], json.loads(header["rows"]) | {"sequences": header["sequences"]}
+    name = header["graphalign_run"]
+    counts = json.loads(header["rows"]) | {"sequences": header["sequences"]}
     stored = {t: _columns(connection, name, t, counts) for t in TABLES if t != "effects"}
     tables: dict[str, Any] = {t: from_stored(TABLES[t], columns) for t, columns in stored.items()}
     edges, fates = stored["decisions"]["edges"], stored["decisions"]["fates"]
@@ -36,15 +44,19 @@ def read_as_stored(connection: Connection, header: Row) -> Run:
         edge=np.fromiter(chain.from_iterable(edges), np.int32) - 1,
         fate=np.fromiter(chain.from_iterable(fates), np.uint8),
     )
-    rows = connection.read(cypher("read/sequences"), run=name)
     return run_from(
         json.loads(header["manifest"]),
-        [json.loads(row["record"]) | {"letters": row["letters"]} for row in rows],
+        read_sequences(connection, name),
         effects=effects,
         curation=read_curation(connection, name),
         provenance=json.loads(header["provenance"]),
         **tables,
     )
+
+
+def read_sequences(connection: Connection, name: str) -> list[Row]:
+    rows = connection.read(cypher("read/sequences"), run=name)
+    return [json.loads(row["record"]) | {"letters": row["letters"]} for row in rows]
 
 
 def read_curation(connection: Connection, name: str) -> Constraints:
@@ -57,22 +69,44 @@ def read_curation(connection: Connection, name: str) -> Constraints:
 
 
 def read_run(connection: Connection, header: Row) -> Run:
-    """Read a run as its last finished stage left it."""
-    return settled(read_as_stored(connection, header), header)
+    """Read a run as its last finished stage left it, even while another process goes on with it."""
+    name = header["graphalign_run"]
+
+    def is_unsettled() -> bool:
+        return bool(header.get("writing")) or header_of(connection, name) != header
+
+    try:
+        with checked(name):
+            return settled(read_as_stored(connection, header), is_unsettled())
+    except DamagedRunError:
+        if not is_unsettled():
+            raise
+    raise InputError(
+        f"the run {name} is in the middle of a stage; try again, or resume it if it was cut short"
+    )
 
 
-def settled(run: Run, header: Row) -> Run:
+def settled(run: Run, mid_stage: bool) -> Run:
     if not len(run.sites):
         run = replace(run, sites=Run.new(run.family, run.settings, run.constraints).sites)
-    if header["writing"]:
+    if mid_stage:
         run = _without_unfinished_stage(run)
     if fault := first_fault(run):
-        raise damaged(header["name"], fault)
+        raise ValueError(fault)
     return run
 
 
-def damaged(name: str, fault: str) -> InputError:
-    return InputError(f"the run {name} is damaged ({fault}); delete it, and push or align it again")
+@contextmanager
+def checked(name: str) -> Iterator[None]:
+    """Anyone with the password can edit a run, so what comes back may make no sense."""
+    try:
+        yield
+    except InputError:
+        raise
+    except MALFORMED as error:
+        raise DamagedRunError(
+            f"the run {name} is damaged ({describe(error)}); delete it, and push or align it again"
+        ) from error
 
 
 def _columns(connection: Connection, name: str, table: str, counts: dict[str, int]) -> Columns:
@@ -83,10 +117,9 @@ def _columns(connection: Connection, name: str, table: str, counts: dict[str, in
         "types": EDGE_TYPES,
         "labels": DECISION_LABELS,
     }
+    query = cypher(f"read/{table}")
     pages = [
-        connection.read(cypher(f"read/{table}"), low=low, high=min(low + PAGE, last), **constants)[
-            0
-        ]
+        connection.read(query, low=low, high=min(low + PAGE, last), **constants)[0]
         for low in range(0, max(last, 1), PAGE)
     ]
     columns = {
@@ -99,7 +132,7 @@ def _columns(connection: Connection, name: str, table: str, counts: dict[str, in
     order = np.argsort(columns["id"])
     complete = all(len(values) == len(order) for values in columns.values())
     if not (complete and np.array_equal(columns["id"][order], np.arange(counts[table]) + 1)):
-        raise damaged(name, f"some of its {table} are missing or stand twice")
+        raise ValueError(f"some of its {table} are missing or stand twice")
     return {key: values[order] for key, values in columns.items()}
 
 

@@ -31,10 +31,10 @@ def for_label(name: str, label: str) -> str:
 
 def ensure_constraints(connection: Connection) -> None:
     present = {row["name"] for row in connection.read(cypher("schema/list"))}
-    if "graphalign_Run" not in present:
-        for label in NUMBERED_LABELS:
-            connection.write(for_label("schema/unique-id", label))
-        connection.write(cypher("schema/unique-run"))
+    wanted = {label: for_label("schema/unique-id", label) for label in NUMBERED_LABELS}
+    for label, query in (wanted | {"Run": cypher("schema/unique-run")}).items():
+        if f"graphalign_{label}" not in present:
+            connection.write(query)
 
 
 def to_stored(table: Table) -> Columns:

@@ -2,8 +2,9 @@
 
 import json
 import secrets
+from contextlib import suppress
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 from typing import Self
 
 import numpy as np
@@ -16,9 +17,10 @@ from graphalign.model.records import readable
 from graphalign.model.run import TABLES, Run
 from graphalign.store.connection import Connection, DuplicateError, Row
 from graphalign.store.graph.catalogue import delete_beyond, header_of, write_curation
-from graphalign.store.graph.reader import read_as_stored, settled
+from graphalign.store.graph.reader import checked, read_as_stored, settled
 from graphalign.store.graph.schema import EDGE_TYPES, VERSION, ensure_constraints
 from graphalign.store.graph.writer import Writer
+from graphalign.store.locate import is_file
 from graphalign.store.manifest import manifest_of, sequences_of
 from graphalign.store.queries import cypher
 from graphalign.store.runfile import SUFFIX
@@ -78,12 +80,11 @@ class Neo4jStore:
     ) -> Self:
         """Take the first free name of STEM, STEM-2, STEM-3 and so on."""
         stem = stem.removesuffix(SUFFIX)[: LONGEST_NAME - 10]
-        for number in count(1):
-            try:
-                name = stem if number == 1 else f"{stem}-{number}"
-                return cls.create(connection, name, run, progress)
-            except DuplicateError:
-                continue
+        for name in chain([stem], (f"{stem}-{number}" for number in count(2))):
+            # A name that is also a file's would stand for the file.
+            if not is_file(name):
+                with suppress(DuplicateError):
+                    return cls.create(connection, name, run, progress)
         raise AssertionError("unreachable")
 
     @classmethod
@@ -91,20 +92,21 @@ class Neo4jStore:
         cls, connection: Connection, name: str, progress: Progress = no_progress
     ) -> tuple[Self, Run]:
         """Return a store for an existing run, and that run as its last finished stage left it."""
-        store = cls(connection, header_of(connection, name)["name"], progress)
+        store = cls(connection, header_of(connection, name)["graphalign_run"], progress)
         connection.write(cypher("write/claim"), run=store.name, token=store._token)
         header = header_of(connection, name)
-        if header["writing"]:
-            store._discard_uncommitted_rows(json.loads(header["rows"]))
-        store._written = read_as_stored(connection, header)
-        return store, settled(store._written, header)
+        with checked(store.name):
+            if header["writing"]:
+                store._discard_uncommitted_rows(json.loads(header["rows"]))
+            store._written = read_as_stored(connection, header)
+            return store, settled(store._written, header["writing"])
 
     def commit(self, run: Run) -> None:
-        self._send("write/set-run", header={"writing": True})
+        self._send(cypher("write/set-run"), header={"writing": True})
         self._writer.write(self._written, run)
         if run.curation != self._written.curation:
             write_curation(self._connection, self.name, run.family, run.curation)
-        self._send("write/set-run", header=_header(run))
+        self._send(cypher("write/set-run"), header=_header(run))
         self._written = run
 
     def components(self) -> Ids:
@@ -115,25 +117,25 @@ class Neo4jStore:
 
     def _labels(self, query: str, nodes: int) -> Ids:
         """The queries label a set by any of its members. The model names it by the lowest."""
-        labels = self._send(query)["labels"][:nodes]
+        labels = self._send(cypher(query))["labels"][:nodes]
         if len(labels) != nodes:
             raise InputError(f"part of the run {self.name} has vanished; delete it and align again")
         _, lowest, number = np.unique(ids(labels), return_index=True, return_inverse=True)
         return ids(lowest[number])
 
     def _discard_uncommitted_rows(self, rows: dict[str, int]) -> None:
-        while self._send("delete/edges", count=rows["edges"], types=EDGE_TYPES)["rows"]:
+        while self._send(cypher("delete/edges"), count=rows["edges"], types=EDGE_TYPES)["rows"]:
             continue
         counts = {"Fragment": rows["fragments"], "Column": rows["candidates"]}
         counts |= {"Decision": rows["decisions"]} | ({} if rows["sites"] else {"Site": 0})
-        delete_beyond(self._connection, self.name, counts)
+        delete_beyond(counts, self._send)
 
     def _write_batch(self, query: str, batch: Row) -> int:
-        return int(self._send(f"write/{query}", **batch)["rows"])
+        return int(self._send(cypher(f"write/{query}"), **batch)["rows"])
 
     def _send(self, query: str, /, **parameters: object) -> Row:
         parameters = {"run": self.name, "token": self._token, "lane": 1} | parameters
-        rows = self._connection.write(cypher("write/hold"), cypher(query), **parameters)
+        rows = self._connection.write(cypher("write/hold"), query, **parameters)
         if not rows:
             raise ServiceError(
                 f"another process has resumed or deleted the run {self.name}; leave it to that one"

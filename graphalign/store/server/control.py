@@ -6,8 +6,7 @@ import os
 import secrets
 import subprocess
 import time
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -33,6 +32,15 @@ log = logging.getLogger(__name__)
 
 def default_home() -> Path:
     return Path(os.environ.get("GRAPHALIGN_HOME") or platformdirs.user_data_dir("graphalign"))
+
+
+class _PortTakenError(ServiceError):
+    """The server could not listen."""
+
+
+class _Daemon(subprocess.Popen[bytes]):
+    def __del__(self) -> None:
+        """It is meant to outlive this process, so there is nothing to warn of."""
 
 
 @dataclass(frozen=True)
@@ -81,9 +89,15 @@ class PrivateServer:
     def up(self) -> Running:
         with self._locked():
             if state := self.running():
-                self._await_login(state)
+                self._await_start(lambda: self.running() is not None)
+                self._log_in(state)
                 return state
-            return self._start()
+            java = find_java()
+            command = config.launch_command(java, server_jars(self.home, java), self.folder)
+            # Another program may take a free port in the seconds before the server binds it.
+            with suppress(_PortTakenError):
+                return self._start(command)
+            return self._start(command)
 
     def down(self) -> bool:
         """Stop the server, and say whether it was running."""
@@ -107,46 +121,58 @@ class PrivateServer:
                 "that has room and that you can write to"
             ) from error
 
-    def _start(self) -> Running:
-        command = config.launch_command(find_java(), server_jars(self.home), self.folder)
-        if not self.password_file.exists() or not self.password_file.stat().st_size:
-            self.password_file.touch(mode=0o600)
-            self.password_file.write_text(secrets.token_hex(16) + "\n")
+    def _start(self, command: list[str]) -> Running:
+        self._ensure_password()
         ports = config.free_port(config.BOLT_PORT), config.free_port(config.HTTP_PORT)
         config.write_configuration(self.folder, *ports)
         log.info("starting Neo4j")
-        with self._transcript.open("wb") as output, warnings.catch_warnings():
-            # The server is meant to outlive this process.
-            warnings.simplefilter("ignore", ResourceWarning)
-            pid = subprocess.Popen(
+        with self._transcript.open("wb") as output:
+            process = _Daemon(
                 command,
                 cwd=self.folder,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
-            ).pid
-        state = Running(pid, *ports)
-        write_text(self._state_file, json.dumps(asdict(state)))
-        with on_failure(lambda: self._signal(state, kill=False)):
-            self._await_login(state)
+            )
+        with on_failure(process.terminate):
+            state = Running(process.pid, *ports)
+            write_text(self._state_file, json.dumps(asdict(state)))
+            self._await_start(lambda: process.poll() is None)
+            self._log_in(state)
         return state
 
-    def _await_login(self, state: Running) -> None:
+    def _ensure_password(self) -> None:
+        self.password_file.touch(mode=0o600)
+        self.password_file.chmod(0o600)
+        if not self.password_file.stat().st_size:
+            self.password_file.write_text(secrets.token_hex(16) + "\n")
+
+    def _await_start(self, is_alive: Callable[[], bool]) -> None:
         deadline = time.monotonic() + PATIENCE
         while "Started." not in self._transcript.read_text(errors="replace"):
-            if not self.running() or time.monotonic() > deadline:
-                raise ServiceError(f"Neo4j did not start; see why in {self._transcript}")
+            if not is_alive() or time.monotonic() > deadline:
+                taken = "already in use" in self._transcript.read_text(errors="replace")
+                failure = _PortTakenError if taken else ServiceError
+                raise failure(f"Neo4j did not start; see why in {self._transcript}")
             time.sleep(0.1)
+
+    def _log_in(self, state: Running) -> None:
+        """Check the password, setting it first if the server is new."""
         address = self.address(state)
+        with suppress(LoginError):
+            return Connection(address).close()
+        factory = replace(address, password=FACTORY_PASSWORD, database="system")
         try:
-            Connection(address).close()
-        except LoginError:
             # Sent as a parameter, the new password appears in no process list and no log.
-            factory = replace(address, password=FACTORY_PASSWORD, database="system")
             with Connection(factory, verify=False) as connection:
                 query = cypher("schema/first-password")
                 connection.write(query, old=FACTORY_PASSWORD, new=address.password)
+        except LoginError:
+            raise LoginError(
+                f"{self.password_file} does not hold the server's password; put it back, or run "
+                f"`graphalign db down` and delete {self.folder} with all its runs"
+            ) from None
 
     def _stop(self, state: Running) -> None:
         for kill in (False, True):

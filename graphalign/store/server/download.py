@@ -48,20 +48,20 @@ def find_java() -> str:
     )
 
 
-def server_jars(home: Path) -> Path:
+def server_jars(home: Path, java: str) -> Path:
     """Return the folder of the server's jars, fetching them the first time."""
     jars = home / f"neo4j-{NEO4J_VERSION}"
     if not jars.is_dir():
         partial = home / "download"
         shutil.rmtree(partial, ignore_errors=True)
         with on_failure(lambda: shutil.rmtree(partial, ignore_errors=True)):
-            _fetch(partial, home / "download.log")
+            _fetch(partial, home / "download.log", java)
             (partial / "jars").rename(jars)
         shutil.rmtree(partial)
     return jars
 
 
-def _fetch(folder: Path, transcript: Path) -> None:
+def _fetch(folder: Path, transcript: Path, java: str) -> None:
     maven = shutil.which("mvn")
     if not maven:
         raise ServiceError("fetching Neo4j needs Maven; install it (apt-get install maven)")
@@ -70,9 +70,17 @@ def _fetch(folder: Path, transcript: Path) -> None:
     (folder / "pom.xml").write_text(_POM)
     command = [maven, "--batch-mode", "--update-snapshots", "dependency:copy-dependencies"]
     command += ["-DoutputDirectory=jars", "-DincludeScope=runtime"]
+    environment = dict(os.environ)
+    if not Path(java).is_relative_to(environment.get("JAVA_HOME", "")):
+        environment.pop("JAVA_HOME", None)  # Maven would insist on the Java that was passed over
     with transcript.open("wb") as output:
         process = subprocess.Popen(
-            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output
+            command,
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
         )
         with on_failure(process.kill):
             failed = process.wait()
