@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import socket
 import subprocess
 
 import pytest
@@ -10,7 +11,8 @@ import pytest
 from graphalign.errors import ServiceError
 from graphalign.store.connection import Address, Connection
 from graphalign.store.graph.catalogue import delete_run, list_runs
-from graphalign.store.server.control import PrivateServer
+from graphalign.store.server.control import PrivateServer, default_home
+from graphalign.store.server.download import NEO4J_VERSION
 
 
 def unavailable(reason):
@@ -23,13 +25,22 @@ def docker_answers():
     return shutil.which("docker") and subprocess.run(command, capture_output=True).returncode == 0
 
 
-@pytest.fixture(scope="session")
-def private_server(tmp_path_factory):
-    server = PrivateServer(tmp_path_factory.mktemp("home"))
+def started(home):
+    """Start a private server in a folder, borrowing the user's jars if they are there."""
+    jars = default_home() / f"neo4j-{NEO4J_VERSION}"
+    if jars.is_dir():
+        (home / jars.name).symlink_to(jars)
+    server = PrivateServer(home)
     try:
         server.up()
     except ServiceError as error:
         unavailable(str(error))
+    return server
+
+
+@pytest.fixture(scope="session")
+def private_server(tmp_path_factory):
+    server = started(tmp_path_factory.mktemp("home"))
     yield server
     server.down()
 
@@ -56,6 +67,7 @@ def database(address, monkeypatch):
     monkeypatch.setenv("NEO4J_URI", address.uri)
     monkeypatch.setenv("NEO4J_USERNAME", address.username)
     monkeypatch.setenv("NEO4J_PASSWORD", address.password)
+    monkeypatch.delenv("NEO4J_DATABASE", raising=False)
     with Connection(address) as connection:
         yield connection
 
@@ -68,3 +80,20 @@ def run_name(database):
     for row in list_runs(database):
         if row["name"].startswith(prefix):
             delete_run(database, row["name"])
+
+
+@pytest.fixture
+def no_server(monkeypatch, tmp_path):
+    """An environment that names no server, and a home folder that has none."""
+    for name in ("URI", "USERNAME", "PASSWORD", "DATABASE"):
+        monkeypatch.delenv(f"NEO4J_{name}", raising=False)
+    monkeypatch.setenv("GRAPHALIGN_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def closed_port():
+    """A loopback port that this test holds, and on which nothing listens."""
+    with socket.socket() as holder:
+        holder.bind(("127.0.0.1", 0))
+        yield holder.getsockname()[1]

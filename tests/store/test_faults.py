@@ -1,0 +1,182 @@
+"""A run survives being cut short anywhere, and two processes never write to one run."""
+
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import pairwise
+
+import neo4j
+import pytest
+
+from graphalign.errors import InputError, ServiceError
+from graphalign.model.settings import CHOICES
+from graphalign.pipeline.context import Context
+from graphalign.pipeline.execution import in_neo4j, resumed
+from graphalign.pipeline.methods import advance
+from graphalign.store.connection import Connection, DuplicateError
+from graphalign.store.graph.catalogue import delete_run, header_of
+from graphalign.store.graph.reader import read_run
+from graphalign.store.graph.store import Neo4jStore
+from graphalign.store.queries import cypher
+from graphalign.workers import Workers
+from tests.store.graphs import picture, pull, push, states_of, tangled_run
+from tests.store.killed import in_mid_write
+from tests.support.commands import ROOT
+from tests.support.families import continued
+
+
+class CutShortError(Exception):
+    pass
+
+
+class Rationed(Connection):
+    """A real connection that gives out after some writes."""
+
+    def __init__(self, address, writes):
+        super().__init__(address)
+        self.writes = writes
+
+    def write(self, *queries, **parameters):
+        self.writes -= 1
+        if self.writes < 0:
+            raise CutShortError
+        return super().write(*queries, **parameters)
+
+
+def assert_as_if_undisturbed(database, name, expected):
+    assert pull(database, name) == expected
+    push(database, f"{name}-whole", expected)
+    assert picture(database, name) == picture(database, f"{name}-whole")
+
+
+@pytest.mark.parametrize("method", CHOICES["method"])
+def test_a_run_cut_short_after_any_transaction_goes_on(database, run_name, method):
+    states = states_of(tangled_run(method))
+    Neo4jStore.create(database, run_name, states["new"])
+    stage, writes = "new", 2
+    while stage != "complete":
+        with Rationed(database.address, 1000) as connection, suppress(CutShortError):
+            store, run = Neo4jStore.take_over(connection, run_name)
+            store.commit(run)
+            # The first two writes of `advance` commit the run as it stands.
+            connection.writes = writes = writes + 1
+            advance(run, Context(store, Workers()))
+        shown = pull(database, run_name)
+        assert shown == states[shown.stage]
+        if shown.stage != stage:
+            stage, writes = shown.stage, 2
+    assert_as_if_undisturbed(database, run_name, states["complete"])
+
+
+def test_a_process_killed_while_writing_each_stage(database, run_name):
+    states = states_of(tangled_run())
+    push(database, run_name, states["new"])
+    for finished, stage in pairwise(states):
+        command = [sys.executable, "-m", "tests.store.killed", run_name, stage]
+        assert subprocess.run(command, cwd=ROOT, timeout=300).returncode == -signal.SIGKILL
+        header = header_of(database, run_name)
+        assert (header["stage"], header["writing"]) == (finished, True)
+        assert resumed(run_name, Workers(), stop_after=stage) == states[stage]
+    assert_as_if_undisturbed(database, run_name, states["complete"])
+
+
+def test_a_push_that_was_cut_short_is_not_complete(database, run_name):
+    expected = continued(tangled_run())
+    with Rationed(database.address, 9) as connection, pytest.raises(CutShortError):
+        push(connection, run_name, expected)
+    assert pull(database, run_name) == tangled_run()
+    assert resumed(run_name, Workers()) == expected
+    assert_as_if_undisturbed(database, run_name, expected)
+
+
+def test_a_deletion_that_was_cut_short_can_be_finished(database, run_name):
+    push(database, run_name, continued(tangled_run()))
+    with Rationed(database.address, 3) as connection, pytest.raises(CutShortError):
+        delete_run(connection, run_name)
+    for read in (pull, Neo4jStore.take_over):
+        with pytest.raises(InputError, match="half deleted"):
+            read(database, run_name)
+    delete_run(database, run_name)
+    assert not picture(database, run_name)
+
+
+def test_a_reader_is_not_misled_by_stages_that_end_meanwhile(database, run_name):
+    run = continued(tangled_run(), "components")
+    push(database, run_name, run)
+    header = header_of(database, run_name)
+    resumed(run_name, Workers())
+    assert read_run(database, header) == run
+
+
+def test_two_runs_at_once(database, run_name):
+    def align(method):
+        return in_neo4j(tangled_run(method), None, run_name, Workers())
+
+    methods = ["mincut", "dialign"]
+    with ThreadPoolExecutor() as pool:
+        assert list(pool.map(align, methods)) == [continued(tangled_run(m)) for m in methods]
+    for run in (pull(database, run_name), pull(database, f"{run_name}-2")):
+        assert run == continued(tangled_run(run.settings.method))
+
+
+def test_of_two_runs_with_one_name_one_is_refused(database, run_name):
+    with ThreadPoolExecutor() as pool:
+        attempts = [pool.submit(in_neo4j, tangled_run(), run_name, "", Workers()) for _ in "ab"]
+    (refusal,) = filter(None, (attempt.exception() for attempt in attempts))
+    assert isinstance(refusal, DuplicateError)
+    assert_as_if_undisturbed(database, run_name, continued(tangled_run()))
+
+
+def test_a_writer_gives_way_to_whoever_resumes_its_run(database, run_name):
+    progress = in_mid_write("fragments", lambda: resumed(run_name, Workers()))
+    with pytest.raises(ServiceError, match="another process has resumed or deleted"):
+        in_neo4j(tangled_run(), run_name, "", Workers(1, progress))
+    assert_as_if_undisturbed(database, run_name, continued(tangled_run()))
+
+
+@pytest.fixture
+def transaction(address):
+    """An open transaction, whose locks last until it is committed."""
+    with (
+        neo4j.GraphDatabase.driver(
+            address.uri, auth=(address.username, address.password)
+        ) as driver,
+        driver.session() as session,
+        session.begin_transaction() as opened,
+    ):
+        yield opened
+
+
+def answer_once_unblocked(database, transaction, query, **parameters):
+    """Send a query, see the server block it, and let it go by committing the transaction."""
+    blocked = (
+        "SHOW TRANSACTIONS YIELD status, parameters "
+        "WHERE status STARTS WITH 'Blocked' AND parameters.run = $name RETURN status"
+    )
+    with ThreadPoolExecutor() as pool:
+        answer = pool.submit(database.write, cypher(query), **parameters)
+        try:
+            while not database.read(blocked, name=parameters["run"]):
+                assert not answer.done(), "the query did not wait for the lock"
+                time.sleep(0.02)
+        finally:
+            transaction.commit()
+    return answer.result()
+
+
+def test_a_claim_waits_for_the_writers_transaction(database, run_name, transaction):
+    push(database, run_name, tangled_run())
+    writer = {"run": run_name, "token": header_of(database, run_name)["token"]}
+    assert list(transaction.run(cypher("write/hold"), lane=2, **writer))
+    assert database.write(cypher("write/hold"), lane=1, **writer), "lanes do not wait in turn"
+    assert answer_once_unblocked(database, transaction, "write/claim", run=run_name, token="new")
+
+
+def test_a_writer_that_waited_for_a_claim_sees_it(database, run_name, transaction):
+    push(database, run_name, tangled_run())
+    writer = {"run": run_name, "token": header_of(database, run_name)["token"]}
+    transaction.run(cypher("write/claim"), run=run_name, token="new").consume()
+    assert answer_once_unblocked(database, transaction, "write/hold", lane=1, **writer) == []
