@@ -70,8 +70,8 @@ def curate(stored: str, change: Callable[[Run], Run]) -> Run:
         run = read_outline(connection, header)
         changed = change(run)
         if changed.curation != run.curation:
-            write_curation(connection, header["name"], run.family, changed.curation)
-            if read_curation(connection, header["name"]) != changed.curation:
+            write_curation(connection, header["graphalign_run"], run.family, changed.curation)
+            if read_curation(connection, header["graphalign_run"]) != changed.curation:
                 raise InputError(f"{stored} has no sites yet; finish it with `graphalign resume`")
         return changed
 

@@ -79,7 +79,7 @@ def _resumed_in_neo4j(name: str, how: Resumption) -> Run:
 
     with locate.connect_for(name) as connection:
         header = header_of(connection, name)
-        name, outline = header["name"], read_outline(connection, header)
+        name, outline = header["graphalign_run"], read_outline(connection, header)
         if not outline.curation.demands:
             if how.name is not None:
                 raise UsageError(f"{name} has no pin or ban to make a new run of; leave out --name")

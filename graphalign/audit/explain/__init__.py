@@ -1,5 +1,7 @@
 """Why two residues are or are not aligned, and what happened to one."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +11,22 @@ from graphalign.audit.explain.excerpt import MOST_ROWS, excerpt_of
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.pairs import about_pair
 from graphalign.audit.explain.story import about_site
+from graphalign.errors import InputError
 from graphalign.model.alignment import require_complete
 from graphalign.model.run import Run
 
 __all__ = ["Explainer", "Explanation", "Verdict"]
+
+
+@contextmanager
+def _unless_unsound() -> Iterator[None]:
+    """A record that was edited may lack the witness that every sound one has."""
+    try:
+        yield
+    except LookupError as error:
+        raise InputError(
+            f"the run's record does not add up ({error}); check it with `graphalign verify`"
+        ) from error
 
 
 class Explainer:
@@ -29,12 +43,14 @@ class Explainer:
             return self.site(self.labels.site(one))
         return self.pair(self.labels.site(one), self.labels.site(other))
 
+    @_unless_unsound()
     def site(self, site: int) -> Explanation:
         """Take a site of the family, which may lie in a copy."""
         finding = about_site(self._ledger, int(self._run.family.original_site[site]))
         finding = replace(finding, reason=f"{self.labels[site]} {finding.reason}.")
         return self._presented(finding, (site,), bool(self._ledger.aligned[site]))
 
+    @_unless_unsound()
     def pair(self, one: int, other: int) -> Explanation:
         if one == other:
             return self.site(one)

@@ -12,13 +12,15 @@ from graphalign.audit.walks import groups_from
 from graphalign.model.alignment import is_aligned
 from graphalign.model.arrays import NONE, Flags, Ids, Integers, Longs
 from graphalign.model.chains import blocking_chain
-from graphalign.model.graph import ANCHOR_ROUND, EVIDENCE_ROUND, Fate
-from graphalign.model.history import joins_of
+from graphalign.model.graph import ANCHOR_WEIGHT, EVIDENCE_ROUND, Fate
 from graphalign.model.run import Run
 
 
 class Ledger:
-    """Sites here are those of the graph: a copy has been replaced by its original."""
+    """Sites here are those of the graph: a copy has been replaced by its original.
+
+    The run may have been read in part. What an explanation looks at, `fetch` must ask for.
+    """
 
     def __init__(self, run: Run) -> None:
         self.run, self.labels = run, Labels(run)
@@ -29,8 +31,11 @@ class Ledger:
         return is_aligned(self.run)
 
     @cached_property
-    def _joins(self) -> Ids:
-        return joins_of(self.run)
+    def _joins(self) -> Longs:
+        edges = self.run.edges
+        dated = np.flatnonzero(edges.turn != NONE)
+        joins = dated[np.isin(edges.fate[dated], (Fate.KEPT, Fate.RESTORED, Fate.PARTED))]
+        return np.asarray(joins[np.argsort(edges.turn[joins])])
 
     def groups_at(self, turn: int) -> Ids:
         """Label the groups as they stood after so many joins."""
@@ -58,7 +63,7 @@ class Ledger:
         return dict(zip(map(Fate, effects.fate.tolist()), effects.decision.tolist(), strict=True))
 
     def is_anchor(self, edge: int) -> bool:
-        return bool(self.run.fragments.round[self.run.edges.fragment[edge]] == ANCHOR_ROUND)
+        return bool(self.run.edges.weight[edge] == ANCHOR_WEIGHT)
 
     def origin(self, edge: int) -> str:
         """Name what proposed an edge."""

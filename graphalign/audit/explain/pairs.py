@@ -15,8 +15,7 @@ from graphalign.audit.explain.moves import is_doubtful, why_moved
 from graphalign.audit.explain.refusals import ban_between, why_banned, why_refused
 from graphalign.audit.labels import counted
 from graphalign.audit.walks import Tree, matrix_of
-from graphalign.errors import InputError
-from graphalign.model.arrays import Longs
+from graphalign.model.arrays import NONE, Longs
 from graphalign.model.graph import Fate
 from graphalign.model.history import banned_sites
 
@@ -71,7 +70,7 @@ def _held_in_group(ledger: Ledger, site: int) -> Longs:
     """Return the edges that held the site's group together when completion ended."""
     edges, completed = ledger.run.edges, ledger.run.sites.completed
     member = completed == completed[site]
-    inside = np.flatnonzero(member[edges.first])
+    inside = np.flatnonzero(member[edges.first] & (edges.first != NONE))
     inside = inside[member[edges.second[inside]]]
     return np.asarray(inside[~np.isin(edges.fate[inside], _SETBACKS)])
 
@@ -127,7 +126,7 @@ def _setback(ledger: Ledger, edge: int) -> Finding:
             return why_refused(ledger, edge, decision)
         case (Fate.BANNED, decision):
             return why_banned(ledger, edge, decision)
-    raise InputError(f"no decision accounts for edge {edge + 1}; check the run with `verify`")
+    raise LookupError(f"no decision accounts for edge {edge + 1}")
 
 
 def _with_obstacle(ledger: Ledger, finding: Finding, one: int, other: int, caption: str) -> Finding:

@@ -5,7 +5,6 @@ from itertools import pairwise
 from graphalign.audit.explain.answer import Finding, Relation, Step, Verdict, Witness
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.labels import counted
-from graphalign.errors import InputError
 from graphalign.model.arrays import Ids
 from graphalign.model.history import banned_sites
 
@@ -27,7 +26,7 @@ def why_refused(ledger: Ledger, edge: int, refusal: int) -> Finding:
 def why_banned(ledger: Ledger, edge: int, decision: int) -> Finding:
     turn = int(ledger.run.edges.turn[edge])
     chain = ban_between(ledger, ledger.groups_at(turn), *ledger.ends(edge))
-    ban = next(step for step in chain if step.relation == Relation.BANNED)
+    ban = {step.relation: step for step in chain}[Relation.BANNED]
     return Finding(
         Verdict.BANNED,
         f"their edge would have put {ban.first} and {ban.second} in one column, which is banned",
@@ -56,4 +55,4 @@ def _nearest_blocked(
     for other in sorted(ledger.run.effects.by(refusal).edge.tolist(), key=lambda e: abs(e - edge)):
         if chain := ledger.obstacle(group, *ledger.ends(other)):
             return other, chain
-    raise InputError(f"nothing explains refusal {refusal + 1}; check the run with `verify`")
+    raise LookupError(f"nothing blocks refusal {refusal + 1}")

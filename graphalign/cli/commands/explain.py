@@ -16,9 +16,10 @@ def explain(run: str, one: str, other: str | None, as_json: bool) -> None:
     RUN is a .galign file or the name of a run in Neo4j. SITE is NAME:POSITION, counted from 1.
     """
     from graphalign.audit.explain import Explainer
-    from graphalign.store.locate import open_run
+    from graphalign.audit.explain.fetch import run_for_question
 
-    explanation = Explainer(open_run(run)).explain(one, other)
+    sites = [one] if other is None else [one, other]
+    explanation = Explainer(run_for_question(run, sites)).explain(one, other)
     if as_json:
         print_json(explanation.as_json())
     else:

@@ -1,0 +1,67 @@
+"""Gets what one question needs. From Neo4j, that is a small part of a run."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from graphalign.audit.labels import Labels
+from graphalign.model.arrays import NONE, Integers
+from graphalign.model.decisions import Action
+from graphalign.model.run import COMPLETE, Run
+from graphalign.store import locate
+
+if TYPE_CHECKING:
+    from graphalign.store.graph.partial import PartialRun
+
+
+def run_for_question(stored: str, labels: Sequence[str]) -> Run:
+    """Return a run that is good for explaining these one or two sites, and for nothing else."""
+    if locate.is_file(stored):
+        return locate.open_run(stored)
+    from graphalign.store.graph.catalogue import header_of
+    from graphalign.store.graph.partial import PartialRun, read_outline
+    from graphalign.store.graph.reader import checked
+
+    with locate.connect_for(stored) as connection:
+        header = header_of(connection, stored)
+        if header.get("stage") != COMPLETE:
+            return read_outline(connection, header)
+        with checked(stored):
+            part = PartialRun(connection, header)
+        sites = list(map(Labels(part.run).site, labels))
+        with checked(stored):
+            _read_around(part, part.run.family.original_site[sites])
+        return part.run
+
+
+def _read_around(part: "PartialRun", sites: Integers) -> None:
+    table = part.run.sites
+    moves = table.moved_by[sites]
+    near = (table.moved_by != NONE) & np.isin(table.moved_by, moves)
+    if sites[0] != sites[-1] and table.completed[sites[0]] == table.completed[sites[-1]]:
+        near |= table.completed == table.completed[sites[0]]
+    part.read_edges_at(np.append(sites, np.flatnonzero(near)))
+
+    edges = part.run.edges
+    direct = np.flatnonzero((edges.first == sites.min()) & (edges.second == sites.max()))
+    part.read_fragments(edges.fragment[direct])
+    decided = part.decisions_on(direct[edges.decision[direct] != NONE], sites)
+    breaks = part.run.successions.broken_by
+    part.read_decisions(np.concatenate([decided, moves, table.dropped_by[sites], breaks]))
+    effects = part.run.effects.take(np.isin(part.run.effects.edge, direct))
+    for decision, edge in zip(effects.decision, effects.edge, strict=True):
+        _read_moment(part, decision, edge)
+
+
+def _read_moment(part: "PartialRun", decision: int, edge: int) -> None:
+    """Read the graph as it stood when a decision went against an edge."""
+    run = part.run
+    if run.decisions.action[decision] == Action.CUT:
+        component = np.flatnonzero(run.sites.component == run.decisions.subject[decision])
+        part.read_edges_within(component, int(run.decisions.round[decision]))
+        part.read_decisions(np.arange(decision))
+    elif run.decisions.action[decision] in (Action.REFUSAL, Action.BAN):
+        part.read_joins(int(run.edges.turn[edge]))
+        fragment = run.fragments.take([run.edges.fragment[edge]])
+        part.read_edges_at(fragment.first + np.arange(fragment.length[0]))
