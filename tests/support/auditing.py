@@ -1,0 +1,57 @@
+"""Runs in which every kind of decision is taken, and ways to pick sites in them."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from graphalign.model.constraints import Anchor, Constraints, Pair
+from graphalign.model.settings import CHOICES
+from tests.support.families import run_method, tangled_sequences
+
+METHODS = CHOICES["method"]
+
+
+def place_of(run, site):
+    """Return the row and the position of a site."""
+    family = run.family
+    return family.rows[family.sequence_of[site]], int(family.position_of[site])
+
+
+@cache
+def plain_run(method, seed=0, **options):
+    return run_method(tangled_sequences(seed, count=8), method, **options)
+
+
+@cache
+def curated_run(method):
+    """The same family with a copy, a pin, two bans, and two anchors that conflict."""
+    sequences, plain = tangled_sequences(0, count=8), plain_run(method)
+    held = plain.edges.take(plain.edges.holds)
+    pairs = [
+        Pair.of(place_of(plain, first), place_of(plain, second))
+        for first, second in zip(held.first, held.second, strict=True)
+    ]
+    bans = tuple(pair for pair in pairs if (pair.first_row, pair.second_row) == (5, 6))[3:12:8]
+    anchors = Anchor(1, 30, 2, 30, 3, 2.0), Anchor(1, 28, 2, 36, 2, 1.0)
+    constraints = Constraints(anchors, (Pair(3, 60, 4, 58),), bans)
+    return run_method([*sequences, sequences[7]], method, constraints=constraints)
+
+
+def telling_pairs(run, seed, count):
+    """Return pairs of sites: ends of edges of every fate, neighbours in a column, and any two."""
+    rng, edges = np.random.default_rng(seed), run.edges
+    column = run.sites.column[run.family.original_site]
+    pairs = []
+    while len(pairs) < count:
+        edge = rng.choice(np.flatnonzero(edges.fate == rng.choice(np.unique(edges.fate))))
+        site, anywhere = rng.integers(len(column), size=2)
+        beside = rng.choice(np.flatnonzero(column == column[site]))
+        ends = rng.permutation([edges.first[edge], edges.second[edge]])
+        partner = beside if beside != site and rng.random() < 0.6 else anywhere
+        pairs += [ends, *[(site, partner)] * int(site != partner)]
+    return [(int(one), int(other)) for one, other in pairs[:count]]
+
+
+def edited(run, table, rows, **values):
+    return replace(run, **{table: getattr(run, table).updated(rows, **values)})
