@@ -6,9 +6,13 @@ from typing import Any, TypeVar
 
 import click
 
+from graphalign.formats.choices import CASES, EXTENSIONS, TRIM_THRESHOLD
 from graphalign.model.settings import CHOICES, MOLECULES, STOPS, Settings
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+
+# For shell completion only: the readers and writers make their own checks, with better messages.
+PATH = click.Path(readable=False, allow_dash=True)
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -29,6 +33,14 @@ def _setting(name: str, text: str, **details: Any) -> Callable[[Any], Any]:
     return click.option(f"--{name}", help=text + shown, **details)
 
 
+def _switch(name: str, text: str) -> Callable[[Any], Any]:
+    return click.option(f"--{name}", is_flag=True, default=None, help=text)
+
+
+def _file(name: str, text: str, metavar: str = "FILE") -> Callable[[Any], Any]:
+    return click.option(f"--{name}", type=PATH, metavar=metavar, help=text)
+
+
 type_option = click.option(
     "--type", type=click.Choice(MOLECULES), help="The kind of sequence.  [default: detected]"
 )
@@ -42,7 +54,11 @@ scoring_options = together(
 method_options = together(
     _setting("method", "How evidence is gathered and made consistent."),
     type_option,
-    click.option("--anchors", metavar="FILE", help="Segments that must be aligned."),
+    _switch("adjust-direction", "Reverse-complement records that lie on the other strand."),
+    _switch("codon", "Align coding sequences as proteins, and write them back in whole codons."),
+    _setting("genetic-code", "NCBI's number of the code for --codon.", type=int, metavar="N"),
+    _switch("translate", "Compare DNA as peptides, in all three frames."),
+    _file("anchors", "Segments that must be aligned."),
     _setting("min-confidence", "Below this, a residue counts as unaligned.", type=float),
     _setting("weights", "How a fragment is weighed."),
     scoring_options,
@@ -67,15 +83,33 @@ run_options = together(
 )
 
 _OUTPUT_OPTIONS = together(
-    click.option("-o", "--output", metavar="OUT", help="[default: standard output]"),
+    click.option(
+        "-o",
+        "--output",
+        type=PATH,
+        metavar="OUT",
+        help="Compressed if it ends in .gz, .bz2 or .xz.  [default: standard output]",
+    ),
+    click.option(
+        "--format",
+        type=click.Choice(list(EXTENSIONS), case_sensitive=False),
+        help="[default: by OUT's extension, else fasta]",
+    ),
     click.option(
         "--case",
-        type=click.Choice(["input", "aligned"]),
+        type=click.Choice(CASES),
         help="Letters as typed, or upper case only where aligned.  [default: input]",
     ),
+    _file("confidence", "Write the confidence of each residue and its column.", "FILE.tsv"),
+    _switch("trim", "Remove weak columns."),
     click.option(
-        "--save", metavar="RUN.galign", help="Keep the graph and its decisions in a file."
+        "--trim-threshold",
+        type=float,
+        metavar="P",
+        help=f"Trim the columns whose confidence is lower.  [default: {TRIM_THRESHOLD}]",
     ),
+    _file("trim-map", "The map from old columns to new.  [default: beside OUT]", "FILE.tsv"),
+    _file("save", "Keep the graph and its decisions in a file.", "RUN.galign"),
 )
 
 

@@ -1,36 +1,77 @@
-"""FASTA, read here rather than by Biopython so that messages can give line and column."""
+"""FASTA and FASTQ."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
-from graphalign.errors import InputError
-from graphalign.model.alphabet import GAP_LETTERS, RESIDUE_LETTERS
+from graphalign.formats.letters import letters_of
+from graphalign.formats.text import Line, LineError
 from graphalign.model.records import Record
 
-_STRAY = re.compile(f"[^{re.escape(RESIDUE_LETTERS + GAP_LETTERS)} \t]")
+_PASTED_FRAME = ("ORIGIN", "//")  # what surrounds the letters in a GenBank entry
+_LONG_WORD = re.compile(r"[A-Z*-]{10,}|[a-z*-]{10,}")
 
 
-def parse_fasta(lines: Iterable[str], label: str) -> list[Record]:
-    """Return the records with any gaps still in them."""
+def is_header(line: Line) -> bool:
+    return line.text.lstrip(" \t").startswith(">")
+
+
+def parse_fasta(lines: Sequence[Line], notes: set[str]) -> list[Record]:
+    """Parse lines of which the first is a header. Add to `notes` what was passed over."""
     entries: list[tuple[str, list[str]]] = []
-    for number, line in enumerate(lines, 1):
-        if line.startswith(">"):
-            entries.append((line[1:], []))
-        elif entries:
-            entries[-1][1].append(checked_letters(line, f"{label}, line {number}"))
-        elif line.strip():
-            raise InputError(f"{label}, line {number}: not FASTA; start each record with >NAME")
+    for index, line in enumerate(lines):
+        text = line.text.strip(" \t")
+        if text.startswith(">"):
+            entries.append((line.text.partition(">")[2], []))
+        elif text.startswith(";"):
+            notes.add("comments")
+        elif text not in _PASTED_FRAME or not _is_numbered(lines[index - 1 : index + 2]):
+            letters = letters_of(line)
+            entries[-1][1].append(letters)
+            if len(letters) < len(text):
+                notes.add("spaces and numbers among the letters")
     return [Record(header, "".join(parts)) for header, parts in entries]
 
 
-def checked_letters(line: str, place: str) -> str:
-    if stray := _STRAY.search(line):
-        raise InputError(
-            f"{place}, column {stray.start() + 1}: U+{ord(stray[0]):04X} is not a residue; "
-            "remove it"
-        )
-    return "".join(line.split())
+def require_title(line: Line) -> None:
+    """A record that has lost its header must not pass for a title."""
+    words = [word for word in line.text.split() if not word.isdigit()]
+    letters = "".join(words).upper()
+    if (
+        words
+        and all(map(_LONG_WORD.fullmatch, words[:-1] or words))
+        and re.fullmatch(r"[A-Z*-]{20,}|[ACGTUN-]{10,}", letters)
+        and letters.strip("*-")
+    ):
+        raise LineError(line, "these letters belong to no record; put a >NAME line above them")
+
+
+def parse_fastq(lines: Sequence[Line]) -> list[Record]:
+    """Qualities may start with any sign, so they are told from headers by their length."""
+    records, rest = [], iter(lines)
+    for header in rest:
+        if not header.text.startswith("@"):
+            raise LineError(header, "a FASTQ record should start here; check the one above")
+        parts = []
+        while not (line := _next_line(rest, header)).text.startswith("+"):
+            parts.append(letters_of(line))
+        records.append(Record(header.text[1:], "".join(parts)))
+        missing = len(records[-1].letters)
+        while missing > 0:
+            missing -= len(_next_line(rest, header).text.strip())
+        if missing:
+            raise LineError(header, "the letters and qualities differ in number; repair the record")
+    return records
 
 
 def format_fasta(records: Iterable[Record]) -> str:
     return "".join(f">{record.header}\n{record.letters}\n" for record in records)
+
+
+def _is_numbered(lines: Sequence[Line]) -> bool:
+    return any(line.text.split()[0].isdigit() for line in lines)
+
+
+def _next_line(rest: Iterator[Line], header: Line) -> Line:
+    if line := next(rest, None):
+        return line
+    raise LineError(header, "this FASTQ record is cut off; copy the file again")

@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from graphalign.cleanup import on_failure
 from graphalign.errors import InputError
+from graphalign.formats.compression import packed
 from graphalign.formats.text import STANDARD_STREAM
 
 
@@ -23,7 +24,9 @@ def require_writable(target: str | Path | None) -> None:
         raise InputError(f"cannot write {path}: it is a folder; name a file")
     if not path.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {path.parent}; create it")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
+    # A file is replaced from beside it, so its folder must be writable too.
+    places = [path] if is_stream(path) else [real_path(path).parent, *filter(Path.exists, [path])]
+    if not all(os.access(place, os.W_OK) for place in places):
         raise InputError(f"cannot write {path}: permission denied; choose another place")
 
 
@@ -34,11 +37,11 @@ def opened_for_writing(target: str | Path | None) -> Iterator[BinaryIO]:
         if target is None or str(target) == STANDARD_STREAM:
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
-        elif _is_stream(Path(target)):
+        elif is_stream(target):
             with Path(target).open("ab") as stream:
                 yield stream
         else:
-            with _replacing(Path(target).resolve()) as stream:
+            with _replacing(real_path(target)) as stream:
                 yield stream
     except BrokenPipeError:
         raise
@@ -50,13 +53,28 @@ def opened_for_writing(target: str | Path | None) -> Iterator[BinaryIO]:
 
 
 def write_text(target: str | Path | None, text: str) -> None:
+    """Write UTF-8, compressed if the name ends in `.gz`, `.bz2` or `.xz`."""
+    data = memoryview(packed(text.encode("utf-8", "surrogateescape"), target or ""))
     with opened_for_writing(target) as stream:
-        stream.write(text.encode("utf-8", "surrogateescape"))
+        while data:  # under PYTHONUNBUFFERED, a pipe may take only a part
+            data = data[stream.write(data) or 0 :]
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(target: str | Path) -> bool:
+    """Is this standard input or output, a pipe or a device, as opposed to a file?"""
+    path = Path(target)
     names_descriptor = str(path).startswith(("/dev/fd/", "/dev/std", "/proc/self/fd/"))
-    return names_descriptor or (path.exists() and not path.is_file())
+    is_special = path.exists() and not path.is_file()
+    return str(target) == STANDARD_STREAM or names_descriptor or is_special
+
+
+def is_terminal(target: str | Path | None) -> bool:
+    return str(target or STANDARD_STREAM) == STANDARD_STREAM and sys.stdout.isatty()
+
+
+def real_path(target: str | Path) -> Path:
+    """Follow links. `Path.resolve` would raise on a loop of them."""
+    return Path(os.path.realpath(target))
 
 
 @contextmanager

@@ -1,57 +1,101 @@
-"""Sequences from a file or from Python, and what kind of molecule they are."""
+"""Sequences from a file or from Python."""
 
+import logging
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike, fspath
 from typing import Any
 
 from graphalign.errors import InputError
-from graphalign.formats.fasta import checked_letters, parse_fasta
-from graphalign.formats.text import label_of, read_lines
-from graphalign.model.alphabet import GAP_LETTERS
+from graphalign.formats.detection import Parsed, parse
+from graphalign.formats.letters import letters_of, without_gaps
+from graphalign.formats.text import Line, LineError, brief, label_of, listed, read_lines
+from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 
 Source = str | PathLike[str] | Mapping[str, str] | Iterable[Any]
 
-_NO_GAPS = str.maketrans("", "", GAP_LETTERS)
+log = logging.getLogger(__name__)
+_KINDS = "give a path, a mapping of names to sequences, or Biopython records"
+
+
+def label_of_source(source: Source) -> str:
+    return label_of(fspath(source)) if isinstance(source, str | PathLike) else "the input"
 
 
 def read_records(source: Source) -> list[Record]:
     """Take a path, a mapping of names to strings, or Biopython records. Gaps are kept."""
-    if isinstance(source, str | PathLike):
-        label = label_of(fspath(source))
-        records = parse_fasta(read_lines(fspath(source)), label)
-    else:
-        label = "the input"
-        pairs = source.items() if isinstance(source, Mapping) else map(_header_and_letters, source)
-        records = [_record(str(header), str(letters)) for header, letters in pairs]
-    if not records:
-        raise InputError(f"{label} holds no sequences; give FASTA records, each under a >NAME line")
-    return records
+    return _parsed(source).records
 
 
 def read_sequences(source: Source) -> list[Record]:
-    """Like `read_records`, without the gaps."""
-    return [replace(r, letters=r.letters.translate(_NO_GAPS)) for r in read_records(source)]
+    """Like `read_records`, without the gaps, and with warnings about odd records."""
+    label, parsed = label_of_source(source), _parsed(source)
+    records = [replace(record, letters=without_gaps(record.letters)) for record in parsed.records]
+    if not any(record.letters for record in records):
+        raise InputError(f"{label} has names but no sequences; put letters under each name")
+    if records != parsed.records:
+        log.info("%s: read as %s, and removed the gaps", label, parsed.format)
+    elif parsed.format not in ("FASTA", "given"):
+        log.info("%s: read as %s", label, parsed.format)
+    _warn_of_odd_records(records, label)
+    return records
 
 
-def molecule_of(records: Sequence[Record]) -> str:
-    letters = "".join(record.letters for record in records).upper().translate(_NO_GAPS)
-    if sum(map(letters.count, "ACGTUN")) < 0.9 * len(letters):
-        return "protein"
-    return "rna" if letters.count("U") > letters.count("T") else "dna"
+def _parsed(source: Source) -> Parsed:
+    label = label_of_source(source)
+    if isinstance(source, str | PathLike):
+        parsed = parse(read_lines(fspath(source)), label)
+    elif isinstance(source, Iterable):
+        pairs = source.items() if isinstance(source, Mapping) else map(_header_and_letters, source)
+        parsed = Parsed([_record(str(header), letters) for header, letters in pairs], "given", [])
+    else:
+        raise InputError(_KINDS)
+    if not parsed.records:
+        raise InputError(f"{label} holds no sequences; give FASTA records, each under a >NAME line")
+    if parsed.ignored:
+        log.info("%s: ignored %s", label, ", and ".join(parsed.ignored))
+    return parsed
 
 
-def _header_and_letters(entry: Any) -> tuple[str, str]:
+def _warn_of_odd_records(records: Sequence[Record], label: str) -> None:
+    names, uses = unique_names(records), Counter(record.name for record in records)
+    pairs = list(zip(names, records, strict=True))
+    if shared := [name for name, record in pairs if uses[record.name] > 1]:
+        log.warning(
+            "%s: some records share a name; all are aligned, and in input order they go by %s",
+            label,
+            listed(shared),
+        )
+    if empty := [name for name, record in pairs if not record.letters]:
+        log.warning("%s: no residues, so a row of gaps, for %s", label, listed(empty))
+
+
+def _header_and_letters(entry: Any) -> tuple[str, Any]:
     if not hasattr(entry, "seq"):
-        raise InputError("give a path, a mapping of names to sequences, or Biopython records")
+        raise InputError(_KINDS)
     if entry.description.split()[:1] == [entry.id]:
         return entry.description, entry.seq
     described = entry.description not in ("", "<unknown description>")
     return f"{entry.id} {entry.description}" if described else entry.id, entry.seq
 
 
-def _record(header: str, letters: str) -> Record:
+def _record(header: str, sequence: Any) -> Record:
     if "\n" in header or "\r" in header:
-        raise InputError(f"the name {header!r} has a line break in it; remove that")
-    return Record(header, checked_letters("".join(letters.splitlines()), f"sequence {header}"))
+        raise InputError(f"the name {brief(header)!r} has a line break in it; remove that")
+    lines = enumerate(_text_of(header, sequence).splitlines(), 1)
+    try:
+        return Record(header, "".join(letters_of(Line(*line)) for line in lines))
+    except LineError as error:
+        raise InputError(f"sequence {brief(header)}, {error}") from None
+
+
+def _text_of(header: str, sequence: Any) -> str:
+    """`str` alone would make a peptide of None."""
+    sequence = getattr(sequence, "seq", sequence)
+    if isinstance(sequence, bytes):
+        return sequence.decode("latin-1")
+    if isinstance(sequence, str) or getattr(sequence, "defined", False):
+        return str(sequence)
+    raise InputError(f"sequence {brief(header)} has no letters; give a string or a Biopython Seq")

@@ -3,29 +3,123 @@
 import codecs
 import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from graphalign.errors import InputError
+from graphalign.formats.compression import unpacked
 
 STANDARD_STREAM = "-"
-_LINE_END = re.compile(r"\r\n|\r|\n")
+MOST_BYTES = 256 * 2**20
+MOST_LINES = 5_000_000
+
+_MEMORY_PER_BYTE = 6  # the bytes, their text, its lines, and the records made from those
+_ALWAYS_FITS = 2**24
+_CONTROL_BYTES = re.compile("[\x01-\x08\x0e-\x19]")
+_MARKS = {  # UTF-32 first: one of its marks starts like one of UTF-16's
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+class LineError(InputError):
+    """A fault in a file whose name the parser does not know. Its reader adds that."""
+
+    def __init__(self, line: Line, fault: str, column: int | None = None) -> None:
+        super().__init__(f"line {line.number}{f', column {column}' if column else ''}: {fault}")
 
 
 def label_of(source: str | Path) -> str:
     return "standard input" if str(source) == STANDARD_STREAM else str(source)
 
 
-def read_lines(source: str | Path) -> list[str]:
-    """Read a file, a pipe or `-`, whatever its line ends and its byte-order mark."""
+def read_lines(source: str | Path) -> list[Line]:
+    """Return the lines that are not blank, from a file, a pipe or `-`."""
+    return lines_of(_read(source), label_of(source))
+
+
+def lines_of(data: bytes, label: str) -> list[Line]:
+    """Return the lines that are not blank, whatever the compression, encoding and line ends."""
+    plain = unpacked(data, label, MOST_BYTES)
+    _require_room(len(plain), f"{label} {'holds' if plain is data else 'unpacks to'}")
+    # DOS ends a file with Ctrl-Z, and `cat` leaves byte-order marks at the start of inner lines.
+    text = _decode(plain, label).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\n\ufeff", "\n")
+    if (count := text.count("\n")) > MOST_LINES:
+        raise InputError(
+            f"{label} has {count:,} lines, and the limit is {MOST_LINES:,}; "
+            "split it into families, or unwrap its sequences"
+        )
+    return [Line(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+
+
+def brief(text: str, longest: int = 60) -> str:
+    """Shorten a user's text for a message."""
+    return text if len(text) <= longest else f"{text[: longest - 3]}..."
+
+
+def listed(names: Sequence[str], most: int = 10) -> str:
+    shown = ", ".join(map(brief, names[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def _read(source: str | Path) -> bytes:
     try:
-        is_stdin = str(source) == STANDARD_STREAM
-        data = sys.stdin.buffer.read() if is_stdin else Path(source).read_bytes()
+        if str(source) != STANDARD_STREAM:
+            with Path(source).open("rb") as stream:
+                return stream.read(MOST_BYTES + 1)
+        return sys.stdin.buffer.read(MOST_BYTES + 1)
+    except IsADirectoryError:
+        raise InputError(f"{source} is a folder; name the files in it") from None
     except OSError as error:
         raise InputError(f"cannot read {source}: {error.strerror}; check the path") from error
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", "replace")
+
+
+def _require_room(size: int, subject: str) -> None:
+    if size > MOST_BYTES:
+        raise InputError(
+            f"{subject} more than the limit of {MOST_BYTES >> 20} MiB; split it into families"
+        )
+    if size > _ALWAYS_FITS:
+        import psutil
+
+        needed, free = size * _MEMORY_PER_BYTE, psutil.virtual_memory().available
+        if needed > free:
+            raise InputError(
+                f"{subject} {size >> 20} MiB, which takes about {needed >> 20} MiB to read, and "
+                f"{free >> 20} MiB are free; split it into families, or use a larger machine"
+            )
+
+
+def _decode(data: bytes, label: str) -> str:
+    binary = InputError(f"{label} is a binary file; save it as plain text")
+    if encoding := _wide_encoding(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            cut_off = InputError(f"{label} is cut-off or damaged UTF-16; save it again as UTF-8")
+            raise cut_off if data.startswith(tuple(_MARKS)) else binary from None
     else:
         text = data.decode("utf-8-sig", "surrogateescape")
-    if "\0" in text:
-        raise InputError(f"{label_of(source)} is a binary file; save it as plain text")
-    return _LINE_END.split(text)
+    if "\0" in text or len(_CONTROL_BYTES.findall(text[:400])) > 16:
+        raise binary
+    return text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """Without a mark, UTF-16 shows by the zero in every other byte."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    for zeros, encoding in ((data[1:64:2], "utf-16-le"), (data[:64:2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return encoding
+    return None

@@ -1,12 +1,127 @@
-"""Writes a run's alignment."""
+"""Writes a run's alignment, and the tables that go with it."""
 
+import logging
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
-from graphalign.formats.fasta import format_fasta
-from graphalign.formats.output import write_text
+import numpy as np
+
+from graphalign.errors import InputError, UsageError
+from graphalign.formats.cells import as_text, format_tsv
+from graphalign.formats.choices import OutputChoices
+from graphalign.formats.compression import unpacked_name
+from graphalign.formats.layouts import LAYOUTS
+from graphalign.formats.letters import without_gaps
+from graphalign.formats.output import (
+    is_stream,
+    is_terminal,
+    real_path,
+    require_writable,
+    write_text,
+)
 from graphalign.model.alignment import Alignment
+from graphalign.model.arrays import NONE, UNIT, Flags
+from graphalign.model.placement import Placement
+from graphalign.model.records import printable
 from graphalign.model.run import Run
 
+Target = str | Path | None
 
-def write_alignment(run: Run, target: str | Path | None, **options: str) -> None:
-    write_text(target, format_fasta(Alignment.of(run, **options).records))
+log = logging.getLogger(__name__)
+
+
+def write_alignment(run: Run, target: Target, **options: Any) -> None:
+    """Write with the output options of `graphalign align`, by the names of their flags."""
+    choices = OutputChoices.of(**options)
+    require_separate(target, *side_files(target, choices))
+    write_chosen(run, target, choices)
+
+
+def side_files(target: Target, choices: OutputChoices) -> list[str | Path]:
+    """Return the tables that are written beside the alignment."""
+    return [path for path in (choices.confidence, _map_file(target, choices)) if path]
+
+
+def require_separate(target: Target, *others: str | Path) -> None:
+    """Fail before the work, and before one output can replace another."""
+    paths = [target or "-", *others]
+    for path in paths:
+        require_writable(path)
+    places = [str(path) if is_stream(path) else real_path(path) for path in paths]
+    for path, place in zip(paths, places, strict=True):
+        if places.count(place) > 1 and place != "/dev/null":
+            where = "standard output" if place == "-" else path
+            raise UsageError(f"two outputs would go to {where}; give each a name of its own")
+
+
+def write_chosen(
+    run: Run,
+    target: Target,
+    choices: OutputChoices,
+    show: Callable[[Alignment], None] | None = None,
+) -> None:
+    """Write the tables, then the alignment, unless `show` is there to take that."""
+    layout = LAYOUTS[choices.format_for(target)]
+    whole = alignment = Alignment.of(run, choices.case)
+    placement = Placement.of(run)
+    if choices.threshold is not None:
+        kept = _trim(placement, choices.threshold, _map_file(target, choices))
+        alignment, placement = whole.keeping(kept), placement.keeping(kept)
+    if choices.confidence:
+        header = ("sequence", "position", "residue", "column", "aligned", "confidence")
+        rows = _residue_rows(whole, placement)
+        write_text(choices.confidence, format_tsv((*header, "column_confidence"), rows))
+    if show:
+        show(alignment)
+    else:
+        lines = layout(alignment, placement)
+        shown = map(printable, lines) if is_terminal(target) else lines
+        write_text(target, "".join(f"{line}\n" for line in shown))
+
+
+def _map_file(target: Target, choices: OutputChoices) -> Target:
+    if choices.trim_map or choices.threshold is None or target is None or is_stream(target):
+        return choices.trim_map
+    return Path(target).with_name(f"{unpacked_name(target).stem}.columns.tsv")
+
+
+def _trim(placement: Placement, threshold: float, map_file: Target) -> Flags:
+    """Return the columns to keep, and tell where each went."""
+    kept = placement.strong_columns(threshold)
+    if not kept.any():
+        raise InputError(
+            f"no column has two aligned residues and a confidence of {threshold:g}; "
+            "lower --trim-threshold, or do not trim"
+        )
+    if map_file:
+        columns = zip(kept, np.cumsum(kept), placement.column_confidence, strict=True)
+        rows = (
+            (old, new if stays else "", _share(confidence))
+            for old, (stays, new, confidence) in enumerate(columns, 1)
+        )
+        write_text(map_file, format_tsv(("old_column", "new_column", "confidence"), rows))
+    where = f"the map is in {map_file}" if map_file else f"they were {_ranges(kept)}"
+    log.info("kept %d of %d columns; %s", kept.sum(), len(kept), where)
+    return kept
+
+
+def _ranges(kept: Flags) -> str:
+    bounds = np.flatnonzero(np.diff(kept, prepend=False, append=False)).reshape(-1, 2)
+    return ", ".join(f"{a + 1}-{b}" if b > a + 1 else str(b) for a, b in bounds)
+
+
+def _residue_rows(whole: Alignment, placement: Placement) -> Iterator[tuple[object, ...]]:
+    """Residues that were trimmed away keep their line, without a column."""
+    of_column = list(map(_share, placement.column_confidence))
+    for row, (name, letters) in enumerate(whole.items()):
+        cell, entries = as_text(name), placement.entries_of(row)
+        facts = (placement.column, placement.aligned, placement.confidence)
+        residues = zip(without_gaps(letters), *(f[entries].tolist() for f in facts), strict=True)
+        for position, (letter, column, aligned, confidence) in enumerate(residues, 1):
+            number, mean = ("", "") if column == NONE else (column + 1, of_column[column])
+            yield cell, position, letter, number, int(aligned), _share(confidence), mean
+
+
+def _share(thousandths: float) -> str:
+    return f"{thousandths / UNIT:.3f}"

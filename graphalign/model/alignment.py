@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from graphalign.errors import InputError, UsageError
-from graphalign.model.arrays import NONE, Flags, Ids, blank
+from graphalign.model.alphabet import ascii_codes
+from graphalign.model.arrays import NONE, Codes, Flags, Ids, blank
+from graphalign.model.family import Family
 from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 from graphalign.model.run import Run
@@ -24,21 +26,31 @@ class Alignment(Mapping[str, str]):
 
     @classmethod
     def of(cls, run: Run, case: str = "input") -> "Alignment":
-        """With `case="aligned"`, aligned residues are upper case and the rest lower case."""
+        """With `case="aligned"`, aligned residues are upper case and the rest lower case.
+
+        Records that were aligned as proteins come back as their DNA, three columns to a site.
+        """
         require_complete(run)
-        family = run.family
-        letters = np.frombuffer(_cased(run, case).encode("ascii"), np.uint8)
+        family, step = run.family, letters_per_site(run.family)
+        typed = "".join(record.coding or record.letters for record in family.records)
+        letters = _cased(typed, run, case).reshape(-1, step)
         column = run.sites.column[family.original_site]
         width = column.max(initial=NONE) + 1
         records = []
         for sequence in family.in_input_order:
-            row = np.full(width, ord(GAP), np.uint8)
+            row = np.full((width, step), ord(GAP), np.uint8)
             row[column[family.sites_of(sequence)]] = letters[family.sites_of(sequence)]
-            given = family.records[sequence]
-            records.append(Record(given.header, row.tobytes().decode()))
-            if records[-1].letters.replace(GAP, "").upper() != given.letters.upper():
-                raise InputError(f"the run's columns scramble {given.name}; align it again")
-        return cls(tuple(records), family.molecule)
+            records.append(Record(family.records[sequence].header, row.tobytes().decode()))
+            _require_same_residues(records[-1], family.records[sequence])
+        if step == 1:
+            return cls(tuple(records), family.molecule)
+        bases = typed.upper()
+        return cls(tuple(records), "rna" if bases.count("U") > bases.count("T") else "dna")
+
+    def keeping(self, columns: Flags) -> "Alignment":
+        rows = (ascii_codes(record.letters)[columns].tobytes().decode() for record in self.records)
+        headers = (record.header for record in self.records)
+        return Alignment(tuple(map(Record, headers, rows)), self.molecule)
 
     @property
     def width(self) -> int:
@@ -79,11 +91,19 @@ def site_grid(run: Run) -> Ids:
     return grid
 
 
-def _cased(run: Run, case: str) -> str:
-    letters = run.family.letters
+def letters_per_site(family: Family) -> int:
+    return 3 if any(record.coding for record in family.records) else 1
+
+
+def _require_same_residues(row: Record, given: Record) -> None:
+    if row.letters.replace(GAP, "").upper() != (given.coding or given.letters).upper():
+        raise InputError(f"the run's columns scramble {given.name}; align it again")
+
+
+def _cased(letters: str, run: Run, case: str) -> Codes:
     if case == "input":
-        return letters
+        return ascii_codes(letters)
     if case != "aligned":
         raise UsageError(f"there is no case {case!r}; choose input or aligned")
-    upper, lower = (np.frombuffer(t.encode(), np.uint8) for t in (letters.upper(), letters.lower()))
-    return np.where(is_aligned(run), upper, lower).tobytes().decode()
+    aligned = is_aligned(run).repeat(letters_per_site(run.family))
+    return np.where(aligned, ascii_codes(letters.upper()), ascii_codes(letters.lower()))

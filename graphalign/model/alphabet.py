@@ -12,6 +12,10 @@ RESIDUE_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz*?"
 GAP_LETTERS = "-.~"
 
 
+def ascii_codes(letters: str) -> Codes:
+    return np.frombuffer(letters.encode("ascii"), np.uint8)
+
+
 @dataclass(frozen=True, eq=False)
 class Alphabet:
     """The standard letters have the lowest codes. The last code stands for anything unknown."""
@@ -40,7 +44,7 @@ class Alphabet:
         return table
 
     def encode(self, letters: str) -> Codes:
-        return self._codes[np.frombuffer(letters.encode("ascii"), np.uint8)]
+        return self._codes[ascii_codes(letters)]
 
     def composition(self, codes: Codes) -> Doubles:
         """Return the standard letters' frequencies, drawn towards even ones when there are few."""

@@ -16,6 +16,19 @@ CHOICES = {
 MOLECULES = ("protein", "dna", "rna")
 STOPS = ("fragments", "components", "cuts", "paths")
 LONGEST_FRAGMENT = 250
+GENETIC_CODES = (*range(1, 7), *range(9, 17), *range(21, 34))
+
+# The methods that read a setting, best first, for each setting that not all of them read.
+_FRAGMENT_SETTINGS = (
+    *("translate", "weights", "matrix", "match", "mismatch", "fragment_penalty", "threshold"),
+    *("max_fragment_length", "overlap_weights"),
+)
+METHODS_USING = dict.fromkeys(_FRAGMENT_SETTINGS, ("mincut", "dialign")) | {
+    "capacity": ("mincut",),
+    "terminals": ("posterior", "mincut"),
+    "cycles": ("posterior", "mincut"),
+    "min_confidence": ("posterior",),
+}
 
 
 class Matrix(NamedTuple):
@@ -67,6 +80,7 @@ class Settings:
         self._require_range("max_fragment_length", 1, LONGEST_FRAGMENT)
         self._require_range("min_confidence", 0, 1)
         self._check_scores()
+        self._check_codons()
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Settings":
@@ -80,6 +94,17 @@ class Settings:
         if value is not None and (math.isnan(value) or not low <= value <= high):
             label = name.replace("_", " ")
             raise UsageError(f"{label} is {value}; give a number from {low:g} to {high:g}")
+
+    def _check_codons(self) -> None:
+        if self.genetic_code not in GENETIC_CODES:
+            raise UsageError(
+                f"there is no genetic code {self.genetic_code!r}; "
+                "give one of NCBI's numbers: 1 to 6, 9 to 16, or 21 to 33"
+            )
+        if self.codon and self.translate:
+            raise UsageError("--codon keeps one frame and --translate tries all; choose one")
+        if self.genetic_code != 1 and not self.codon:
+            raise UsageError("only --codon takes a genetic code; add it, or leave the code out")
 
     def _check_scores(self) -> None:
         if (self.match is None) != (self.mismatch is None):

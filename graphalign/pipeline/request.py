@@ -1,6 +1,8 @@
 """From what the user asks for to a run that is ready to start."""
 
+import logging
 import platform
+from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self
@@ -10,13 +12,21 @@ import numpy
 
 from graphalign.errors import InputError, UsageError
 from graphalign.formats.anchors import read_anchors
+from graphalign.formats.codons import open_strands, translated
 from graphalign.formats.matrices import read_matrix
-from graphalign.formats.sequences import Source, molecule_of, read_sequences
+from graphalign.formats.molecules import molecule_of
+from graphalign.formats.sequences import Source, label_of_source, read_sequences
+from graphalign.formats.strands import CLEAR, LIKELY, flipping, reversed_rows
+from graphalign.formats.text import listed
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
+from graphalign.model.names import unique_names
+from graphalign.model.records import Record
 from graphalign.model.run import Run
-from graphalign.model.settings import MOLECULES, Settings
+from graphalign.model.settings import CHOICES, METHODS_USING, MOLECULES, Settings
 from graphalign.version import __version__
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -37,18 +47,85 @@ class Request:
         known = [setting.name for setting in fields(Settings)]
         if unknown := sorted(given.keys() - set(known)):
             raise UsageError(f"there is no option {unknown[0]}; choose from {', '.join(known)}")
+        in_use = [name for name in given if name != "translate" or given[name]]
+        given["method"] = _method_for(in_use, given.get("method"))
         if "matrix" in given:
             given["matrix"] = read_matrix(given["matrix"])
         return cls(Settings(**given), molecule, anchors)
 
     def new_run(self, source: Source) -> Run:
-        records = read_sequences(source)
-        molecule = self.molecule or molecule_of(records)
-        if self.settings.translate and molecule == "protein":
-            raise InputError("only DNA or RNA can be translated; leave out --translate")
-        constraints = Constraints(read_anchors(self.anchors, records) if self.anchors else ())
+        label, records = label_of_source(source), read_sequences(source)
+        molecule = molecule_of(records, label, self.molecule)
+        if molecule == "protein":
+            self._refuse_options_for_dna(label)
+        elif self.settings.adjust_direction:
+            records = self._oriented(records, molecule, label)
+        if self.settings.codon:
+            records, molecule = translated(records, self.settings.genetic_code, label), "protein"
+        constraints = self._constraints(records)
         run = Run.new(Family.of(records, molecule, constraints.rows), self.settings, constraints)
+        if molecule != "protein" and not self.settings.adjust_direction:
+            _warn_of_reversed(records, label)
         return replace(run, provenance={"versions": versions()})
+
+    def _refuse_options_for_dna(self, label: str) -> None:
+        """Proteins have no direction to adjust, so a pipeline may pass that option for any file."""
+        for name in ("codon", "translate"):
+            if getattr(self.settings, name):
+                raise InputError(
+                    f"{label} holds proteins, and only DNA or RNA can be translated; "
+                    f"leave out --{name}"
+                )
+        if self.settings.adjust_direction:
+            log.info("%s holds proteins, so --adjust-direction has nothing to do", label)
+
+    def _oriented(self, records: list[Record], molecule: str, label: str) -> list[Record]:
+        # A frame that is open on one strand alone says more than shared words do.
+        code = self.settings.genetic_code
+        known = open_strands(records, code) if self.settings.codon else {}
+        rows = {row for row, reverse in known.items() if reverse}
+        rows |= set(reversed_rows(flipping(records, rows, molecule), LIKELY)) - known.keys()
+        if rows:
+            names = unique_names(records)
+            flipped = ", ".join(names[row] for row in sorted(rows))
+            log.info("%s: reverse-complemented %s", label, flipped)
+        return flipping(records, rows, molecule)
+
+    def _constraints(self, records: list[Record]) -> Constraints:
+        constraints = Constraints(read_anchors(self.anchors, records) if self.anchors else ())
+        if flipped := [
+            records[row].name for row in sorted(constraints.rows) if records[row].flipped
+        ]:
+            log.warning("anchors count along the flipped letters of %s", listed(flipped))
+        return constraints
+
+
+def _warn_of_reversed(records: list[Record], label: str) -> None:
+    if rows := reversed_rows(records, CLEAR):
+        names = unique_names(records)
+        log.warning(
+            "%s: probably on the reverse strand: %s; --adjust-direction flips such records",
+            label,
+            listed([names[row] for row in rows]),
+        )
+
+
+def _method_for(options: Collection[str], asked: str | None) -> str:
+    """Return a method that heeds all these options: the one asked for, or else the best."""
+    if asked and asked not in CHOICES["method"]:
+        return asked  # for `Settings` to refuse
+    users = {name.replace("_", "-"): by for name, by in METHODS_USING.items() if name in options}
+    method = asked or Settings.method
+    if not asked and (unheeded := [flag for flag in users if method not in users[flag]]):
+        method = users[unheeded[0]][0]
+        log.info("--%s calls for the method %s", unheeded[0], method)
+    for flag in users:
+        if method not in users[flag]:
+            raise UsageError(
+                f"--{flag} has no effect on the method {method}; "
+                f"leave it out, or give --method {' or '.join(users[flag])}"
+            )
+    return method
 
 
 def versions() -> dict[str, str]:

@@ -1,21 +1,20 @@
 """graphalign align"""
 
-from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from graphalign.cli.examples import examples_of
 from graphalign.cli.messages import progress_bar
-from graphalign.cli.options import method_options, output_options, run_options
+from graphalign.cli.options import PATH, method_options, output_options, run_options
 from graphalign.errors import UsageError
 
 if TYPE_CHECKING:
     from graphalign.cli.delivery import Delivery
 
 
-@click.command()
-@click.argument("inputs", metavar="IN...", nargs=-1, required=True)
+@click.command(epilog=examples_of("align"))
+@click.argument("inputs", metavar="IN...", type=PATH, nargs=-1, required=True)
 @output_options
 @method_options
 @run_options
@@ -32,34 +31,27 @@ def align(
 ) -> None:
     """Align the sequences in each input.
 
+    IN is FASTA, FASTQ, GenBank, EMBL or an alignment, compressed or not; - is standard input.
     With several inputs, OUT is a folder that gets one alignment for each.
     """
+    from graphalign.cli.delivery import stem_of
     from graphalign.pipeline.execution import in_memory, in_neo4j
     from graphalign.pipeline.request import Request
     from graphalign.workers import Workers, allowed_cores
 
-    output, save = delivery.output, delivery.save
     if name is not None and not neo4j:
         raise UsageError("--name names a run in Neo4j; add --neo4j")
-    if stop_after and not (save or neo4j):
+    if name is not None and len(inputs) > 1:
+        raise UsageError("--name names one run; leave it out, or give one input at a time")
+    if stop_after and not (delivery.save or neo4j):
         raise UsageError("a stopped run must be kept somewhere; add --save or --neo4j")
     request = Request.of(**options)
-    jobs = {inputs[0]: delivery}
-    if len(inputs) > 1 or (output and (output.endswith("/") or Path(output).is_dir())):
-        if not output or (len(inputs) > 1 and (save or name)):
-            raise UsageError("several inputs need -o FOLDER, and neither --save nor --name")
-        Path(output).mkdir(parents=True, exist_ok=True)
-        jobs = {i: replace(delivery, output=f"{output}/{Path(i).stem}.fa") for i in inputs}
-        if len({job.output for job in jobs.values()}) < len(jobs):
-            raise UsageError("two inputs have one stem and would share an output; rename one")
-    for source, job in jobs.items():
-        job.check()
+    for source, job in zip(inputs, delivery.for_each(inputs), strict=True):
+        run = request.new_run(source)
         with progress_bar() as progress:
-            run, workers = request.new_run(source), Workers(threads or allowed_cores(), progress)
+            workers = Workers(threads or allowed_cores(), progress)
             if neo4j:
-                run = in_neo4j(
-                    run, name, Path(source).stem.strip("-") or "run", workers, stop_after
-                )
+                run = in_neo4j(run, name, stem_of(source).strip("-") or "run", workers, stop_after)
             else:
                 run = in_memory(run, workers, stop_after)
         job.deliver(run)

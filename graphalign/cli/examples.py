@@ -1,0 +1,45 @@
+"""The examples at the end of each command's help."""
+
+import click
+
+EXAMPLES = {
+    "": (
+        "align family.fa -o family.aln --save family.galign",
+        "explain family.galign seq1:42 seq2:40",
+        "verify family.galign",
+    ),
+    "align": (
+        "align family.fa -o aligned.fa",
+        "align family.fa -o family.sto --save family.galign",
+        "align genes.fa.gz --codon --adjust-direction -o genes.phy",
+        "align family.fa --trim --confidence confidence.tsv -o trimmed.fa",
+        "align families/*.fa -o alignments --format clustal",
+    ),
+    "ban": ("ban family seq1:42 seq2:40",),
+    "browse": ("browse family", "browse family seq1:42"),
+    "compare": ("compare aligned.fa reference.msf",),
+    "completion": (
+        "completion bash > ~/.local/share/bash-completion/completions/graphalign",
+        "completion fish > ~/.config/fish/completions/graphalign.fish",
+    ),
+    "cuts": ("cuts family.galign", "cuts family.galign --json"),
+    "db": ("db up", "db push family.galign", "db runs", "db pull family -o copy.galign", "db down"),
+    "diff": ("diff before.galign after.galign",),
+    "explain": ("explain family.galign seq1:42", "explain family.galign seq1:42 seq2:40 --json"),
+    "export": ("export family.galign --format fragments -o family.frg",),
+    "pin": ("pin family seq1:42 seq2:43",),
+    "report": ("report family.galign -o family.html",),
+    "resume": ("resume family.galign -o family.nex", "resume family --trim -o trimmed.fa"),
+    "verify": ("verify family.galign",),
+}
+
+
+def examples_of(name: str) -> str:
+    # Click does not rewrap a paragraph that starts with a backspace.
+    return "\n".join(["\b", "Examples:", *(f"  graphalign {line}" for line in EXAMPLES[name])])
+
+
+def attach_examples(root: click.Group) -> None:
+    for name, command in {"": root, **root.commands}.items():
+        if name in EXAMPLES:
+            command.epilog = examples_of(name)

@@ -1,0 +1,62 @@
+"""The options that decide how an alignment is written. This module loads quickly."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, Self
+
+from graphalign.errors import UsageError
+from graphalign.formats.compression import unpacked_name
+
+# The first extension of each format is the one that files in an output folder get.
+EXTENSIONS = {
+    "fasta": (".fa", ".fasta", ".afa"),
+    "clustal": (".aln", ".clustal", ".clw"),
+    "stockholm": (".sto", ".stk", ".sth", ".stockholm"),
+    "phylip": (".phy", ".phylip"),
+    "nexus": (".nex", ".nexus", ".nxs"),
+    "msf": (".msf",),
+    "a2m": (".a2m",),
+}
+CASES = ("input", "aligned")
+TRIM_THRESHOLD = 0.5
+
+
+@dataclass(frozen=True)
+class OutputChoices:
+    format: str | None = None  # by default, from the file's name
+    case: str = "input"
+    confidence: str | Path | None = None
+    trim: bool = False
+    trim_threshold: float | None = None
+    trim_map: str | Path | None = None
+
+    @classmethod
+    def of(cls, **options: Any) -> Self:
+        """Take options by the names of their flags. None leaves one at its default."""
+        known = [option.name for option in fields(cls)]
+        if unknown := sorted(options.keys() - set(known)):
+            raise UsageError(f"there is no option {unknown[0]}; choose from {', '.join(known)}")
+        return cls(**{name: value for name, value in options.items() if value is not None})
+
+    def __post_init__(self) -> None:
+        for name, choices in (("format", EXTENSIONS), ("case", CASES)):
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise UsageError(f"there is no {name} {value!r}; choose from {', '.join(choices)}")
+        if not isinstance(self.trim, bool):
+            raise UsageError("trim is True or False; give a number as trim_threshold")
+        if self.trim_threshold is not None and not 0 <= self.trim_threshold <= 1:
+            raise UsageError(f"trim threshold is {self.trim_threshold}; give a number from 0 to 1")
+        if self.trim_map and self.threshold is None:
+            raise UsageError("--trim-map lists what trimming kept; add --trim")
+
+    @property
+    def threshold(self) -> float | None:
+        """The confidence that a column needs to stay, or None if all stay."""
+        return TRIM_THRESHOLD if self.trim and self.trim_threshold is None else self.trim_threshold
+
+    def format_for(self, target: str | Path | None) -> str:
+        suffix = unpacked_name(target or "").suffix.lower()
+        name = self.format or next((f for f, known in EXTENSIONS.items() if suffix in known), None)
+        if name == "a2m" and self.case == "aligned":
+            raise UsageError("A2M gives case a meaning of its own; leave out --case aligned")
+        return name or "fasta"

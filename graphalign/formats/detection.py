@@ -1,0 +1,89 @@
+"""Tells a file's format from its lines, and parses it.
+
+The parsers are the project's own because Biopython's give no line or column, and refuse letters,
+names and headers that other programs write.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from graphalign.errors import InputError
+from graphalign.formats.fasta import is_header, parse_fasta, parse_fastq, require_title
+from graphalign.formats.flatfile import parse_flatfile
+from graphalign.formats.interleaved import parse_clustal, parse_msf, parse_stockholm
+from graphalign.formats.nexus import parse_nexus
+from graphalign.formats.phylip import parse_phylip
+from graphalign.formats.text import Line, LineError, brief
+from graphalign.model.records import Record
+
+MOST_RECORDS = 200_000
+_LONGEST_TITLE = 1000  # lines
+
+_PARSERS: dict[str, tuple[str, Callable[[Sequence[Line]], list[Record]]]] = {
+    "Stockholm": (r"# ?STOCKHOLM", parse_stockholm),
+    "NEXUS": (r"(?i:#NEXUS)", parse_nexus),
+    "Clustal": (r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign) .*alignment", parse_clustal),
+    "MSF": (r"!![AN]A_MULTIPLE|PileUp|.*\bMSF: +[0-9]", parse_msf),
+    "PHYLIP": (r"[0-9]{1,12}\s+[0-9]{1,12}(\s+[IS])?$", parse_phylip),
+    "GenBank": (r"LOCUS\s", parse_flatfile),
+    "EMBL": (r"ID {3}\S", parse_flatfile),
+    "FASTQ": (r"@", parse_fastq),
+}
+
+
+class Parsed(NamedTuple):
+    records: list[Record]  # with any gaps still in them
+    format: str
+    ignored: list[str]
+
+
+def parse(lines: Sequence[Line], label: str) -> Parsed:
+    try:
+        name, start = _detect(lines, label)
+        notes: set[str] = set()
+        for line in lines[:start]:
+            require_title(line)
+        if name == "FASTA":
+            _require_few(sum(map(is_header, lines)), label)
+            records = parse_fasta(lines[start:], notes)
+        else:
+            records = _PARSERS[name][1](lines[start:])
+            _require_few(len(records), label)
+    except LineError as error:
+        raise InputError(f"{label}, {error}") from None
+    title = [f"the text above the first record ({brief(lines[0].text.strip())})"] if start else []
+    return Parsed(records, name, title + sorted(notes))
+
+
+def _detect(lines: Sequence[Line], label: str) -> tuple[str, int]:
+    """Return the format, and the index of its first line."""
+    # A title above FASTA may say anything, "CLUSTAL input" included.
+    has_headers = any(line.text.startswith(">") for line in lines)
+    for index, line in enumerate(lines[:_LONGEST_TITLE]):
+        if is_header(line):
+            return "FASTA", index
+        for name, (signature, _) in _PARSERS.items():
+            if re.match(signature, line.text[:500].strip()) and (
+                not has_headers or _may_hold_headers(name, lines[index:])
+            ):
+                return name, index
+    if not lines:
+        raise InputError(f"{label} is empty; give FASTA records, each under a >NAME line")
+    raise InputError(
+        f"{label} holds no sequences in a known format; start each record with a >NAME line, "
+        f"or give {', '.join(_PARSERS)}"
+    )
+
+
+def _may_hold_headers(name: str, lines: Sequence[Line]) -> bool:
+    """Lines that start with > may also be qualities, or part of a NEXUS comment."""
+    return name == "NEXUS" or (name == "FASTQ" and any(line.text[0] == "+" for line in lines))
+
+
+def _require_few(count: int, label: str) -> None:
+    if count > MOST_RECORDS:
+        raise InputError(
+            f"{label} holds {count:,} records, and at most {MOST_RECORDS:,} are read; "
+            "split it into families, or take a sample"
+        )

@@ -1,0 +1,85 @@
+"""Clustal, Stockholm and MSF: alignments in blocks, with a name at the start of each line."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from graphalign.formats.letters import letters_of
+from graphalign.formats.text import Line, LineError, brief
+from graphalign.model.records import Record
+
+_MSF_NAME = re.compile(r"\s*Name:\s*(\S+)\s.*?Len:\s*([0-9]{1,12})")
+
+
+def parse_clustal(lines: Sequence[Line]) -> list[Record]:
+    rows = [line for line in lines[1:] if line.text.strip(" \t*:.")]
+    return _equally_long(_joined(rows), rows)
+
+
+def parse_stockholm(lines: Sequence[Line]) -> list[Record]:
+    body, rest = _split_at_slashes(lines)
+    if rest:
+        raise LineError(rest[0], "more follows the first alignment; give each a file of its own")
+    descriptions: dict[str, list[str]] = {}
+    for words in (line.text.split(maxsplit=3) for line in body if line.text.startswith("#=GS")):
+        if words[2:3] == ["DE"]:
+            descriptions.setdefault(words[1], []).extend(words[3:])
+    rows = [line for line in body if not line.text.lstrip().startswith("#")]
+    # Annotation lies between the rows of a block, so only blank lines may part two blocks.
+    records = _equally_long(_joined(rows, _first_block(body, rows)), rows)
+    return [
+        Record(" ".join([r.header, *descriptions.get(r.header, ())]), r.letters) for r in records
+    ]
+
+
+def parse_msf(lines: Sequence[Line]) -> list[Record]:
+    head, body = _split_at_slashes(lines)
+    records = _joined([line for line in body if not "".join(line.text.split()).isdigit()])
+    lengths = {record.header: len(record.letters) for record in records}
+    for line in head:
+        declared = _MSF_NAME.match(line.text)
+        if declared and lengths.get(declared[1], 0) < int(declared[2]):
+            raise LineError(line, "the rows below hold less of this sequence; copy the file again")
+    return records
+
+
+def _split_at_slashes(lines: Sequence[Line]) -> tuple[Sequence[Line], Sequence[Line]]:
+    for index, line in enumerate(lines):
+        if line.text.strip() == "//":
+            return lines[:index], lines[index + 1 :]
+    raise LineError(lines[-1], "the file is cut off before its //; copy it again")
+
+
+def _first_block(lines: Sequence[Line], rows: Sequence[Line]) -> int:
+    """Count the rows before the first break in the lines that follow the first row."""
+    breaks = (
+        above.number
+        for above, below in pairwise(lines)
+        if rows and above.number >= rows[0].number and below.number > above.number + 1
+    )
+    last = next(breaks, None)
+    return sum(last is None or row.number <= last for row in rows)
+
+
+def _joined(rows: Sequence[Line], block: int | None = None) -> list[Record]:
+    """Rows go by their place in a block, not by name: writers that cut names short repeat them."""
+    names = [row.text.split(maxsplit=1)[0] for row in rows]
+    size = max(block or _first_block(rows, rows), len(set(names)))
+    parts: list[list[str]] = [[] for _ in range(size)]
+    for index, (row, name) in enumerate(zip(rows, names, strict=True)):
+        if name != names[index % size]:
+            expected = brief(names[index % size])
+            raise LineError(row, f"expected {expected}; give each block the same rows in one order")
+        parts[index % size].append(letters_of(row, row.text.index(name) + len(name)))
+    return [Record(name, "".join(part)) for name, part in zip(names, parts, strict=False)]
+
+
+def _equally_long(records: list[Record], rows: Sequence[Line]) -> list[Record]:
+    for record, row in zip(records, rows, strict=False):
+        if len(record.letters) != len(records[0].letters):
+            raise LineError(
+                row,
+                f"{brief(record.name)} has {len(record.letters)} columns and the first row has "
+                f"{len(records[0].letters)}; check whether the file is cut off",
+            )
+    return records

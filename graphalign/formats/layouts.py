@@ -1,0 +1,156 @@
+"""An alignment as the text of each output format.
+
+Biopython cannot write MSF, cuts Clustal names short, and rewrites PHYLIP names.
+"""
+
+import logging
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from graphalign.formats.nexus import quoted
+from graphalign.formats.text import listed
+from graphalign.model.alignment import GAP, Alignment
+from graphalign.model.alphabet import alphabet_of, ascii_codes
+from graphalign.model.arrays import NONE, Codes, Doubles, Ints
+from graphalign.model.names import unique_names
+from graphalign.model.placement import Placement
+from graphalign.model.records import Record, readable
+from graphalign.version import __version__
+
+log = logging.getLogger(__name__)
+
+_MARKUP = ("#", "//", ">")  # a line that starts with these is not read as a row
+_TENTHS = ascii_codes("0123456789*")
+
+
+def _fasta(alignment: Alignment, _: Placement) -> Iterator[str]:
+    for record in alignment.records:
+        yield f">{record.header}"
+        yield record.letters
+
+
+def _a2m(alignment: Alignment, placement: Placement) -> Iterator[str]:
+    """A match column has aligned residues in half of the rows. The others are insertions."""
+    rows = np.count_nonzero(np.diff(placement.starts))
+    match = (2 * placement.aligned_per_column >= rows) | (rows == 1)
+    for record in alignment.records:
+        # These have no lower case to mark an insertion with.
+        match[[found.start() for found in re.finditer(r"[*?]", record.letters)]] = True
+    for record in alignment.records:
+        upper, lower = record.letters.upper(), record.letters.lower().replace(GAP, ".")
+        yield f">{record.header}"
+        yield np.where(match, ascii_codes(upper), ascii_codes(lower)).tobytes().decode()
+
+
+def _clustal(alignment: Alignment, _: Placement) -> Iterator[str]:
+    yield f"CLUSTAL multiple sequence alignment by graphalign {__version__}"
+    yield ""
+    labels = _padded([*_row_names(alignment), ""])
+    for block in _blocks([*alignment.values(), conservation(alignment)], 60):
+        yield ""
+        yield from map(str.__add__, labels, block)
+
+
+def _stockholm(alignment: Alignment, placement: Placement) -> Iterator[str]:
+    yield "# STOCKHOLM 1.0"
+    names, labels, rows = _row_names(alignment), [], []
+    for row, (name, record) in enumerate(zip(names, alignment.records, strict=True)):
+        if description := readable(record.header).split()[1:]:
+            yield f"#=GS {name} DE {' '.join(description)}"
+        entries = placement.entries_of(row)
+        marks = np.full(placement.width + 1, ord("."), np.uint8)  # the extra one takes NONE
+        marks[placement.column[entries]] = _tenths(placement.confidence[entries])
+        labels += [name, f"#=GR {name} PP"]
+        rows += [record.letters, marks[:NONE].tobytes().decode()]
+    yield ""
+    rows.append(_tenths(placement.column_confidence).tobytes().decode())
+    yield from map(str.__add__, _padded([*labels, "#=GC PP_cons"]), rows)
+    yield "//"
+
+
+def _phylip(alignment: Alignment, _: Placement) -> Iterator[str]:
+    """Interleaved, because FastTree cannot read long lines."""
+    yield f" {len(alignment)} {alignment.width}"
+    labels = _padded(_row_names(alignment))
+    for index, block in enumerate(_blocks(list(alignment.values()), 60)):
+        if index:
+            yield ""
+            labels = [" " * 10] * len(labels)
+        yield from map(str.__add__, labels, block)
+
+
+def _nexus(alignment: Alignment, _: Placement) -> Iterator[str]:
+    standard = {"protein": "ACDEFGHIKLMNPQRSTVWYBZX*", "dna": "ACGTRYSWKMBDHVN"}
+    standard["rna"] = standard["dna"].replace("T", "U")
+    used = set().union(*(row.upper() for row in alignment.values()))
+    extra = " ".join(sorted(used - {*standard[alignment.molecule], GAP, "?"}))
+    symbols = f' symbols="{extra}"' if extra else ""
+    yield from ("#NEXUS", "begin data;")
+    yield f"dimensions ntax={len(alignment)} nchar={alignment.width};"
+    yield f"format datatype={alignment.molecule} missing=? gap=-{symbols};"
+    yield "matrix"
+    yield from map(str.__add__, _padded(list(map(quoted, alignment))), alignment.values())
+    yield from (";", "end;")
+
+
+def _msf(alignment: Alignment, _: Placement) -> Iterator[str]:
+    labels, width = _padded(_row_names(alignment)), alignment.width
+    rows = [row.replace(GAP, ".") for row in alignment.values()]
+    checks = [int(ascii_codes(row.upper()) @ (np.arange(width) % 57 + 1)) % 10000 for row in rows]
+    prefix, kind = ("AA", "P") if alignment.molecule == "protein" else ("NA", "N")
+    yield from (f"!!{prefix}_MULTIPLE_ALIGNMENT 1.0", "")
+    yield from (f" MSF: {width} Type: {kind} Check: {sum(checks) % 10000} ..", "")
+    for label, check in zip(labels, checks, strict=True):
+        yield f" Name: {label} Len: {width} Check: {check:4} Weight: 1.00"
+    yield from ("", "//", "")
+    for block in _blocks(rows, 50):
+        for label, piece in zip(labels, block, strict=True):
+            yield label + " ".join(piece[start : start + 10] for start in range(0, len(piece), 10))
+        yield ""
+
+
+LAYOUTS: dict[str, Callable[[Alignment, Placement], Iterator[str]]] = {
+    "fasta": _fasta,
+    "clustal": _clustal,
+    "stockholm": _stockholm,
+    "phylip": _phylip,
+    "nexus": _nexus,
+    "msf": _msf,
+    "a2m": _a2m,
+}
+
+
+def conservation(alignment: Alignment) -> str:
+    """Return a star for each column in which all rows have the same known residue."""
+    alphabet = alphabet_of(alignment.molecule)
+    first = alphabet.encode(alignment.records[0].letters)
+    same = first < len(alphabet.standard)
+    for row in alignment.values():
+        same &= alphabet.encode(row) == first
+    return np.where(same, b"*", b" ").tobytes().decode()
+
+
+def _row_names(alignment: Alignment) -> list[str]:
+    names = list(alignment)
+    if clashing := [name for name in names if name.startswith(_MARKUP)]:
+        log.warning("put _ before names that would be read as markup: %s", listed(clashing))
+        return unique_names([Record("_" * name.startswith(_MARKUP) + name, "") for name in names])
+    return names
+
+
+def _padded(labels: Sequence[str]) -> list[str]:
+    """At least ten wide, so that short names also suit readers of strict PHYLIP."""
+    width = max(10, max(map(len, labels)) + 2)
+    return [label.ljust(width) for label in labels]
+
+
+def _blocks(rows: Sequence[str], width: int) -> Iterator[list[str]]:
+    for start in range(0, len(rows[0]), width):
+        yield [row[start : start + width] for row in rows]
+
+
+def _tenths(thousandths: Ints | Doubles) -> Codes:
+    """HMMER's code for a probability: the nearest tenth, with a star for ten."""
+    return _TENTHS.take(np.clip((thousandths + 50) // 100, 0, 10).astype(int))

@@ -1,0 +1,38 @@
+"""The letters on a line of sequence, in any format."""
+
+import re
+import unicodedata
+
+from graphalign.formats.text import Line, LineError
+from graphalign.model.alphabet import GAP_LETTERS, RESIDUE_LETTERS
+from graphalign.model.records import readable
+
+_LETTERS = re.escape(RESIDUE_LETTERS + GAP_LETTERS)
+_NOT_A_LETTER = re.compile(f"[^{_LETTERS}]")
+_STRAY = re.compile(f"[^{_LETTERS} \t]")
+_POSITION = re.compile(r"(?<![^ \t])[0-9]+(?![^ \t])")
+_NO_GAPS = str.maketrans("", "", GAP_LETTERS)
+
+
+def letters_of(line: Line, start: int = 0) -> str:
+    """Return the residues and gaps from `start` on, without spaces and position numbers."""
+    text = line.text[start:]
+    if not _NOT_A_LETTER.search(text):
+        return text
+    text = _POSITION.sub(lambda number: " " * len(number[0]), text)
+    if stray := _STRAY.search(text):
+        remedy = "start a new line there" if stray[0] == ">" else "remove it"
+        fault = f"{_described(stray[0])} is not a residue; {remedy}"
+        raise LineError(line, fault, start + stray.start() + 1)
+    return "".join(text.split())
+
+
+def without_gaps(letters: str) -> str:
+    return letters.translate(_NO_GAPS)
+
+
+def _described(character: str) -> str:
+    if "\udc80" <= character <= "\udcff":
+        character = readable(character)
+    name = unicodedata.name(character, "").lower()
+    return f"U+{ord(character):04X}" + (f" ({name})" if name else "")

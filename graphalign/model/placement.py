@@ -1,0 +1,85 @@
+"""Where each letter of an alignment stands, and how sure that is."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from graphalign.model.alignment import is_aligned, letters_per_site
+from graphalign.model.arrays import (
+    NONE,
+    UNIT,
+    Doubles,
+    Flags,
+    Ids,
+    Ints,
+    Longs,
+    ids,
+    spans,
+    starts_of,
+)
+from graphalign.model.run import Run
+
+# Chance alone aligns a few residues, and a few more in a long sequence.
+_FEW_RESIDUES, _SMALL_SHARE = 8, 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """One entry for each letter that is written, row after row in input order."""
+
+    starts: Longs  # the first entry of each row, then the number of entries
+    column: Ids  # NONE once trimmed away
+    confidence: Ints  # in thousandths
+    aligned: Flags
+    width: int
+
+    @classmethod
+    def of(cls, run: Run) -> "Placement":
+        family, step = run.family, letters_per_site(run.family)
+        lengths = family.lengths[family.in_input_order]
+        sites = spans(family.starts[family.in_input_order], lengths)
+        original, aligned = family.original_site[sites], is_aligned(run)[sites]
+        column = (step * run.sites.column[original][:, None] + np.arange(step)).ravel()
+        confidence = run.sites.confidence[original]
+        if np.count_nonzero(family.distinct.lengths) == 1:
+            # Copies of one sequence have no edges to go by, and leave no doubt.
+            confidence = ids(aligned * UNIT)
+        return cls(
+            starts_of(step * lengths),
+            ids(column),
+            confidence.repeat(step),
+            aligned.repeat(step),
+            int(column.max(initial=NONE)) + 1,
+        )
+
+    def entries_of(self, row: int) -> slice:
+        return slice(int(self.starts[row]), int(self.starts[row + 1]))
+
+    @cached_property
+    def aligned_per_column(self) -> Doubles:
+        return self._column_sums(self.aligned)
+
+    @cached_property
+    def column_confidence(self) -> Doubles:
+        """The mean over each column's residues, in thousandths."""
+        residues = self._column_sums(np.ones_like(self.aligned))
+        return self._column_sums(self.confidence) / np.maximum(residues, 1)
+
+    def strong_columns(self, threshold: float) -> Flags:
+        sure = self.column_confidence >= round(threshold * UNIT, 6)
+        return np.asarray(sure & (self.aligned_per_column >= 2))
+
+    def keeping(self, columns: Flags) -> "Placement":
+        renumbered = ids(np.where(columns, np.cumsum(columns) - 1, NONE))
+        return replace(self, column=renumbered[self.column], width=int(columns.sum()))
+
+    def lonely_rows(self) -> list[int]:
+        """Return the rows that have residues, of which none or almost none are aligned."""
+        lengths, aligned = np.diff(self.starts), np.diff(starts_of(self.aligned)[self.starts])
+        enough = np.maximum(np.minimum(_FEW_RESIDUES, lengths / 4), _SMALL_SHARE * lengths)
+        return [int(row) for row in np.flatnonzero(aligned < enough)]
+
+    def _column_sums(self, values: Ints | Flags) -> Doubles:
+        shown = self.column != NONE
+        return np.bincount(self.column[shown], values[shown], self.width).astype(np.float64)
