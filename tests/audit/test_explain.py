@@ -16,7 +16,15 @@ from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Comparisons, Fate
 from graphalign.model.history import banned_sites, joins_of
-from tests.support.auditing import METHODS, curated_run, edited, plain_run, telling_pairs
+from tests.support.auditing import (
+    KINDS_OF_RUN,
+    METHODS,
+    audited_run,
+    curated_run,
+    edited,
+    plain_run,
+    telling_pairs,
+)
 from tests.support.families import family_of_lengths, run_method, tangled_sequences
 from tests.support.oracles import consistent_pairs, groups_of, is_consistent, pairs_of
 from tests.support.properties import rows_of
@@ -25,7 +33,8 @@ ALIGNING = {"aligned", "indirect", "anchored", "restored", "joined", "copy"}
 EXPECTED = {
     "dialign": {"refused"},
     "mincut": {"refused", "cut", "dropped", "restored"},
-    "posterior": {"refused", "cut", "dropped", "restored", "parted", "joined", "doubtful"},
+    "posterior": {"refused", "cut", "parted", "joined"},
+    "refined": {"parted", "joined", "doubtful"},
 }
 
 
@@ -112,9 +121,9 @@ def cell_of(rows, residue):
     return rows[int(residue.name[1:]) - 1][residue.column - 1]
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_a_thousand_pairs_agree_with_the_alignment_and_have_true_witnesses(method):
-    run, seen = curated_run(method), Counter()
+@pytest.mark.parametrize("kind", KINDS_OF_RUN)
+def test_a_thousand_pairs_agree_with_the_alignment_and_have_true_witnesses(kind):
+    run, seen = audited_run(kind), Counter()
     explainer, rows = Explainer(run), rows_of(run, "aligned")
     for one, other in telling_pairs(run, 0, 1000):
         answer = explainer.pair(one, other)
@@ -126,7 +135,7 @@ def test_a_thousand_pairs_agree_with_the_alignment_and_have_true_witnesses(metho
         check_answer(run, answer, one, other)
         seen[answer.verdict] += 1
     usual = {"aligned", "indirect", "never proposed", "banned", "copy", "same sequence"}
-    assert usual | EXPECTED[method] <= set(seen)
+    assert usual | EXPECTED[kind] <= set(seen)
 
 
 @pytest.mark.parametrize("cycles", ["tangles", "threshold", "hybrid"])
@@ -143,9 +152,9 @@ def test_each_drop_has_a_cycle_unless_a_blanket_rule_made_it(cycles):
             assert cycle.steps[0].first == cycle.steps[-1].second
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_a_story_lists_every_edge_of_its_site(method):
-    run = curated_run(method)
+@pytest.mark.parametrize("kind", KINDS_OF_RUN)
+def test_a_story_lists_every_edge_of_its_site(kind):
+    run = audited_run(kind)
     explainer, rows = Explainer(run), rows_of(run, "aligned")
     for site in range(0, run.family.site_count, 3):
         answer, own = explainer.site(site), run.family.original_site[site]

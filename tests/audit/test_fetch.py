@@ -5,7 +5,11 @@ from graphalign.audit.explain import Explainer
 from graphalign.audit.explain.fetch import run_for_question
 from graphalign.model.arrays import NONE
 from graphalign.store.graph.store import Neo4jStore
-from tests.support.auditing import METHODS, curated_run, telling_pairs
+from tests.support.auditing import (
+    KINDS_OF_RUN,
+    audited_run,
+    telling_pairs,
+)
 
 
 def some_of_each_verdict(run, explainer):
@@ -15,9 +19,9 @@ def some_of_each_verdict(run, explainer):
     return [pair for alike in pairs.values() for pair in alike[:3]]
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_a_part_read_from_neo4j_gives_the_answers_of_the_whole(method, database, run_name):
-    run = curated_run(method)
+@pytest.mark.parametrize("kind", KINDS_OF_RUN)
+def test_a_part_read_from_neo4j_gives_the_answers_of_the_whole(kind, database, run_name):
+    run = audited_run(kind)
     Neo4jStore.create(database, run_name, run).commit(run)
     whole, sites = Explainer(run), run.sites
     eventful = [np.flatnonzero(by != NONE)[:2] for by in (sites.dropped_by, sites.moved_by)]

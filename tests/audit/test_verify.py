@@ -11,11 +11,18 @@ from graphalign.audit.verify.completion import Order
 from graphalign.audit.verify.replay import Replay
 from graphalign.model.arrays import NONE, ids
 from graphalign.model.constraints import Constraints, Pair
-from graphalign.model.decisions import Action
+from graphalign.model.decisions import REALIGNED, TOO_DOUBTFUL, Action
 from graphalign.model.graph import Fate
 from graphalign.model.history import joins_of
 from graphalign.model.settings import STOPS
-from tests.support.auditing import METHODS, curated_run, edited, place_of, plain_run
+from tests.support.auditing import (
+    METHODS,
+    curated_run,
+    edited,
+    place_of,
+    plain_run,
+    refined_run,
+)
 from tests.support.families import family_of_lengths, run_method, tangled_sequences
 from tests.support.oracles import consistent_pairs, is_consistent
 
@@ -251,6 +258,29 @@ class TestTampering:
     def test_a_group_that_no_move_explains(self, run):
         site = np.flatnonzero(run.sites.group != np.arange(len(run.sites)))[-1]
         assert_named(edited(run, "sites", site, group=site), "moves", "but nothing moved it")
+
+    def test_a_move(self):
+        run = refined_run()
+        assert_sound(run)
+        move, doubted = (
+            np.flatnonzero((run.decisions.action == Action.MOVE) & (run.decisions.round == why))[0]
+            for why in (REALIGNED, TOO_DOUBTFUL)
+        )
+        movers, doubtful = run.sites.moved_by == move, run.sites.moved_by == doubted
+        unparted = run.effects.take(
+            np.arange(len(run.effects)) != np.argmax(run.effects.fate == Fate.PARTED)
+        )
+        for tampered, fault in (
+            (
+                edited(run, "sites", movers, moved_by=NONE),
+                f"move {move + 1} and the sites disagree",
+            ),
+            (edited(run, "decisions", move, subject=0), "are not the set that it names"),
+            (edited(run, "decisions", move, round=7), "gives no reason"),
+            (edited(run, "sites", doubtful, confidence=900), "is called too doubtful"),
+            (rewritten(run, unparted), "was parted"),
+        ):
+            assert_named(tampered, "moves", fault)
 
     def test_a_column(self, run):
         site = np.flatnonzero(run.sites.group != np.arange(len(run.sites)))[-1]

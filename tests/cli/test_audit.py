@@ -11,7 +11,14 @@ from graphalign.model.graph import Fate
 from graphalign.model.records import Record
 from graphalign.store import runfile
 from graphalign.store.graph.store import Neo4jStore
-from tests.support.auditing import METHODS, curated_run, edited, plain_run
+from tests.support.auditing import (
+    KINDS_OF_RUN,
+    METHODS,
+    audited_run,
+    curated_run,
+    edited,
+    plain_run,
+)
 from tests.support.commands import fail, graphalign, succeed
 from tests.support.families import run_method, tangled_sequences
 
@@ -79,9 +86,9 @@ def test_cuts_offers_every_kind():
     assert [kind.upper() for kind in KINDS] == [action.name for action in Action]
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_cuts_lists_every_decision_once_the_costliest_first(method, saved):
-    run = curated_run(method)
+@pytest.mark.parametrize("kind", KINDS_OF_RUN)
+def test_cuts_lists_every_decision_once_the_costliest_first(kind, saved):
+    run = audited_run(kind)
     rows = reported("cuts", saved(run))
     assert sorted(row["decision"] for row in rows) == list(range(1, len(run.decisions) + 1))
     assert [row["cost"] for row in rows] == sorted((row["cost"] for row in rows), reverse=True)

@@ -84,7 +84,7 @@ class Ledger:
 
     def tally(self, edges: Integers) -> str:
         total = self.run.edges.weight[edges].sum(dtype=np.int64)
-        return f"{counted(len(edges), 'edge')} of weight {amount(total)}"
+        return f"{counted(len(edges), 'edge')} of weight {amount(total)}" if total else "no edge"
 
     def edge_step(self, edge: int, start: int = NONE) -> Step:
         first, second = self.ends(edge)[:: -1 if start == self.run.edges.second[edge] else 1]

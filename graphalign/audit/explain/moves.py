@@ -23,7 +23,7 @@ def why_moved(ledger: Ledger, one: int, other: int) -> Finding:
     elif is_doubtful(ledger, movers[0]):
         verdict, reason = Verdict.DOUBTFUL, f"the place of {mover} is too doubtful to count"
     else:
-        verdict, reason = Verdict.PARTED, f"they were at first, but refinement moved {mover} away"
+        verdict, reason = Verdict.PARTED, f"completion aligned them, but refinement moved {mover}"
     witnesses = tuple(
         Witness("edges", f"What move {move + 1} changed", ledger.heaviest_first(edges))
         for move in moves
