@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from graphalign.errors import InputError
+from graphalign.formats.output import require_writable
 from graphalign.model.constraints import Pair
 from graphalign.model.curation import require_consistent, told
 from graphalign.model.names import Names
@@ -59,6 +60,7 @@ def curate(stored: str, change: Callable[[Run], Run]) -> Run:
         run = runfile.load(stored)
         changed = change(run)
         if changed.curation != run.curation:
+            require_writable(stored)
             runfile.save(changed, stored)
         return changed
     from graphalign.store.graph.catalogue import header_of, write_curation

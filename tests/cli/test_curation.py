@@ -140,6 +140,7 @@ def test_a_pin_can_be_repeated_and_taken_back(run):
     for sites in (("s1:5", "s2:7"), ("s2:7", "s1:5")):
         succeed("pin", run, *sites)
     assert listed(run) == ["pin s1:5 s2:7 waiting"]
+    assert "A pin of this pair is waiting" in succeed("explain", run, "s2:7", "s1:5")
     assert "there is no ban" in fail("ban", run, "s1:5", "s2:7", "--remove")
     succeed("pin", run, "s2:7", "s1:5", "--remove")
     assert open_run(run) == before
@@ -163,6 +164,7 @@ def test_bad_usage(store, run):
 def test_a_stopped_file_is_not_advanced_into_nowhere(tmp_path):
     run = InFiles(tmp_path).keep(run_method(SEQUENCES, "mincut", stop_after="fragments"))
     assert "add --save" in fail("resume", run, "--stop-after", "cuts", status=2)
+    assert "would be replaced" in fail("resume", run, "-o", run, status=2)
 
 
 def test_neo4j_links_the_runs_and_lets_a_stray_pin_be_taken_back(database, run_name):
@@ -179,3 +181,21 @@ def test_neo4j_links_the_runs_and_lets_a_stray_pin_be_taken_back(database, run_n
 def test_a_pin_is_not_lost_on_a_run_without_sites(database, run_name):
     Neo4jStore.create(database, run_name, new_run(SEQUENCES))
     assert "has no sites yet" in fail("pin", run_name, "s1:5", "s2:7")
+
+
+@pytest.mark.parametrize(
+    ("option", "note"), [("--codon", "count codons"), ("--adjust-direction", "reverse complement")]
+)
+def test_translated_and_turned_sequences_are_realigned_as_they_were_read(tmp_path, option, note):
+    gene = "ATGAAAGTTCTGGCTTGGGGTATTCATTGTGATGAATTTTATCGTACTCCGAACCAGAGCATGAAG"
+    last = gene[:-6] if option == "--codon" else gene[::-1].translate(str.maketrans("ACGT", "TGCA"))
+    genes = {"a": gene, "b": gene[:12] + gene[15:], "c": last}
+    family, store = tmp_path / "genes.fa", InFiles(tmp_path)
+    family.write_text("".join(f">{name}\n{letters}\n" for name, letters in genes.items()))
+    before = succeed("align", family, option, "--save", store.named())
+    assert note in succeed("explain", store.named(), "a:3", "c:5")
+    succeed("pin", store.named(), "a:3", "c:5")
+    after = succeed("resume", store.named())
+    assert after != before
+    assert "".join(after.split()).replace("-", "") == "".join(before.split()).replace("-", "")
+    assert aligned(store.named("-2"), "a:3", "c:5")

@@ -13,6 +13,7 @@ from graphalign.audit.explain.pairs import about_pair
 from graphalign.audit.explain.story import about_site
 from graphalign.errors import InputError
 from graphalign.model.alignment import require_complete
+from graphalign.model.history import sites_of_pair
 from graphalign.model.run import Run
 
 __all__ = ["Explainer", "Explanation", "Verdict"]
@@ -63,6 +64,7 @@ class Explainer:
         if side_by_side and finding.verdict != Verdict.DOUBTFUL:
             packed = "only because residues that nothing aligns share columns to save room"
             details += (f"Both stand in column {residues[0].column} {packed}.",)
+        details += self._told_waiting(one, other)
         reason = f"{residues[0]} and {residues[1]} {outcome}: {finding.reason}."
         finding = replace(finding, reason=reason, details=details)
         return self._presented(finding, (one, other), aligned)
@@ -98,6 +100,14 @@ class Explainer:
             f"{copy} is a copy of {original}, and follows it: the graph holds only {original}."
             for copy, original in names
             if copy != original
+        )
+
+    def _told_waiting(self, one: int, other: int) -> tuple[str, ...]:
+        run, sites = self._run, (min(one, other), max(one, other))
+        return tuple(
+            f"A {kind} of this pair is waiting: `graphalign resume` applies it in a new run."
+            for kind, pairs in (("pin", run.curation.pins), ("ban", run.curation.bans))
+            if any(sites_of_pair(run.family, pair) == sites for pair in pairs)
         )
 
     def _told_positions(self, sites: tuple[int, ...]) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ import click
 
 from graphalign.cli.messages import progress_bar
 from graphalign.cli.options import output_options, run_options
+from graphalign.errors import UsageError
 
 if TYPE_CHECKING:
     from graphalign.cli.delivery import Delivery
@@ -24,10 +25,15 @@ def resume(
     RUN is a .galign file or the name of a run in Neo4j. If pins or bans are waiting, RUN stays as
     it is and is realigned into a new run: in Neo4j, or in a file beside it, or where --save says.
     """
+    from graphalign.formats.output import real_path
     from graphalign.pipeline.execution import Resumption, resumed
+    from graphalign.store.locate import is_file
     from graphalign.workers import Workers, allowed_cores
 
     delivery.check()
+    outputs = delivery.output, delivery.choices.confidence, delivery.choices.trim_map
+    if is_file(run) and real_path(run) in (real_path(path) for path in outputs if path):
+        raise UsageError(f"{run} is the run and would be replaced; write elsewhere")
     with progress_bar() as progress:
         workers = Workers(threads or allowed_cores(), progress)
         state = resumed(run, Resumption(workers, stop_after, delivery.save, name))
