@@ -40,10 +40,11 @@ def features(run: Run) -> Iterator[str]:
     """Yield a feature for each residue's confidence, and for each fate among its edges."""
     require_complete(run)
     fates = list(_fates_given(run))
-    yield f"confidence\tffffff|{CONFIDENCE_COLOUR[1:]}|absolute|0.0|1.0\n"
-    yield f"unaligned\t{_UNALIGNED_COLOUR[1:]}\n"
+    # Jalview draws the type that is listed first on top.
     for fate, _ in fates:
-        yield f"{fate.name.lower()}\tffffff|{FATE_COLOURS[fate][1:]}|absolute|0.0|1.0\n"
+        yield f"{fate.name.lower()}\t{FATE_COLOURS[fate][1:]}\n"
+    yield f"unaligned\t{_UNALIGNED_COLOUR[1:]}\n"
+    yield f"confidence\tffffff|{CONFIDENCE_COLOUR[1:]}|absolute|0.0|1.0\n"
 
     aligned, confidence = is_aligned(run), run.sites.confidence[run.family.original_site] / UNIT
     yield "STARTGROUP\tconfidence\n"

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import psutil
 
+from graphalign.store.server.browser import dressed_browser, greeting
+
 LOOPBACK = "127.0.0.1"
 BOLT_PORT, HTTP_PORT = 7687, 7474
 MEGABYTE = 2**20
@@ -45,6 +47,7 @@ def write_configuration(folder: Path, bolt: int, http: int) -> None:
         "db.tx_log.preallocate": "false",
         "db.tx_log.rotation.retention_policy": "keep_none",
         "dbms.cypher.forbid_exhaustive_shortestpath": "true",
+        "browser.post_connect_cmd": greeting(http),
     }
     for name in ("conf", "web"):  # the Browser is served only if `web` exists
         (folder / name).mkdir(parents=True, exist_ok=True)
@@ -53,6 +56,7 @@ def write_configuration(folder: Path, bolt: int, http: int) -> None:
 
 
 def launch_command(java: str, jars: Path, folder: Path) -> list[str]:
+    """Make the class path ready, and return the command."""
     opened = [
         f"--add-opens=java.base/{p}=ALL-UNNAMED" for p in ("java.nio", "java.io", "sun.nio.ch")
     ]
@@ -63,7 +67,7 @@ def launch_command(java: str, jars: Path, folder: Path) -> list[str]:
         "-XX:+ExitOnOutOfMemoryError",
         *opened,
         "-cp",
-        os.pathsep.join([str(jars / "*")]),
+        os.pathsep.join(map(str, [*dressed_browser(jars, folder), jars / "*"])),
         "org.neo4j.server.CommunityEntryPoint",
         f"--home-dir={folder}",
         f"--config-dir={folder / 'conf'}",

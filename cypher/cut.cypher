@@ -1,0 +1,31 @@
+// One cut with both its sides: the cut numbered $decision, or the costliest if that is null
+MATCH (cut:Decision:Cut {graphalign_run: $run})
+WHERE cut.id > 0 AND cut.id = coalesce($decision, cut.id)
+WITH cut ORDER BY cut.cost DESC, cut.id LIMIT 1
+// The graph just after the cut: the levels brought in so far, less what had been taken out.
+WITH cut, COLLECT {
+  MATCH (earlier:Decision {graphalign_run: $run}) WHERE 0 < earlier.id <= cut.id
+  UNWIND earlier.edges AS id RETURN id
+} AS gone
+MATCH terminal = (cut)-[role:SOURCE|SINK]->(root:Site)
+CALL (cut, gone, root) {
+  MATCH walk = (root)-[*0..]-(member)
+  WHERE all(edge IN relationships(walk) WHERE edge.level <= cut.round AND NOT edge.id IN gone)
+  WITH DISTINCT member
+  RETURN collect(member) AS side
+}
+// Of each side, draw the eight heaviest cut edges, the ways to them, and the terminal's own edges.
+CALL (cut, gone, root, side) {
+  UNWIND side AS member
+  MATCH removed = (member)-[edge]-(:Site) WHERE edge.fragment IS NOT NULL AND edge.id IN cut.edges
+  WITH member, removed, edge ORDER BY edge.weight DESC, edge.id LIMIT 8
+  MATCH way = shortestPath((root)-[*0..]-(member))
+  WHERE all(step IN relationships(way) WHERE step.level <= cut.round AND NOT step.id IN gone)
+  RETURN collect(removed) + collect(way) AS paths
+}
+RETURN cut.id AS decision, cut.cost / 1000.0 AS cost, size(cut.edges) AS edges,
+  toLower(type(role)) AS side, root.sequence + ':' + root.position AS terminal,
+  size(side) AS residues,
+  [terminal] + paths
+    + [own = (root)-[edge:INCIDENT]-() WHERE edge.level <= cut.round | own][..8] AS picture
+ORDER BY side DESC
