@@ -14,7 +14,7 @@ CALL (cut, gone, root) {
   WITH DISTINCT member
   RETURN collect(member) AS side
 }
-// Of each side, draw the eight heaviest cut edges, the ways to them, and the terminal's own edges.
+// Draw the eight heaviest cut edges and the ways to them. A side of up to ten is drawn whole.
 CALL (cut, gone, root, side) {
   UNWIND side AS member
   MATCH removed = (member)-[edge]-(:Site) WHERE edge.fragment IS NOT NULL AND edge.id IN cut.edges
@@ -26,6 +26,7 @@ CALL (cut, gone, root, side) {
 RETURN cut.id AS decision, cut.cost / 1000.0 AS cost, size(cut.edges) AS edges,
   toLower(type(role)) AS side, root.sequence + ':' + root.position AS terminal,
   size(side) AS residues,
-  [terminal] + paths
-    + [own = (root)-[edge:INCIDENT]-() WHERE edge.level <= cut.round | own][..8] AS picture
+  [terminal] + paths + [member IN side WHERE member = root OR size(side) <= 10 |
+    [own = (member)-[edge]-() WHERE edge.level <= cut.round AND NOT edge.id IN gone | own][..9]
+  ] AS picture
 ORDER BY side DESC

@@ -150,6 +150,15 @@ def test_jalview_features_go_by_row_and_by_jalviews_numbering(saved):
     assert "<" not in text
 
 
+def test_jalview_files_count_bases_where_codons_were_aligned(tmp_path):
+    (tmp_path / "in.fa").write_text(">a\nATGAAAGTTCTGTGGCAT\n>b\nATGAAAGTTTGGCAT\n")
+    file = tmp_path / "run.galign"
+    row = succeed("align", tmp_path / "in.fa", "--codon", "--save", file).split()[1]
+    bars = succeed("export", file, "--format", "jalview-annotations").splitlines()[1]
+    assert len(bars.split("|")) == len(row)
+    assert "\t0\t16\t18\t" in succeed("export", file, "--format", "jalview-features")
+
+
 def test_an_svg_figure_holds_names_as_text(saved):
     svg = ElementTree.fromstring(succeed("export", saved(awkward_run()), "--format", "svg"))
     texts = {element.text for element in svg.iter("{http://www.w3.org/2000/svg}text")}

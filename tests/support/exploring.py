@@ -1,6 +1,5 @@
 """Runs for the report, the exports and the Browser to show."""
 
-import re
 from functools import cache
 
 from graphalign.model.constraints import Anchor, Constraints, Pair
@@ -68,7 +67,3 @@ def seeded_pairs(run, rng, count):
         ends = rng.permutation([edges.first[edge], edges.second[edge]])
         pairs += [tuple(ends), (site, near), (site, anywhere)][: rng.integers(1, 4)]
     return [(int(a), int(b)) for a, b in pairs[:count]]
-
-
-def words_of(text):
-    return re.sub(r"\s+", " ", text).strip()

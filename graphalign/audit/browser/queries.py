@@ -7,9 +7,9 @@ from typing import Any
 
 from graphalign.errors import UsageError
 from graphalign.model.names import Names
-from graphalign.model.records import Record, readable
 from graphalign.store.connection import Connection
 from graphalign.store.graph.catalogue import header_of
+from graphalign.store.graph.partial import read_outline
 from graphalign.store.queries import cypher, named_queries
 
 PICTURE = "picture"  # the column that holds the nodes and paths to draw
@@ -57,9 +57,10 @@ def resolved(connection: Connection, name: str, given: Mapping[str, str]) -> dic
     values |= {key: header_of(connection, given[key])["name"] for key in RUNS if key in given}
     for key in SITES:
         if key in given:
-            names = _names(connection, values["run"])
-            row, position = names.residue(given[key])
-            values[key] = f"{names.unique[row]}:{position + 1}"
+            names = Names(
+                read_outline(connection, header_of(connection, given["run"])).family.given
+            )
+            values[key] = names.label(*names.residue(given[key]))
     if len(sites := [values[key] for key in SITES if key in values]) > len(set(sites)):
         raise UsageError(f"{sites[0]} is given twice; name two different residues")
     return {key: values[key] for key in parameters_of(name)}
@@ -98,10 +99,3 @@ def _without_comments(text: str) -> str:
 def _option(key: str) -> str:
     value = "RUN" if key in RUNS else "NAME:POSITION" if key in SITES else "NUMBER"
     return "--run RUN" if key == "run" else f"-p {key}={value}"
-
-
-def _names(connection: Connection, run: str) -> Names:
-    rows = connection.read(cypher("read/sequences"), run=readable(run))
-    entries = [(json.loads(row["record"]), row["letters"]) for row in rows]
-    entries.sort(key=lambda entry: entry[0]["row"])
-    return Names([Record(entry["header"], letters) for entry, letters in entries])

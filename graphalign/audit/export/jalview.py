@@ -15,7 +15,7 @@ from graphalign.audit.appearance import (
     column_confidence,
     weight_share,
 )
-from graphalign.model.alignment import is_aligned, require_complete
+from graphalign.model.alignment import is_aligned, letters_per_site, require_complete
 from graphalign.model.arrays import UNIT, Doubles, Flags
 from graphalign.model.graph import Fate
 from graphalign.model.run import Run
@@ -26,14 +26,16 @@ _UNALIGNED_COLOUR = "#cccccc"
 def annotations(run: Run) -> Iterator[str]:
     """Yield a bar graph of confidence, and one for each fate that decisions gave to edges."""
     require_complete(run)
-    confidence = column_confidence(run)
+    confidence, step = column_confidence(run), letters_per_site(run.family)
     yield "JALVIEW_ANNOTATION\n"
-    yield _bars("Confidence", "Mean confidence of the residues", confidence, CONFIDENCE_COLOUR)
+    yield _bars("Confidence", "Mean over the residues", confidence.repeat(step), CONFIDENCE_COLOUR)
     for fate, chosen in _fates_given(run):
         ends = np.concatenate([run.edges.first[chosen], run.edges.second[chosen]])
         counts = np.bincount(run.sites.column[ends], minlength=len(confidence)).astype(float)
         label = f"{fate.name.title()} edges"
-        yield _bars(label, f"{label} that end in the column", counts, FATE_COLOURS[fate])
+        yield _bars(
+            label, f"{label} that end in the column", counts.repeat(step), FATE_COLOURS[fate]
+        )
 
 
 def features(run: Run) -> Iterator[str]:
@@ -69,12 +71,14 @@ def _bars(label: str, description: str, heights: Doubles, colour: str) -> str:
 
 
 def _features(run: Run, kind: str, words: str, scores: Doubles, chosen: Flags) -> Iterator[str]:
-    family = run.family
+    """A site that was aligned as a codon covers three of Jalview's positions."""
+    family, step = run.family, letters_per_site(run.family)
     for row, sequence in enumerate(family.in_input_order):
         sites, first = family.sites_of(sequence), _first_number(family.given[row].name)
         for position in np.flatnonzero(chosen[sites]):
-            score, at = f"{scores[sites][position]:.3f}", first + position
-            yield f"{words} {score}\tID_NOT_SPECIFIED\t{row}\t{at}\t{at}\t{kind}\t{score}\n"
+            score, start = f"{scores[sites][position]:.3f}", first + step * position
+            place = f"ID_NOT_SPECIFIED\t{row}\t{start}\t{start + step - 1}"
+            yield f"{words} {score}\t{place}\t{kind}\t{score}\n"
 
 
 def _first_number(name: str) -> int:

@@ -1,0 +1,79 @@
+"""A run's record, packed small enough to sit in a page. `page/record.js` undoes this."""
+
+import base64
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphalign.audit import appearance
+from graphalign.model.arrays import UNIT
+from graphalign.model.decisions import TOO_DOUBTFUL, Action
+from graphalign.model.graph import ANCHOR_ROUND, EVIDENCE_ROUND, Fate
+from graphalign.model.history import banned_sites, joins_of
+from graphalign.model.names import unique_names
+from graphalign.model.records import printable
+from graphalign.model.run import TABLES, Run
+
+_UNUSED = {("fragments", "priority"), ("sites", "component"), ("candidates", "tangle")}
+_DERIVED = {("edges", "decision")}  # the effects say the same
+
+
+def packed(run: Run) -> dict[str, Any]:
+    family = run.family
+    names = unique_names(family.given)
+    tables = {
+        table: {
+            name: _column(values)
+            for name, values in getattr(run, table).columns().items()
+            if (table, name) not in _UNUSED | _DERIVED
+        }
+        for table in TABLES
+    }
+    return {
+        "names": [printable(names[row]) for row in family.rows],
+        "letters": family.letters.upper(),
+        "starts": family.starts.tolist(),
+        "order": family.in_input_order.tolist(),
+        "originals": family.originals,
+        "flipped": [record.flipped for record in family.records],
+        "coding": [bool(record.coding) for record in family.records],
+        "method": run.settings.method,
+        "minConfidence": f"{run.settings.min_confidence:g}",
+        "pins": len(run.constraints.pins),
+        "bans": banned_sites(run).tolist(),
+        "tables": tables | {"joins": {"edge": _column(joins_of(run))}},
+    }
+
+
+def constants(run: Run) -> dict[str, Any]:
+    """What the page's scripts must not spell out for themselves."""
+    return {
+        "UNIT": UNIT,
+        "ANCHOR_ROUND": ANCHOR_ROUND,
+        "EVIDENCE_ROUND": EVIDENCE_ROUND,
+        "TOO_DOUBTFUL": TOO_DOUBTFUL,
+        "Fate": {fate.name: fate.value for fate in Fate},
+        "Action": {action.name: action.value for action in Action},
+        "FATE_NAMES": [fate.name.lower() for fate in Fate],
+        "FATE_COLOURS": [appearance.FATE_COLOURS[fate] for fate in Fate],
+        "RESIDUE_COLOURS": appearance.residue_colours(run.family.molecule),
+        "OTHER_RESIDUE_COLOUR": appearance.OTHER_RESIDUE_COLOUR,
+        "CONFIDENCE_COLOUR": appearance.CONFIDENCE_COLOUR,
+    }
+
+
+def _column(values: NDArray[Any]) -> dict[str, Any]:
+    """Deflate all first bytes, then all second ones, and so on: the high ones seldom change.
+
+    Ids mostly rise by one along a fragment, so 32-bit columns hold differences.
+    """
+    if values.dtype == np.int32:
+        kind, stored = "steps", np.diff(values, prepend=0).astype("<i4")
+    elif values.dtype == np.int64:
+        kind, stored = "doubles", values.astype("<f8")
+    else:
+        kind, stored = "bytes", values
+    planes = stored.view(np.uint8).reshape(len(values), stored.itemsize).T.tobytes()
+    return {"kind": kind, "data": base64.b64encode(zlib.compress(planes, 6)).decode()}

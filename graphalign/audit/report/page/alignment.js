@@ -1,0 +1,173 @@
+// The alignment. Only what is in view is drawn, on a canvas that stays put while its frame scrolls.
+
+const RULER_HEIGHT = 18;
+const TRACK_HEIGHT = 30;
+const HEAD = RULER_HEIGHT + TRACK_HEIGHT + 4;
+const LONGEST_NAME = 24;
+const SMALLEST_LETTERED_CELL = 8;
+
+class AlignmentView {
+  answer = null;
+
+  constructor(run, { onPick, onDraw }) {
+    Object.assign(this, { run, onDraw, confidence: run.columnConfidence() });
+    [this.frame, this.canvas] = [byId("alignment"), byId("alignment-canvas")];
+    const pen = penFor(this.canvas, 1, 1);
+    pen.font = `600 12px ${SANS}`;
+    const widths = run.names.map((name) => pen.measureText(shortened(name, LONGEST_NAME)).width);
+    this.margin = Math.ceil(widths.reduce((a, b) => Math.max(a, b), 66)) + 14;
+
+    this.frame.addEventListener("scroll", () => this.draw());
+    this.canvas.addEventListener("mousemove", (event) => this.hover(this.siteUnder(event)));
+    this.canvas.addEventListener("click", (event) => {
+      if (this.siteUnder(event) !== NONE) onPick(this.siteUnder(event));
+    });
+  }
+
+  configure({ cell, colouring, fates }) {
+    const middle = this.cell ? this.firstColumn + this.columnsInView / 2 : 0;
+    Object.assign(this, { cell, colouring, line: Math.round(cell * 1.2) });
+    this.share = this.run.weightShare(fates);
+    this.markColour = FATE_COLOURS[fates.length === 1 ? fates[0] : Fate.CUT];
+    const [width, height] = this.corner(this.run.names.length, this.run.width);
+    Object.assign(byId("alignment-extent").style, { width: `${width}px`, height: `${height + 2}px` });
+    this.centreOn(middle);
+  }
+
+  get columnsInView() {
+    return (this.frame.clientWidth - this.margin) / this.cell;
+  }
+
+  get firstColumn() {
+    return this.frame.scrollLeft / this.cell;
+  }
+
+  /** Where a cell's top left corner lies in the whole alignment. */
+  corner(row, column) {
+    return [this.margin + column * this.cell, HEAD + row * this.line];
+  }
+
+  /** Where it lies on the canvas. */
+  place(row, column) {
+    const [x, y] = this.corner(row, column);
+    return [x - this.frame.scrollLeft, y - this.frame.scrollTop];
+  }
+
+  centre(site) {
+    return this.place(this.run.row(site) + 0.5, this.run.column(site) + 0.5);
+  }
+
+  siteUnder({ offsetX, offsetY }) {
+    if (offsetX < this.margin || offsetY < HEAD) return NONE;
+    const [x, y] = this.place(0, 0);
+    return this.run.siteAt(Math.floor((offsetY - y) / this.line), Math.floor((offsetX - x) / this.cell));
+  }
+
+  centreOn(column) {
+    this.frame.scrollLeft = (column - this.columnsInView / 2) * this.cell;
+    this.draw();
+  }
+
+  /** Scroll to the sites: to all if they fit, else to the last. */
+  reveal(sites) {
+    const middle = (values, room) =>
+      Math.abs(values[0] - values.at(-1)) < room - 2 ? (values[0] + values.at(-1)) / 2 : values.at(-1);
+    const rowsInView = (this.frame.clientHeight - HEAD) / this.line;
+    this.frame.scrollTop = (middle(sites.map(this.run.row), rowsInView) + 0.5 - rowsInView / 2) * this.line;
+    this.centreOn(middle(sites.map(this.run.column), this.columnsInView));
+  }
+
+  hover(site) {
+    const { run } = this;
+    this.canvas.style.cursor = site === NONE ? "" : "pointer";
+    byId("hover").textContent =
+      site === NONE
+        ? ""
+        : `${run.told(site)}, column ${run.column(site) + 1}, confidence ${run.confidence(site)}`;
+  }
+
+  /** The background of a residue, or null for none. */
+  colourOf(site) {
+    const { run } = this;
+    if (site === NONE || !run.isAligned(site)) return null;
+    if (this.colouring === "residue") return residueColour(run.letters[site]);
+    return `hsl(210 55% ${96 - 34 * run.confidence(site)}%)`;
+  }
+
+  draw() {
+    const { frame, run } = this;
+    const pen = penFor(this.canvas, frame.clientWidth, frame.clientHeight);
+    const range = (first, count, limit) =>
+      Array.from({ length: Math.ceil(count) + 1 }, (_, i) => Math.floor(first) + i).filter((i) => i < limit);
+    const columns = range(this.firstColumn, this.columnsInView, run.width);
+    const rows = range(frame.scrollTop / this.line, frame.clientHeight / this.line, run.names.length);
+    Object.assign(pen, { font: `${this.cell - 2}px ${MONO}`, textAlign: "center" });
+    for (const row of rows) for (const column of columns) this.drawCell(pen, row, column);
+    if (this.answer) this.drawAnswer(pen);
+    fillRect(pen, "white", 0, 0, frame.clientWidth, HEAD);
+    this.drawHead(pen, columns);
+    this.drawNames(pen, rows);
+    this.onDraw();
+  }
+
+  drawCell(pen, row, column) {
+    const { run, cell, line } = this;
+    const [site, [x, y]] = [run.siteAt(row, column), this.place(row, column)];
+    const colour = this.colourOf(site);
+    if (colour) fillRect(pen, colour, x, y, cell, line);
+    if (site === NONE) return fillRect(pen, RULE, x + cell * 0.3, y + line / 2, cell * 0.4, 1);
+    const share = this.share[run.original[site]];
+    if (share) {
+      const size = cell * (0.15 + 0.55 * Math.sqrt(share));
+      pen.fillStyle = this.markColour;
+      pen.beginPath();
+      pen.moveTo(x + cell - size, y);
+      pen.lineTo(x + cell, y);
+      pen.lineTo(x + cell, y + size);
+      pen.fill();
+    }
+    if (cell < SMALLEST_LETTERED_CELL) return;
+    pen.fillStyle = colour ? INK : FAINT;
+    const letter = colour ? run.letters[site] : run.letters[site].toLowerCase();
+    pen.fillText(letter, x + cell / 2, y + line / 2 + 1);
+  }
+
+  /** Trace the first witness that is a path, and frame the chosen residues. */
+  drawAnswer(pen) {
+    const frameOf = (site, colour, width) => {
+      Object.assign(pen, { strokeStyle: colour, lineWidth: width });
+      pen.strokeRect(...this.place(this.run.row(site), this.run.column(site)), this.cell, this.line);
+    };
+    for (const step of this.answer.witnesses.find(({ kind }) => kind !== "edges")?.steps ?? []) {
+      const colour = step.fate && step.fate !== "kept" ? stepColour(step) : `${INK}70`;
+      strokeLine(pen, colour, 2, this.centre(step.first), this.centre(step.second));
+      for (const site of [step.first, step.second]) frameOf(site, INK, 1);
+    }
+    for (const site of this.answer.sites) frameOf(site, INK, 2.5);
+  }
+
+  drawHead(pen, columns) {
+    const step = roundStep(100 / this.cell);
+    const chosen = this.answer?.sites.map(this.run.column) ?? [];
+    for (const column of columns) {
+      const [[x], height] = [this.place(0, column), this.confidence[column] * TRACK_HEIGHT];
+      const colour = chosen.includes(column) ? INK : `${CONFIDENCE_COLOUR}b0`;
+      fillRect(pen, colour, x, HEAD - 4 - height, this.cell - (this.cell > 4), height);
+      if ((column + 1) % step === 0) write(pen, column + 1, x + this.cell / 2, 9, { colour: FAINT });
+    }
+  }
+
+  drawNames(pen, rows) {
+    const { run, margin, line } = this;
+    const chosen = this.answer?.sites.map(run.row) ?? [];
+    fillRect(pen, "white", 0, 0, margin - 1, this.frame.clientHeight);
+    for (const row of line < SMALLEST_LETTERED_CELL ? chosen : rows) {
+      const font = `${chosen.includes(row) ? 600 : 400} ${clamp(line - 1, 9, 12)}px ${SANS}`;
+      const name = shortened(run.names[run.order[row]], LONGEST_NAME);
+      const colour = chosen.includes(row) ? INK : "#55616e";
+      write(pen, name, margin - 8, this.place(row + 0.5, 0)[1], { align: "right", font, colour });
+    }
+    fillRect(pen, "white", 0, 0, margin - 1, HEAD);
+    write(pen, "confidence", margin - 8, HEAD - 16, { align: "right", colour: CONFIDENCE_COLOUR });
+  }
+}

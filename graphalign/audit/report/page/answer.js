@@ -1,0 +1,40 @@
+// The explanation, in words.
+
+const STEPS_SHOWN = 8;
+const PHRASES = {
+  edge: "has an edge to",
+  aligned: "is aligned with",
+  precedes: "comes before",
+  banned: "is banned from",
+};
+
+function showAnswer(run, answer, onChoose) {
+  const verdict = html("span", { className: "verdict" }, answer.verdict);
+  verdict.style.background =
+    fateColour(answer.verdict) ?? (answer.aligned ? CONFIDENCE_COLOUR : FATE_COLOURS[Fate.KEPT]);
+  byId("answer").replaceChildren(
+    html("p", { className: "reason" }, verdict, " ", html("span", { id: "reason" }, answer.reason)),
+    html("ul", {}, ...answer.details.map((detail) => html("li", {}, detail))),
+    ...answer.witnesses.map((each, i) => witnessList(run, each, i === 0, onChoose)),
+  );
+  byId("answer").scrollTop = 0;
+}
+
+function witnessList(run, { kind, caption, steps }, open, onChoose) {
+  const item = (step) => {
+    const facts = [step.weight === null ? null : `weight ${step.weight}`, step.fate].filter(Boolean);
+    const text = `${run.told(step.first)} ${PHRASES[step.relation]} ${run.told(step.second)}`;
+    const remark = html("span", { className: "remark" }, facts.join(", "));
+    remark.style.color = stepColour(step);
+    const onclick = () => onChoose([step.first, step.second]);
+    return html("li", {}, html("button", { className: "link", onclick }, text), " ", remark);
+  };
+  const shown = kind === "edges" ? steps.slice(0, STEPS_SHOWN) : steps;
+  const list = html("ol", {}, ...shown.map(item));
+  if (shown.length < steps.length) {
+    const onclick = () => list.replaceChildren(...steps.map(item));
+    const more = `and ${steps.length - shown.length} more`;
+    list.append(html("li", {}, html("button", { className: "link", onclick }, more)));
+  }
+  return html("details", { open }, html("summary", {}, caption), list);
+}

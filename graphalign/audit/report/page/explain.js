@@ -1,0 +1,51 @@
+// The answer for one or two sites, either of which may lie in a copy.
+
+function explain(run, one, other = one) {
+  const found = one === other ? explainSite(run, one) : explainPair(run, one, other);
+  const sites = unique([one, other]);
+  const details = [...toldCopies(run, sites), ...found.details, ...toldPositions(run, sites)];
+  return { ...found, sites, details };
+}
+
+function explainSite(run, site) {
+  const found = aboutSite(run, run.original[site]);
+  return { ...found, aligned: run.isAligned(site), reason: `${run.told(site)} ${found.reason}.` };
+}
+
+function explainPair(run, one, other) {
+  const found = aboutOriginals(run, run.original[one], run.original[other]);
+  const [aligned, column] = [run.group(one) === run.group(other), run.column(one) + 1];
+  if (!aligned && run.column(one) === run.column(other) && found.verdict !== "doubtful") {
+    const packed = "only because residues that nothing aligns share columns to save room";
+    found.details.push(`Both stand in column ${column} ${packed}.`);
+  }
+  const state = aligned ? `are aligned in column ${column}` : "are not aligned";
+  const reason = `${run.told(one)} and ${run.told(other)} ${state}: ${found.reason}.`;
+  return { ...found, aligned, reason };
+}
+
+function aboutOriginals(run, one, other) {
+  if (one === other) return finding("copy", "their sequences are identical");
+  if (run.sequenceOf[one] !== run.sequenceOf[other]) return aboutPair(run, one, other);
+  return finding("same sequence", "they are different positions of one sequence");
+}
+
+function toldPositions(run, sites) {
+  return unique(sites.map((site) => run.sequenceOf[site])).flatMap((sequence) => {
+    const counting = `Positions in ${run.names[sequence]} count`;
+    return [
+      ...(run.flipped[sequence] ? [`${counting} along its reverse complement.`] : []),
+      ...(run.coding[sequence] ? [`${counting} codons.`] : []),
+    ];
+  });
+}
+
+function toldCopies(run, sites) {
+  const copies = sites.filter((site) => run.original[site] !== site);
+  return unique(
+    copies.map((site) => {
+      const [copy, original] = [run.name(site), run.name(run.original[site])];
+      return `${copy} is a copy of ${original}, and follows it: the graph holds only ${original}.`;
+    }),
+  );
+}

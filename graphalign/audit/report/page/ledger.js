@@ -1,0 +1,105 @@
+// The look-ups that explanations share. This file and the next four say what audit/explain says,
+// word for word, and a test holds them to it.
+
+const finding = (verdict, reason, { details = [], witnesses = [], decisions = [] } = {}) => ({
+  verdict,
+  reason,
+  details,
+  witnesses,
+  decisions,
+});
+const witness = (kind, caption, steps) => ({ kind, caption, steps });
+
+class Ledger extends Run {
+  ends = (edge) => [this.edges.first[edge], this.edges.second[edge]];
+  partner = (site, edge) => this.edges.first[edge] + this.edges.second[edge] - site;
+  isAnchor = (edge) => this.fragments.round[this.edges.fragment[edge]] === ANCHOR_ROUND;
+  groupsAt = (turn) => groupsFrom(this, this.joins.edge.subarray(0, turn));
+  graphOf = (edges) => graphOf(this.siteCount, this.edges.first, this.edges.second, edges);
+  weightOf = (edges) => edges.reduce((sum, edge) => sum + this.edges.weight[edge], 0);
+  tally = (edges) => `${counted(edges.length, "edge")} of weight ${amount(this.weightOf(edges))}`;
+
+  edgesAt(site) {
+    const { first, second } = this.edges;
+    return where(this.edgeCount, (edge) => first[edge] === site || second[edge] === site);
+  }
+
+  edgesBetween(one, other, among = this.edgesAt(one)) {
+    const [low, high] = ascending([one, other]);
+    return among.filter((e) => this.edges.first[e] === low && this.edges.second[e] === high);
+  }
+
+  /** The edges that a decision acted on, or only those to which it gave one fate. */
+  edgesOf(decision, fate) {
+    const { effects } = this;
+    return where(effects.edge.length, (row) => effects.decision[row] === decision)
+      .filter((row) => fate === undefined || effects.fate[row] === fate)
+      .map((row) => effects.edge[row]);
+  }
+
+  /** Each fate that an edge was given, in order, with the decision that gave it. */
+  history(edge) {
+    const { effects } = this;
+    const rows = where(effects.edge.length, (row) => effects.edge[row] === edge);
+    return rows.map((row) => ({ fate: effects.fate[row], decision: effects.decision[row] }));
+  }
+
+  isDoubtful(site) {
+    const move = this.sites.moved_by[site];
+    return move !== NONE && this.decisions.round[move] === TOO_DOUBTFUL;
+  }
+
+  /** Name what proposed an edge. */
+  origin(edge) {
+    const { fragments, pins } = this;
+    const fragment = this.edges.fragment[edge];
+    if (this.isAnchor(edge)) return fragment < pins ? "a pin" : `anchor ${fragment - pins + 1}`;
+    const length = fragments.length[fragment];
+    const [one, other] = [fragments.first[fragment], fragments.second[fragment]].map(
+      (site) => this.label(site) + (length > 1 ? `-${this.position(site) + length - 1}` : ""),
+    );
+    if (this.method === "posterior") {
+      return `the match of ${one} to ${other} (probability ${amount(this.edges.weight[edge])})`;
+    }
+    const round = fragments.round[fragment];
+    const later = round > EVIDENCE_ROUND ? `, found in round ${round}` : "";
+    const weight = amount(fragments.weight[fragment]);
+    return `the fragment that matches ${one} to ${other} (weight ${weight}${later})`;
+  }
+
+  edgeStep(edge, start = NONE) {
+    const [first, second] = this.ends(edge)[1] === start ? this.ends(edge).reverse() : this.ends(edge);
+    const weight = this.isAnchor(edge) ? null : this.edges.weight[edge] / UNIT;
+    return { relation: "edge", first, second, weight, fate: FATE_NAMES[this.edges.fate[edge]] };
+  }
+
+  heaviestFirst(edges, start = NONE) {
+    const { weight } = this.edges;
+    return [...edges].sort((a, b) => weight[b] - weight[a]).map((e) => this.edgeStep(e, start));
+  }
+
+  pathSteps(path, among) {
+    const near = among.filter((edge) => path.includes(this.edges.first[edge]));
+    return pairwise(path).map(([a, b]) => this.edgeStep(this.edgesBetween(a, b, near)[0], a));
+  }
+
+  step(first, second) {
+    const relation = this.sequenceOf[first] === this.sequenceOf[second] ? "precedes" : "aligned";
+    return { relation, first, second, weight: null, fate: null };
+  }
+
+  stepsAlong = (sites) => pairwise(sites).map((pair) => this.step(...pair));
+
+  /** The chain that puts one site before the other, given these groups. */
+  obstacle = (group, one, other) => this.stepsAlong(blockingChain(this, group, one, other));
+
+  /** The steps from one site, over a ban between their groups, to the other. */
+  banBetween(group, one, other) {
+    const ban = this.bans
+      .flatMap(([a, b]) => [[a, b], [b, a]])
+      .find(([near, far]) => group[near] === group[one] && group[far] === group[other]);
+    return this.stepsAlong(ban ? unique([one, ...ban, other]) : []).map((step) =>
+      step.first === ban[0] && step.second === ban[1] ? { ...step, relation: "banned" } : step,
+    );
+  }
+}

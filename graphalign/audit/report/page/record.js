@@ -1,0 +1,122 @@
+// The run's record, as packing.py left it. Sites, edges and decisions count from 0.
+
+const NONE = -1;
+
+async function unpackColumn({ kind, data }) {
+  const text = atob(data);
+  const deflated = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) deflated[i] = text.charCodeAt(i);
+  const stream = new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const planes = new Uint8Array(await new Response(stream).arrayBuffer());
+
+  const Type = { bytes: Uint8Array, steps: Int32Array, doubles: Float64Array }[kind];
+  const size = Type.BYTES_PER_ELEMENT;
+  const values = new Type(planes.length / size);
+  const bytes = new Uint8Array(values.buffer);
+  for (let plane = 0, from = 0; plane < size; plane++) {
+    for (let to = plane; to < bytes.length; to += size) bytes[to] = planes[from++];
+  }
+  if (kind === "steps") for (let i = 1; i < values.length; i++) values[i] += values[i - 1];
+  return values;
+}
+
+/** The numbers from 0 up to `count` that pass a test. */
+function where(count, test) {
+  const found = [];
+  for (let i = 0; i < count; i++) if (test(i)) found.push(i);
+  return found;
+}
+
+const unique = (items) => [...new Set(items)];
+const ascending = (numbers) => [...numbers].sort((a, b) => a - b);
+const pairwise = (items) => items.slice(1).map((item, i) => [items[i], item]);
+const amount = (thousandths) => String(thousandths / UNIT);
+const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+const holds = (fate) => fate === Fate.KEPT || fate === Fate.RESTORED || fate === Fate.JOINED;
+
+/** The tables cover the sequences in the graph. A copy's sites come after, and follow theirs. */
+class Run {
+  static async unpack({ tables, ...header }) {
+    for (const table of Object.values(tables)) {
+      for (const name in table) table[name] = await unpackColumn(table[name]);
+    }
+    return new this({ ...header, ...tables });
+  }
+
+  constructor(parts) {
+    Object.assign(this, parts);
+    this.siteCount = this.sites.group.length;
+    this.edgeCount = this.edges.first.length;
+    this.distinctCount = new Set(this.originals).size;
+    this.width = this.sites.column.reduce((most, column) => Math.max(most, column + 1), 0);
+    this.rowOf = [];
+    this.order.forEach((sequence, row) => (this.rowOf[sequence] = row));
+
+    this.sequenceOf = new Int32Array(this.letters.length);
+    this.names.forEach((_, sequence) => this.sequenceOf.fill(sequence, ...this.sitesOf(sequence)));
+    this.original = this.sequenceOf.map(
+      (sequence, site) => site - this.starts[sequence] + this.starts[this.originals[sequence]],
+    );
+    this.groupSize = new Int32Array(this.siteCount);
+    this.grid = new Int32Array(this.names.length * this.width).fill(NONE);
+    this.original.forEach((original, site) => {
+      this.groupSize[this.sites.group[original]]++;
+      this.grid[this.row(site) * this.width + this.column(site)] = site;
+    });
+  }
+
+  sitesOf(sequence) {
+    return [this.starts[sequence], this.starts[sequence + 1]];
+  }
+
+  siteAt(row, column) {
+    const inside = row >= 0 && row < this.names.length && column >= 0 && column < this.width;
+    return inside ? this.grid[row * this.width + column] : NONE;
+  }
+
+  row = (site) => this.rowOf[this.sequenceOf[site]];
+  column = (site) => this.sites.column[this.original[site]];
+  group = (site) => this.sites.group[this.original[site]];
+  confidence = (site) => this.sites.confidence[this.original[site]] / UNIT;
+  isAligned = (site) => this.groupSize[this.group(site)] > 1;
+  name = (site) => this.names[this.sequenceOf[site]];
+  position = (site) => site - this.starts[this.sequenceOf[site]] + 1;
+  label = (site) => `${this.name(site)}:${this.position(site)}`;
+  told = (site) => `${this.label(site)} (${this.letters[site]})`;
+
+  /** The site that NAME:POSITION stands for. */
+  find(label) {
+    const [, name, number] = label.match(/^(.*):(\d+)$/) ?? [];
+    if (name === undefined) throw new Error(`Write NAME:POSITION, as in ${this.label(0)}.`);
+    const sequence = this.names.indexOf(name);
+    if (sequence === NONE) throw new Error(`No sequence is named ${name}.`);
+    const [start, stop] = this.sitesOf(sequence);
+    if (number < 1 || number > stop - start) {
+      throw new Error(`${name} has positions 1 to ${stop - start}.`);
+    }
+    return start + Number(number) - 1;
+  }
+
+  /** For each site of the graph, the share of its edges' weight whose fate is one of these. */
+  weightShare(fates) {
+    const { first, second, weight, fate } = this.edges;
+    const [part, whole] = [new Float64Array(this.siteCount), new Float64Array(this.siteCount)];
+    const chosen = FATE_NAMES.map((_, each) => Number(fates.includes(each)));
+    for (let edge = 0; edge < this.edgeCount; edge++) {
+      whole[first[edge]] += weight[edge];
+      whole[second[edge]] += weight[edge];
+      part[first[edge]] += weight[edge] * chosen[fate[edge]];
+      part[second[edge]] += weight[edge] * chosen[fate[edge]];
+    }
+    return part.map((value, site) => value / Math.max(whole[site], 1));
+  }
+
+  columnConfidence() {
+    const [sums, counts] = [new Float64Array(this.width), new Int32Array(this.width)];
+    for (let site = 0; site < this.letters.length; site++) {
+      sums[this.column(site)] += this.confidence(site);
+      counts[this.column(site)]++;
+    }
+    return sums.map((sum, column) => sum / Math.max(counts[column], 1));
+  }
+}

@@ -1,0 +1,153 @@
+import json
+import re
+import zipfile
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from graphalign.audit.appearance import FATE_COLOURS
+from graphalign.audit.browser.links import link_to
+from graphalign.model.decisions import Action
+from graphalign.model.graph import Fate
+from graphalign.store import runfile
+from graphalign.store.connection import Address
+from graphalign.store.graph.catalogue import list_runs
+from graphalign.store.graph.schema import EDGE_TYPES
+from graphalign.store.queries import named_queries
+from graphalign.store.server.browser import browser_files
+from tests.support.commands import fail, graphalign, succeed
+from tests.support.exploring import awkward_run, eventful_run, site_names, small_run
+
+
+@pytest.fixture
+def file(tmp_path, run_name):
+    runfile.save(awkward_run(), tmp_path / f"{run_name}.galign")
+    return tmp_path / f"{run_name}.galign"
+
+
+def browse(*arguments):
+    return json.loads(succeed("browse", *arguments, "--json"))
+
+
+def ends_of(run, fate):
+    edges, names = run.edges.take(run.edges.fate == fate), site_names(run)
+    return names[edges.first[0]], names[edges.second[0]]
+
+
+def test_the_link_holds_a_query_that_suits_the_question_and_no_password(file, database, address):
+    cut, kept = ends_of(awkward_run(), Fate.CUT), ends_of(awkward_run(), Fate.KEPT)
+    for sites, name in (((), "cut"), (cut[:1], "site"), (cut, "why-cut"), (kept, "why")):
+        answer = browse(file, *sites)
+        fields = parse_qs(urlsplit(answer["link"]).query)
+        assert (answer["query"], fields["cmd"]) == (name, ["edit"])
+        assert database.read(fields["arg"][0])
+        assert urlsplit(fields["dbms"][0]).password is None
+    outcome = graphalign("browse", file)
+    assert outcome.out.strip() == browse(file)["link"]
+    assert address.password not in outcome.out + outcome.err
+
+
+def test_a_file_is_copied_in_once_and_never_over_another_run(file, database, run_name):
+    assert browse(file)["run"] == browse(file)["run"] == run_name
+    runfile.save(eventful_run("dialign"), file)
+    answer = browse(file)
+    assert (answer["run"], answer["query"]) == (f"{run_name}-2", "costliest")
+    assert sum(row["name"].startswith(run_name) for row in list_runs(database)) == 2
+
+
+def test_a_login_in_the_address_stays_out_of_the_link(monkeypatch):
+    address = Address("neo4j+s://me:secret@localhost:1", "m@e", "secret")
+    assert link_to(address, "RETURN 1") == (
+        "https://localhost:7473/browser/"
+        "?dbms=neo4j%2Bs://m%2540e@localhost:1&cmd=edit&arg=RETURN%201"
+    )
+    monkeypatch.setenv("NEO4J_BROWSER_URL", "http://localhost:2/ui/")
+    assert link_to(address, "RETURN 1").startswith("http://localhost:2/ui/?dbms=")
+
+
+def test_the_files_for_another_server(file, tmp_path):
+    browse(file, "--files", tmp_path / "dress")
+    style = (tmp_path / "dress" / "style.grass").read_text()
+    for fate, colour in FATE_COLOURS.items():
+        assert f"relationship.{EDGE_TYPES[fate]} {{ color: {colour};" in style
+    assert (tmp_path / "dress" / "guide.html").read_bytes() == browser_files()["guide.html"]
+    with zipfile.ZipFile(tmp_path / "dress" / "queries.zip") as favourites:
+        assert [favourites.read(name).decode() for name in favourites.namelist()] == list(
+            named_queries().values()
+        )
+
+
+def test_queries_run_by_name(tmp_path, run_name):
+    runfile.save(small_run("mincut"), tmp_path / "run.galign")
+    succeed("db", "push", tmp_path / "run.galign", "--name", run_name)
+    listed = json.loads(succeed("db", "query", "--json"))
+    assert [row["name"] for row in listed] == list(named_queries())
+
+    pair = "--run", run_name, "-p", "site=s1:010", "-p", "other=s2:1"
+    heading, line = succeed("db", "query", "why", *pair).splitlines()
+    assert heading.split()[:2] == ["aligned", "verdict"]
+    assert "picture" not in heading
+    assert "never proposed" in line
+    assert "--write" in fail("db", "query", "pin", *pair)
+    succeed("db", "query", "pin", *pair, "--write")
+    (pin,) = json.loads(succeed("db", "query", "curation", "--run", run_name, "--json"))
+    assert (pin["site"], pin["other"]) == ("s1:10", "s2:1")
+    assert pin["picture"][0]["relationships"] == [{"type": "PIN"}]
+
+    ask = "db", "query", "site", "--run"
+    assert "nearest names: s" in fail(*ask, run_name, "-p", "site=t1:3")
+    assert "has positions 1 to" in fail(*ask, run_name, "-p", "site=s1:300")
+    assert "no run named" in fail(*ask, f"{run_name}x", "-p", "site=s1:3")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "remedy"),
+    [
+        (("db", "query", "wyh"), "choose from ambiguous"),
+        (("db", "query", "why", "-p", "site=a:1"), "add -p other=NAME:POSITION --run RUN"),
+        (("db", "query", "window", "--run", "r", "-p", "column=x"), "whole number"),
+        (("db", "query", "cycles", "--run", "r", "-p", "site=a:1"), "it takes run"),
+        (("browse", "r", "--query", "window"), "add -p column=NUMBER"),
+    ],
+)
+def test_a_wrong_parameter_is_named_before_any_connection(arguments, remedy):
+    assert remedy in fail(*arguments, status=2)
+
+
+def test_the_browser_logs_in_runs_the_query_and_draws_it_in_our_style(
+    private_server, page, tmp_path, monkeypatch
+):
+    monkeypatch.delenv("NEO4J_URI", raising=False)
+    monkeypatch.setenv("GRAPHALIGN_HOME", str(private_server.home))
+    run, name = awkward_run(), "o'clock & #1; +%41"
+    runfile.save(run, tmp_path / "run.galign")
+    succeed("db", "push", tmp_path / "run.galign", "--name", name)
+    expect.set_options(timeout=120_000)
+    try:
+        page.goto(browse(name)["link"])
+        page.get_by_test_id("password").fill(private_server.password_file.read_text().strip())
+        page.get_by_test_id("connect").click()
+        expect(page.get_by_text("Why is it aligned that way?")).to_be_visible()
+        expect(page.get_by_test_id("styleResetButton")).to_be_attached()
+        page.get_by_test_id("editor-Run").click()
+
+        cuts = (run.decisions.action == Action.CUT).nonzero()[0]
+        cut, nodes = max(cuts, key=lambda cut: run.decisions.cost[cut]), page.locator("g.node")
+        expect(nodes.filter(has_text=re.compile(rf"^\s*cut\s*{cut + 1}\s*$"))).to_have_count(1)
+        for site in (run.decisions.source[cut], run.decisions.sink[cut]):
+            caption = f"{run.family.letters[site]}{run.family.position_of[site] + 1}"
+            expect(nodes.filter(has_text=caption).first).to_be_attached()
+        for fate in (Fate.KEPT, Fate.CUT):
+            edges = page.locator(f'g.relationship path[fill="{FATE_COLOURS[fate]}"]')
+            expect(edges.first).to_be_attached()
+
+        # The longest link there is, with the most to escape.
+        page.goto(browse(name, *ends_of(run, Fate.REFUSED))["link"])
+        expect(page.get_by_text("Why is it aligned that way?")).to_be_visible()
+        page.get_by_test_id("editor-Run").click()
+        page.get_by_test_id("cypherFrameSidebarTable").click()
+        expect(page.get_by_role("cell", name='"refused"', exact=True)).to_be_visible()
+        assert page.evaluate("window.obeyed") is None
+    finally:
+        succeed("db", "delete", name, "--yes")

@@ -1,0 +1,213 @@
+"""The report, in a real browser."""
+
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from graphalign.audit.appearance import FATE_COLOURS
+from graphalign.audit.explain import Explainer
+from graphalign.model.alignment import Alignment
+from graphalign.model.graph import Fate
+from graphalign.model.history import banned_sites
+from graphalign.model.records import printable
+from graphalign.store import runfile
+from tests.support.commands import fail, succeed
+from tests.support.exploring import (
+    AWKWARD_NAMES,
+    METHODS,
+    awkward_run,
+    eventful_run,
+    seeded_pairs,
+    site_names,
+)
+from tests.support.families import related_sequences, run_method, tangled_sequences
+
+EXPLAIN = """async (questions) => {
+  const { run } = await report;
+  return JSON.stringify(questions.map((sites) => explain(run, ...sites)));
+}"""
+COLOURS = """(canvas) => {
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  const colours = new Set(new Uint32Array(data.buffer));
+  return [...colours].map((colour) => [0, 8, 16].map((shift) => (colour >> shift) & 255));
+}"""
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    """Open a run's report. It must raise no error, and ask for no other file."""
+    troubles = []
+    page.on("pageerror", lambda error: troubles.append(error.stack))
+    page.on("console", lambda message: troubles.append(message.text))
+    page.on("request", lambda r: r.is_navigation_request() or troubles.append(r.url))
+
+    def show(run, *options):
+        runfile.save(run, tmp_path / "run.galign")
+        succeed("report", tmp_path / "run.galign", "-o", tmp_path / "run.html", *options)
+        page.goto((tmp_path / "run.html").as_uri())
+        page.evaluate("report.then(() => null)")
+
+    yield show
+    assert troubles == []
+
+
+def click_residue(page, site):
+    scroll = "async (site) => { const { view } = await report; view.reveal([site]); }"
+    page.evaluate(scroll, int(site))
+    x, y = page.evaluate("async (site) => (await report).view.centre(site)", int(site))
+    canvas = page.locator("#alignment-canvas").bounding_box()
+    page.mouse.click(canvas["x"] + x, canvas["y"] + y)
+
+
+def colours_on(page, canvas):
+    return {"#" + bytes(colour).hex() for colour in page.locator(canvas).evaluate(COLOURS)}
+
+
+def as_the_page_has_it(explanation):
+    fields = ("aligned", "verdict", "reason", "details", "decisions")
+    answer = {name: getattr(explanation, name) for name in fields}
+    answer["sites"] = [site.id - 1 for site in explanation.sites]
+    answer["witnesses"] = [
+        {"kind": each.kind, "caption": each.caption, "steps": list(map(as_step, each.steps))}
+        for each in explanation.witnesses
+    ]
+    return json.loads(json.dumps(answer))
+
+
+def as_step(step):
+    ends = {"first": step.first.id - 1, "second": step.second.id - 1}
+    return {"relation": step.relation, "weight": step.weight, "fate": step.fate} | ends
+
+
+def require_same_explanations(page, run, pairs, sites):
+    rng, explainer = np.random.default_rng(0), Explainer(run)
+    questions = seeded_pairs(run, rng, pairs) + banned_sites(run).tolist()
+    questions += [(site, site) for site in rng.choice(run.family.site_count, sites).tolist()]
+    answers = json.loads(page.evaluate(EXPLAIN, questions))
+    for question, answer in zip(questions, answers, strict=True):
+        assert answer == as_the_page_has_it(explainer.pair(*question))
+    return {answer["verdict"] for answer in answers}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_page_says_what_explain_says_word_for_word(page, show, method):
+    show(eventful_run(method))
+    verdicts = require_same_explanations(page, eventful_run(method), 1000, 200)
+    assert verdicts >= {"aligned", "indirect", "never proposed", "refused", "banned", "copy"}
+    assert method == "dialign" or verdicts >= {"cut", "dropped", "restored"}
+
+
+@pytest.mark.parametrize("cycles", ["threshold", "hybrid"])
+def test_it_does_so_under_the_other_rules_for_cycles(page, show, cycles):
+    run = run_method(tangled_sequences(4, molecule="dna"), "mincut", molecule="dna", cycles=cycles)
+    show(run)
+    assert "dropped" in require_same_explanations(page, run, 150, 30)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_clicking_residues_explains_and_draws_them(page, show, method):
+    run = eventful_run(method)
+    show(run)
+    grid = "async () => { const { run } = await report; return [...run.grid]; }"
+    letters = "".join((run.family.letters + "-")[site] for site in page.evaluate(grid))
+    assert letters == "".join(Alignment.of(run).values())
+
+    fate = Fate.REFUSED if method == "dialign" else Fate.CUT
+    assert FATE_COLOURS[fate] in colours_on(page, "#alignment-canvas")
+    lost, explainer = run.edges.take(run.edges.fate == fate), Explainer(run)
+    one, other = lost.first[lost.weight.argmax()], lost.second[lost.weight.argmax()]
+    click_residue(page, one)
+    expect(page.locator("#reason")).to_have_text(explainer.site(one).reason)
+    click_residue(page, other)
+    expect(page.locator("#reason")).to_have_text(explainer.pair(one, other).reason)
+    expect(page.locator("#graph .chosen")).to_have_count(2)
+    assert page.locator(f'#graph .proof[stroke="{FATE_COLOURS[fate]}"]').count()
+    expect(page.locator("#down")).to_have_value(str(run.family.sequence_of[other]))
+    page.locator("#close-up").check()
+    assert FATE_COLOURS[fate] in colours_on(page, "#dotplot-canvas")
+
+    page.reload()
+    expect(page.locator("#reason")).to_have_text(explainer.pair(one, other).reason)
+
+
+def test_the_search_the_keys_the_dot_plot_and_the_list_choose_residues(page, show):
+    show(eventful_run("mincut"))
+    search = page.locator("#search")
+    for text, message in (
+        ("seven", "Write NAME:POSITION"),
+        ("sevn:1", "No sequence is named sevn"),
+        ("seven:999", "has positions 1 to"),
+        ("twin_2:5", "Click a second"),
+    ):
+        search.fill(text)
+        search.press("Enter")
+        expect(page.locator("#hover")).to_contain_text(message)
+    page.locator("#alignment").press("ArrowRight")
+    expect(search).to_have_value("twin_2:6")
+
+    page.locator("#across").select_option(label="eight")
+    page.locator("#down").select_option(label="one")
+    spot = """async () => {
+      const { dotPlot, run } = await report, [{ x, y }] = dotPlot.pairs();
+      return [dotPlot.x.pixel(x + 0.5), dotPlot.y.pixel(y + 0.5)];
+    }"""
+    page.locator("#dotplot-canvas").click(
+        position=dict(zip("xy", page.evaluate(spot), strict=True))
+    )
+    expect(page.locator("#answer")).to_contain_text("Proposed by")
+    assert [site.partition(":")[0] for site in search.input_value().split()] == ["eight", "one"]
+
+    listed = page.locator("#decisions button").last
+    listed.click()
+    assert search.input_value().split() == listed.text_content().split()[::2]
+
+
+def test_the_summary_has_settings_versions_and_times(page, tmp_path):
+    (tmp_path / "in.fa").write_text(">a\nATGAAAGTTCTGTGGCAT\n>b\nATGAAAGTTTGGCAT\n")
+    succeed("align", tmp_path / "in.fa", "--codon", "--save", tmp_path / "run.galign")
+    succeed("report", tmp_path / "run.galign", "-o", tmp_path / "run.html")
+    page.goto((tmp_path / "run.html").as_uri())
+    run = runfile.load(tmp_path / "run.galign")
+    expect(page.locator("#settings")).to_contain_text(f"method{run.settings.method}")
+    for fact in (*run.provenance["seconds"], *run.provenance["versions"].values()):
+        expect(page.locator("#provenance")).to_contain_text(fact)
+    answer = json.loads(page.evaluate(EXPLAIN, [[0, 7]]))
+    assert answer == [as_the_page_has_it(Explainer(run).pair(0, 7))]
+
+
+def test_names_stay_text(page, show):
+    run = awkward_run()
+    show(run, "--title", AWKWARD_NAMES[0])
+    expect(page.locator("h1")).to_contain_text(AWKWARD_NAMES[0])
+    assert page.locator("#across option").all_text_contents() == list(map(printable, AWKWARD_NAMES))
+    for site in run.family.starts[:-1] + 20:
+        label = printable(site_names(run)[site])
+        page.locator("#search").fill(label)
+        page.locator("#search").press("Enter")
+        page.reload()
+        expect(page.locator("#reason")).to_contain_text(label)
+    assert page.evaluate("[window.obeyed, document.images.length]") == [None, 0]
+
+
+@pytest.mark.parametrize("sequences", [["MKVLAW"], ["MKVLAW", "MKVLAW"], ["W", "P"], ["", "MKV"]])
+def test_a_run_with_next_to_nothing_in_it(page, show, sequences):
+    run = run_method(sequences, METHODS[0])
+    show(run)
+    expect(page.locator("#reason")).to_have_text(Explainer(run).site(0).reason)
+
+
+def test_both_stores_give_the_same_page(tmp_path, run_name):
+    file = tmp_path / f"{run_name}.galign"
+    runfile.save(eventful_run(METHODS[0]), file)
+    succeed("db", "push", file)
+    assert succeed("report", run_name, "-o", "-") == succeed("report", file, "-o", "-")
+
+
+def test_bad_requests_get_a_remedy(tmp_path):
+    file = tmp_path / "run.galign"
+    runfile.save(run_method(related_sequences(1), "mincut", stop_after="cuts"), file)
+    assert "graphalign resume" in fail("report", file, "-o", tmp_path / "run.html")
+    assert "ends in .html" in fail("report", file, "-o", file, status=2)
+    assert list(tmp_path.iterdir()) == [file]
