@@ -52,6 +52,8 @@ class Delivery:
         return deliveries
 
     def check(self) -> None:
+        if self.output and self.output.endswith(runfile.SUFFIX):
+            raise UsageError(f"-o is for the alignment; keep a run with --save {self.output}")
         self.choices.format_for(self.output)
         require_separate(self.output, *self._side_files)
 

@@ -4,10 +4,11 @@ import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from graphalign.errors import InputError
 from graphalign.formats.cells import number_in, splittings, without_comments
-from graphalign.formats.text import Line, brief, label_of, read_lines
+from graphalign.formats.text import Line, label_of, read_lines
 from graphalign.model.constraints import Anchor
 from graphalign.model.names import Names
 from graphalign.model.records import Record
@@ -16,31 +17,54 @@ log = logging.getLogger(__name__)
 
 _COLUMNS = "SEQUENCE SEQUENCE START START LENGTH PRIORITY"
 _WHOLE = re.compile(r"[-+]?[0-9]{1,12}(?:[.,]00?)?")  # 1.000 may mean a thousand
-_MISPLACED = {1: "start|beg|pos", 2: "^seq[^a-z]*$|name", 4: "end|stop|score|prio"}
+# What a header row calls each kind of column. The first pattern that fits decides.
+_TITLES = {
+    "start": r"start|beg|pos",
+    "length": r"len",
+    "priority": r"score|prio|weight|wgt",
+    "end": r"end|stop",
+    "sequence": r"seq|name|\bid",
+}
+_KINDS = ("sequence", "sequence", "start", "start", "length", "priority")
+
+
+class _Layout(NamedTuple):
+    width: int = 6
+    order: Sequence[int] = range(6)  # where each of the six columns stands
 
 
 def read_anchors(path: str | Path, records: Sequence[Record]) -> tuple[Anchor, ...]:
-    label, names = label_of(path), Names(records)
+    label, names, layout = label_of(path), Names(records), _Layout()
     anchors: list[Anchor] = []
     lines = without_comments(read_lines(path))
     for line in lines:
         try:
-            if anchors or line is lines[-1] or not _is_heading(line):
-                anchors.append(_anchor(_cells(line), names))
+            cells = _cells(line, layout.width)
+            # A line that is mostly numbers is a faulty anchor, not a title.
+            if not anchors and _count_numbers(cells) < min(3, len(cells)):
+                layout = _layout_under(line) or layout
+            elif len(cells) == layout.width:
+                anchors.append(_anchor([cells[index] for index in layout.order], names))
+            else:
+                raise InputError(
+                    f"found {len(cells)} columns, not {layout.width}; write {_COLUMNS}"
+                )
         except InputError as error:
             raise InputError(f"{label}, line {line.number}: {error}") from None
+    if lines and not anchors:
+        raise InputError(f"{label} holds text but no anchor; write lines of {_COLUMNS}")
     if not anchors:
         log.warning("%s holds no anchors", label)
     elif len(anchors) < len(lines):
-        log.info("%s: ignored the text above the first anchor (%s)", label, brief(lines[0].text))
+        log.info("%s: the anchors start on line %d", label, lines[-len(anchors)].number)
     return tuple(anchors)
 
 
-def _cells(line: Line) -> list[str]:
+def _cells(line: Line, width: int) -> list[str]:
     """Names may hold separators, so take the splitting that best fits an anchor."""
 
     def fit(cells: list[str]) -> tuple[bool, int, int]:
-        return len(cells) == 6, _count_numbers(cells[2:]), len(cells)
+        return len(cells) == width, _count_numbers(cells[2:]), len(cells)
 
     return [cell.strip('"') for cell in max(splittings(line), key=fit)]
 
@@ -49,24 +73,25 @@ def _count_numbers(cells: Sequence[str]) -> int:
     return sum(number_in(cell.strip('"')) is not None for cell in cells)
 
 
-def _is_heading(line: Line) -> bool:
-    """A title or a header row. A line that is mostly numbers is a faulty anchor instead."""
-    cells = _cells(line)
-    if _count_numbers(cells) >= min(3, len(cells)):
-        return False
-    in_disorder = (re.search(words, cells[i], re.I) for i, words in _MISPLACED.items())
-    if len(cells) == 6 and re.search("start|beg|pos", cells[3], re.I) and any(in_disorder):
-        raise InputError(f"the header row names other columns; write {_COLUMNS}")
-    return True
+def _layout_under(line: Line) -> _Layout | None:
+    """Return the columns that a header row names, or None for any other text."""
+    for titles in splittings(line):
+        kinds = [next((k for k in _TITLES if re.search(_TITLES[k], t, re.I)), "") for t in titles]
+        order = [index for index, kind in enumerate(kinds) if kind in _KINDS]
+        if sorted(kinds[index] for index in order) == sorted(_KINDS):
+            # Sorting by title pairs seq1 with start1, wherever they stand.
+            order.sort(key=lambda index: (_KINDS.index(kinds[index]), titles[index].lower()))
+            return _Layout(len(titles), order)
+        if len(titles) == 6 and "start" in kinds and "end" in kinds:
+            raise InputError(f"the header row names other columns; write {_COLUMNS}")
+    return None
 
 
 def _anchor(cells: list[str], names: Names) -> Anchor:
-    if len(cells) != 6:
-        raise InputError(f"found {len(cells)} columns; write six: {_COLUMNS}")
     priority = number_in(cells[5])
     if priority is None or not all(map(_WHOLE.fullmatch, cells[2:5])):
         raise InputError(
-            f"the last four columns must be numbers, and three of them whole; write {_COLUMNS}"
+            f"starts and lengths must be whole numbers, and priorities numbers; write {_COLUMNS}"
         )
     first_start, second_start, length = map(_whole, cells[2:5])
     if length < 1:

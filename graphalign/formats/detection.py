@@ -9,7 +9,14 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from graphalign.errors import InputError
-from graphalign.formats.fasta import is_header, parse_fasta, parse_fastq, require_title
+from graphalign.formats.fasta import (
+    is_header,
+    is_pir,
+    parse_fasta,
+    parse_fastq,
+    parse_pir,
+    require_title,
+)
 from graphalign.formats.flatfile import parse_flatfile
 from graphalign.formats.interleaved import parse_clustal, parse_msf, parse_stockholm
 from graphalign.formats.nexus import parse_nexus
@@ -23,7 +30,7 @@ _LONGEST_TITLE = 1000  # lines
 _PARSERS: dict[str, tuple[str, Callable[[Sequence[Line]], list[Record]]]] = {
     "Stockholm": (r"# ?STOCKHOLM", parse_stockholm),
     "NEXUS": (r"(?i:#NEXUS)", parse_nexus),
-    "Clustal": (r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign) .*alignment", parse_clustal),
+    "Clustal": (r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign|DIALIGN) .*alignment", parse_clustal),
     "MSF": (r"!![AN]A_MULTIPLE|PileUp|.*\bMSF: +[0-9]", parse_msf),
     "PHYLIP": (r"[0-9]{1,12}\s+[0-9]{1,12}(\s+[IS])?$", parse_phylip),
     "GenBank": (r"LOCUS\s", parse_flatfile),
@@ -48,7 +55,7 @@ def parse(lines: Sequence[Line], label: str) -> Parsed:
             _require_few(sum(map(is_header, lines)), label)
             records = parse_fasta(lines[start:], notes)
         else:
-            records = _PARSERS[name][1](lines[start:])
+            records = (parse_pir if name == "PIR" else _PARSERS[name][1])(lines[start:])
             _require_few(len(records), label)
     except LineError as error:
         raise InputError(f"{label}, {error}") from None
@@ -62,7 +69,7 @@ def _detect(lines: Sequence[Line], label: str) -> tuple[str, int]:
     has_headers = any(line.text.startswith(">") for line in lines)
     for index, line in enumerate(lines[:_LONGEST_TITLE]):
         if is_header(line):
-            return "FASTA", index
+            return "PIR" if is_pir(lines[index:]) else "FASTA", index
         for name, (signature, _) in _PARSERS.items():
             if re.match(signature, line.text[:500].strip()) and (
                 not has_headers or _may_hold_headers(name, lines[index:])

@@ -1,13 +1,14 @@
-"""FASTA and FASTQ."""
+"""FASTA, and its relatives PIR and FASTQ."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from graphalign.formats.letters import letters_of
 from graphalign.formats.text import Line, LineError
 from graphalign.model.records import Record
 
 _PASTED_FRAME = ("ORIGIN", "//")  # what surrounds the letters in a GenBank entry
+_PIR_HEADER = re.compile(r">(?:P1|F1|D[LC1]|R[LC]|N[13]|XX);")
 _LONG_WORD = re.compile(r"[A-Z*-]{10,}|[a-z*-]{10,}")
 
 
@@ -45,6 +46,18 @@ def require_title(line: Line) -> None:
         raise LineError(line, "these letters belong to no record; put a >NAME line above them")
 
 
+def is_pir(lines: Sequence[Line]) -> bool:
+    """Read as FASTA, the description under each header would become residues."""
+    headers = filter(is_header, lines)
+    return all(_PIR_HEADER.match(h.text) for h in headers) and lines[-1].text.rstrip()[-1] == "*"
+
+
+def parse_pir(lines: Sequence[Line]) -> list[Record]:
+    described = {line.number + 1 for line in lines if is_header(line)}
+    records = parse_fasta([line for line in lines if line.number not in described], set())
+    return [Record(record.header[3:], record.letters.removesuffix("*")) for record in records]
+
+
 def parse_fastq(lines: Sequence[Line]) -> list[Record]:
     """Qualities may start with any sign, so they are told from headers by their length."""
     records, rest = [], iter(lines)
@@ -61,10 +74,6 @@ def parse_fastq(lines: Sequence[Line]) -> list[Record]:
         if missing:
             raise LineError(header, "the letters and qualities differ in number; repair the record")
     return records
-
-
-def format_fasta(records: Iterable[Record]) -> str:
-    return "".join(f">{record.header}\n{record.letters}\n" for record in records)
 
 
 def _is_numbered(lines: Sequence[Line]) -> bool:

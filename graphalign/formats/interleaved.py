@@ -12,7 +12,7 @@ _MSF_NAME = re.compile(r"\s*Name:\s*(\S+)\s.*?Len:\s*([0-9]{1,12})")
 
 
 def parse_clustal(lines: Sequence[Line]) -> list[Record]:
-    rows = [line for line in lines[1:] if line.text.strip(" \t*:.")]
+    rows = [line for line in lines[1:] if line.text.strip(" \t*:./")]
     return _equally_long(_joined(rows), rows)
 
 
@@ -35,7 +35,7 @@ def parse_stockholm(lines: Sequence[Line]) -> list[Record]:
 def parse_msf(lines: Sequence[Line]) -> list[Record]:
     head, body = _split_at_slashes(lines)
     records = _joined([line for line in body if not "".join(line.text.split()).isdigit()])
-    lengths = {record.header: len(record.letters) for record in records}
+    lengths = {record.header.split()[0]: len(record.letters) for record in records}
     for line in head:
         declared = _MSF_NAME.match(line.text)
         if declared and lengths.get(declared[1], 0) < int(declared[2]):
@@ -63,7 +63,7 @@ def _first_block(lines: Sequence[Line], rows: Sequence[Line]) -> int:
 
 def _joined(rows: Sequence[Line], block: int | None = None) -> list[Record]:
     """Rows go by their place in a block, not by name: writers that cut names short repeat them."""
-    names = [row.text.split(maxsplit=1)[0] for row in rows]
+    names = [_label(row.text) for row in rows]
     size = max(block or _first_block(rows, rows), len(set(names)))
     parts: list[list[str]] = [[] for _ in range(size)]
     for index, (row, name) in enumerate(zip(rows, names, strict=True)):
@@ -72,6 +72,12 @@ def _joined(rows: Sequence[Line], block: int | None = None) -> list[Record]:
             raise LineError(row, f"expected {expected}; give each block the same rows in one order")
         parts[index % size].append(letters_of(row, row.text.index(name) + len(name)))
     return [Record(name, "".join(part)) for name, part in zip(names, parts, strict=False)]
+
+
+def _label(row: str) -> str:
+    """Kalign writes whole headers, whose words must not become residues. Padding ends a label."""
+    padded = row.rstrip(" \t0123456789").rpartition("  ")[0].strip()
+    return padded or row.split(maxsplit=1)[0]
 
 
 def _equally_long(records: list[Record], rows: Sequence[Line]) -> list[Record]:

@@ -52,6 +52,9 @@ def _root(path: str | Path) -> Any:
     lines = (readable(line.text).strip() for line in read_lines(path))
     body = dropwhile(lambda text: not _OPENING.match(text), lines)
     text = "\n".join(line for line in body if not line.startswith("#"))
+    unquoted = re.sub(r"'[^']*'", "", text)
+    if unquoted.count("[") > unquoted.count("]"):
+        raise InputError(f"{label} has a comment that is never closed; add its ]")
     try:
         trees = list(NewickIO.parse(io.StringIO(text)))
     except (NewickIO.NewickError, ValueError) as error:

@@ -203,6 +203,13 @@ def test_a_reversed_record_gets_a_warning_or_is_flipped(tmp_path, clean):
     assert note.endswith("reverse-complemented s3")
 
 
+def test_an_anchor_file_of_dialigns_is_obeyed(tmp_path):
+    anchors = written(tmp_path, "   3 1    21   2 4  23.45345   \r\n", "in.anc")
+    rows = rows_in(aligned(tmp_path, DNA, "--anchors", anchors)[0])
+    columns = {name: [m.start() for m in re.finditer(r"\w", row)] for name, row in rows.items()}
+    assert columns["s3"][20:24] == columns["s1"][1:5]
+
+
 def test_two_records_with_one_name(tmp_path):
     family = [("twin a", DNA["s1"]), ("twin b", DNA["s2"]), ("other", DNA["s3"])]
     save = tmp_path / "run.galign"

@@ -253,6 +253,7 @@ def test_several_inputs_fill_folders(tmp_path):
     ("options", "status", "message"),
     [
         ("-o in.fa", 2, "would be replaced"),
+        ("-o run.galign", 2, "--save run.galign"),
         ("-o .", 2, "would be replaced"),
         ("--confidence in.fa", 2, "would be replaced"),
         ("-o x --save ./x", 2, "two outputs"),

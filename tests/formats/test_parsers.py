@@ -2,6 +2,7 @@
 
 import gzip
 import random
+import re
 from contextlib import suppress
 from types import SimpleNamespace
 
@@ -25,6 +26,8 @@ SAMPLES = {
     "fasta": ">one\nACGTAC\n-TACGT\n>two\nAC--ACGTaCGT\n",
     "clustal": "MUSCLE (3.8) multiple sequence alignment\n\none ACGTAC 6\ntwo AC--AC 4\n"
     "    **  *:\n\none -TACGT 11\ntwo GTaCGT 10\n",
+    "clustal by DIALIGN": "DIALIGN 2.1 multiple sequence alignment \n\n// \n\n\n"
+    "one ACGTAC-TACGT\ntwo AC--ACGTaCGT\n",
     "stockholm": "# STOCKHOLM 1.0\n#=GF ID x\n\none ACGTAC\n#=GR one SS <<..>>\ntwo AC--AC\n\n"
     "one -TACGT\ntwo GTaCGT\n#=GC RF xxxxxx\n//\n",
     "msf": "PileUp\n\n x.msf MSF: 12 Type: N Check: 0 ..\n\n Name: one oo Len: 12 Check: 0\n"
@@ -62,6 +65,16 @@ def parsed(data):
 )
 def test_dialects(kind, change):
     assert [(name.strip(), row) for name, row in parsed(change(SAMPLES[kind]))] == ROWS
+
+
+@pytest.mark.parametrize("kind", ["clustal", "msf"])
+def test_words_of_a_header_do_not_become_residues(kind):
+    content = re.sub("(?m)^(one|two) ", r"\1 a gene    ", SAMPLES[kind])
+    assert parsed(content) == [(f"{name} a gene", row) for name, row in ROWS]
+
+
+def test_a_pir_description_is_no_sequence():
+    assert parsed(">DL;one\nA gene\nACGTAC-TACGT*\n>DL;two\n\nAC--ACGTaCGT\n*\n") == ROWS
 
 
 def test_strict_phylip_names_may_hold_spaces_and_touch_their_letters():

@@ -27,8 +27,9 @@ ANCHORS = (Anchor(0, 2, 1, 3, 5, 1.5), Anchor(1, 0, 2, 0, 2, -2.0))
         "sep=;\nAnchors of 3 May 2020\n1;2;3.0;4;5;1,5\n2;3;1;1;2;\N{MINUS SIGN}2\n",
         "# motifs\n1 2 3 4 5 1.5  # the first\n\n2 3 1 1 2 -2e0\n",
         gzip.compress(b"1 2 3 4 5 1.5\r2 3 1 1 2 -2\r"),
+        "Score,start 2,seq 1,note,start 1,seq 2,Length\n1.5,4,1,a motif,3,2,5\n-2,1,2,x,1,3,2\n",
     ],
-    ids=["DIALIGN", "names", "tabs", "commas", "semicolons", "comments", "gzip"],
+    ids=["DIALIGN", "names", "tabs", "commas", "semicolons", "comments", "gzip", "other order"],
 )
 def test_anchors_as_people_save_them(tmp_path, content):
     assert read_anchors(written(tmp_path, content), RECORDS) == ANCHORS
@@ -38,15 +39,15 @@ def test_anchors_as_people_save_them(tmp_path, content):
     ("line", "message"),
     [
         ("1 2 3 4 5", "found 5 columns"),
-        ("1 2 3 4 x 1", "must be numbers"),
+        ("1 2 3 4 x 1", "whole numbers"),
         ("1 2 1.000 4 5 1", "whole"),
-        ("1 2 3 4 5 nan", "must be numbers"),
+        ("1 2 3 4 5 nan", "priorities numbers"),
         ("1 2 3 4 0 1", "length of 1 or more"),
         ("1 1 3 4 5 1", "one sequence"),
         ("1 4 3 4 5 1", "no sequence 4"),
         ("a c 3 4 5 1", "no sequence is named c"),
         ("1 2 17 4 5 1", "17 to 21 lie outside a"),
-        ("seq1,start1,seq2,start2,length,score", "other columns"),
+        ("seq1,start1,end1,seq2,start2,end2", "other columns"),
     ],
 )
 def test_a_faulty_first_anchor_is_not_taken_for_a_header(tmp_path, line, message):
@@ -122,6 +123,7 @@ def test_a_deep_tree(tmp_path):
         ("(a,β#2);", "no leaf for b,1"),
         ("(a,a,'b,1',β#2);", "more than one leaf for a"),
         ("(a,x);", "no sequence is named x"),
+        ("(a[,β#2);", "never closed"),
         ("(a,,β#2);", "no name"),
     ],
 )
