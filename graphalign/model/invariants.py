@@ -46,7 +46,17 @@ def _is_sound(family: Family) -> bool:
         and family.originals[:distinct] == tuple(range(distinct))
         and all(map(_is_header, (record.header for record in family.records)))
         and set(family.letters) <= set(RESIDUE_LETTERS)
+        and _codons_fit(family)
         and np.array_equal(family.lengths[list(family.originals)], family.lengths)
+    )
+
+
+def _codons_fit(family: Family) -> bool:
+    """Either no record remembers its DNA, or each has a codon for every letter."""
+    coding = "".join(record.coding for record in family.records)
+    return not coding or (
+        set(coding) <= set(RESIDUE_LETTERS)
+        and all(len(record.coding) == 3 * len(record.letters) for record in family.records)
     )
 
 

@@ -1,6 +1,7 @@
 """The one module that talks to Neo4j."""
 
 import logging
+import math
 import random
 import time
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ from graphalign.errors import GraphalignError, InputError, ServerLostError, Serv
 
 Row = dict[str, Any]
 ATTEMPTS = 8
-_LOGIN_CODES = ("Unauthorized", "AuthenticationRateLimit", "CredentialsExpired")
+_LOGIN_CODES = ("Unauthorized", "CredentialsExpired")
 _SHUTDOWN_CODES = ("DatabaseUnavailable", "Terminated")
 
 # Without a handler, the driver's notes about labels not yet in use would reach standard error.
@@ -146,6 +147,11 @@ class Connection:
                 f"Neo4j at {self.address} refused the login of {self.address.username}; "
                 "check NEO4J_USERNAME and NEO4J_PASSWORD"
             )
+        if code.endswith("AuthenticationRateLimit"):
+            return ServiceError(
+                f"Neo4j at {self.address} has had too many wrong passwords; "
+                "check NEO4J_PASSWORD, and wait some seconds"
+            )
         if "Memory" in code:
             return BatchTooLargeError("Neo4j ran out of memory; give the server a larger heap")
         if code.endswith("ConstraintValidationFailed"):
@@ -185,6 +191,8 @@ def _plain(value: Any) -> Any:
         return {"type": value.type, **_plain(dict(value))}
     if isinstance(value, graph.Path):
         return {"nodes": _plain(list(value.nodes)), "relationships": _plain(list(value))}
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)  # JSON has no such number
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     return list(map(_plain, value)) if isinstance(value, list) else value

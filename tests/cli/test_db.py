@@ -120,6 +120,11 @@ def test_a_query_writes_only_when_asked(run_name):
     assert found == [{"note": {"labels": ["Note"], "name": run_name}}]
 
 
+def test_a_query_answers_in_valid_json(database):
+    answer = succeed("db", "query", "RETURN 0.0 / 0 AS ratio, date('2020-02-01') AS day", "--json")
+    assert json.loads(answer) == [{"ratio": "nan", "day": "2020-02-01"}]
+
+
 def test_a_bad_query_gets_one_line(database):
     assert "rejected the query" in fail("db", "query", "RETURN RETURN (")
     assert "too large" in fail("db", "query", "RETURN $n", "-p", f"n={2**70}")

@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 
-from graphalign.pipeline.execution import resumed
+from graphalign.pipeline.execution import Resumption, resumed
 from graphalign.store.graph import writer
 from graphalign.workers import Workers
 
@@ -25,4 +25,4 @@ def in_mid_write(stage, act):
 if __name__ == "__main__":
     writer.BATCH = 5
     progress = in_mid_write(sys.argv[2], lambda: os.kill(os.getpid(), signal.SIGKILL))
-    resumed(sys.argv[1], Workers(1, progress))
+    resumed(sys.argv[1], Resumption(Workers(1, progress)))

@@ -14,7 +14,7 @@ import pytest
 from graphalign.errors import InputError, ServiceError
 from graphalign.model.settings import CHOICES
 from graphalign.pipeline.context import Context
-from graphalign.pipeline.execution import in_neo4j, resumed
+from graphalign.pipeline.execution import Resumption, in_neo4j, resumed
 from graphalign.pipeline.methods import advance
 from graphalign.store.connection import Connection, DuplicateError
 from graphalign.store.graph.catalogue import delete_run, header_of
@@ -79,7 +79,7 @@ def test_a_process_killed_while_writing_each_stage(database, run_name):
         assert subprocess.run(command, cwd=ROOT, timeout=300).returncode == -signal.SIGKILL
         header = header_of(database, run_name)
         assert (header["stage"], header["writing"]) == (finished, True)
-        assert resumed(run_name, Workers(), stop_after=stage) == states[stage]
+        assert resumed(run_name, Resumption(Workers(), stage)) == states[stage]
     assert_as_if_undisturbed(database, run_name, states["complete"])
 
 
@@ -88,7 +88,7 @@ def test_a_push_that_was_cut_short_is_not_complete(database, run_name):
     with Rationed(database.address, 9) as connection, pytest.raises(CutShortError):
         push(connection, run_name, expected)
     assert pull(database, run_name) == tangled_run()
-    assert resumed(run_name, Workers()) == expected
+    assert resumed(run_name, Resumption(Workers())) == expected
     assert_as_if_undisturbed(database, run_name, expected)
 
 
@@ -107,7 +107,7 @@ def test_a_reader_is_not_misled_by_stages_that_end_meanwhile(database, run_name)
     run = continued(tangled_run(), "components")
     push(database, run_name, run)
     header = header_of(database, run_name)
-    resumed(run_name, Workers())
+    resumed(run_name, Resumption(Workers()))
     assert read_run(database, header) == run
 
 
@@ -131,7 +131,7 @@ def test_of_two_runs_with_one_name_one_is_refused(database, run_name):
 
 
 def test_a_writer_gives_way_to_whoever_resumes_its_run(database, run_name):
-    progress = in_mid_write("fragments", lambda: resumed(run_name, Workers()))
+    progress = in_mid_write("fragments", lambda: resumed(run_name, Resumption(Workers())))
     with pytest.raises(ServiceError, match="another process has resumed or deleted"):
         in_neo4j(tangled_run(), run_name, "", Workers(1, progress))
     assert_as_if_undisturbed(database, run_name, continued(tangled_run()))

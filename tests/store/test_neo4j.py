@@ -58,6 +58,13 @@ def test_push_and_pull_lose_nothing(database, run_name):
     assert pulled.provenance == run.provenance
 
 
+def test_codons_and_strands_are_kept(database, run_name):
+    records = [Record("a", "MK", "ATGaaa", flipped=True), Record("b", "MKV", "ATGAAGGTT")]
+    run = continued(new_run(records))
+    push(database, run_name, run)
+    assert pull(database, run_name) == run
+
+
 @pytest.mark.parametrize("sequences", [["MKV"], ["", ""], ["MKVLA", "MKVLA"], ["W", "", "C"]])
 def test_families_with_no_edges(database, run_name, sequences):
     run = new_run(sequences)

@@ -139,6 +139,7 @@ def test_a_flipped_bit_is_refused_or_harmless(path):
         ("sequences.json", with_value([0, "header"], None)),
         ("sequences.json", with_value([0, "header"], "\ud800")),
         ("sequences.json", with_value([0, "letters"], "MKV")),
+        ("sequences.json", with_value([0, "coding"], "ATG")),
         ("sequences.json", with_value([0, "original"], 0.0)),
         ("sequences.json", lambda _: "[" * 100_000),
         ("provenance.json", lambda _: "[]"),

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from graphalign.errors import ServerLostError, ServiceError
-from graphalign.pipeline.execution import in_neo4j, resumed
+from graphalign.pipeline.execution import Resumption, in_neo4j, resumed
 from graphalign.store.graph.catalogue import header_of
 from graphalign.store.locate import connect
 from graphalign.store.server.control import PrivateServer
@@ -140,7 +140,7 @@ def test_a_server_killed_in_mid_write_is_started_again_and_the_run_goes_on(serve
     with connect() as database:
         header = header_of(database, "cut-short")
         assert (header["stage"], header["writing"]) == ("successions", True)
-        assert resumed("cut-short", Workers()) == expected
+        assert resumed("cut-short", Resumption(Workers())) == expected
         push(database, "whole", expected)
         assert picture(database, "cut-short") == picture(database, "whole")
 
