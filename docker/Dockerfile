@@ -1,0 +1,17 @@
+# From the project's root: docker build -f docker/Dockerfile -t graphalign .
+FROM python:3.12-slim AS build
+WORKDIR /source
+COPY pyproject.toml README.md LICENSE ./
+COPY cypher cypher
+COPY graphalign graphalign
+RUN python -m venv /opt/graphalign && /opt/graphalign/bin/pip install --no-cache-dir ".[figures]"
+
+FROM python:3.12-slim
+COPY --from=build /opt/graphalign /opt/graphalign
+# Kernels are compiled for the processor at first use. Any user id may keep them here.
+RUN install -d -m 1777 /cache /data
+ENV PATH=/opt/graphalign/bin:$PATH GRAPHALIGN_CACHE=/cache MPLCONFIGDIR=/cache/matplotlib
+USER 1000:1000
+WORKDIR /data
+ENTRYPOINT ["graphalign"]
+CMD ["--help"]
