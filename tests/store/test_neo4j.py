@@ -9,6 +9,7 @@ from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Comparisons, Fate
 from graphalign.model.records import Record
+from graphalign.model.run import Run
 from graphalign.model.settings import CHOICES
 from graphalign.pipeline.context import Context
 from graphalign.pipeline.execution import in_neo4j
@@ -17,6 +18,7 @@ from graphalign.store.graph import reader, writer
 from graphalign.store.graph.store import Neo4jStore
 from graphalign.workers import Workers
 from tests.store.graphs import SEQUENCES, picture, pull, push, tangled_run
+from tests.support.auditing import refined_run
 from tests.support.families import continued, new_run
 
 
@@ -56,6 +58,14 @@ def test_push_and_pull_lose_nothing(database, run_name):
     pulled = pull(database, run_name)
     assert pulled == run
     assert pulled.provenance == run.provenance
+
+
+def test_moves_are_written_over_a_completed_run(database, run_name):
+    refined = refined_run()
+    assert {Fate.PARTED, Fate.JOINED} <= set(refined.edges.fate)
+    start = Run.new(refined.family, refined.settings, refined.constraints)
+    push(database, run_name, continued(start, "completion")).commit(refined)
+    assert pull(database, run_name) == refined
 
 
 def test_codons_and_strands_are_kept(database, run_name):
