@@ -30,7 +30,10 @@ class AlignmentView {
     this.share = this.run.weightShare(fates);
     this.markColour = FATE_COLOURS[fates.length === 1 ? fates[0] : Fate.CUT];
     const [width, height] = this.corner(this.run.names.length, this.run.width);
-    Object.assign(byId("alignment-extent").style, { width: `${width}px`, height: `${height + 2}px` });
+    Object.assign(byId("alignment-extent").style, {
+      width: `${width}px`,
+      height: `${height + 2}px`,
+    });
     this.centreOn(middle);
   }
 
@@ -60,7 +63,10 @@ class AlignmentView {
   siteUnder({ offsetX, offsetY }) {
     if (offsetX < this.margin || offsetY < HEAD) return NONE;
     const [x, y] = this.place(0, 0);
-    return this.run.siteAt(Math.floor((offsetY - y) / this.line), Math.floor((offsetX - x) / this.cell));
+    return this.run.siteAt(
+      Math.floor((offsetY - y) / this.line),
+      Math.floor((offsetX - x) / this.cell),
+    );
   }
 
   centreOn(column) {
@@ -71,9 +77,12 @@ class AlignmentView {
   /** Scroll to the sites: to all if they fit, else to the last. */
   reveal(sites) {
     const middle = (values, room) =>
-      Math.abs(values[0] - values.at(-1)) < room - 2 ? (values[0] + values.at(-1)) / 2 : values.at(-1);
+      Math.abs(values[0] - values.at(-1)) < room - 2
+        ? (values[0] + values.at(-1)) / 2
+        : values.at(-1);
     const rowsInView = (this.frame.clientHeight - HEAD) / this.line;
-    this.frame.scrollTop = (middle(sites.map(this.run.row), rowsInView) + 0.5 - rowsInView / 2) * this.line;
+    this.frame.scrollTop =
+      (middle(sites.map(this.run.row), rowsInView) + 0.5 - rowsInView / 2) * this.line;
     this.centreOn(middle(sites.map(this.run.column), this.columnsInView));
   }
 
@@ -98,9 +107,15 @@ class AlignmentView {
     const { frame, run } = this;
     const pen = penFor(this.canvas, frame.clientWidth, frame.clientHeight);
     const range = (first, count, limit) =>
-      Array.from({ length: Math.ceil(count) + 1 }, (_, i) => Math.floor(first) + i).filter((i) => i < limit);
+      Array.from({ length: Math.ceil(count) + 1 }, (_, i) => Math.floor(first) + i).filter(
+        (i) => i < limit,
+      );
     const columns = range(this.firstColumn, this.columnsInView, run.width);
-    const rows = range(frame.scrollTop / this.line, frame.clientHeight / this.line, run.names.length);
+    const rows = range(
+      frame.scrollTop / this.line,
+      frame.clientHeight / this.line,
+      run.names.length,
+    );
     Object.assign(pen, { font: `${this.cell - 2}px ${MONO}`, textAlign: "center" });
     for (const row of rows) for (const column of columns) this.drawCell(pen, row, column);
     if (this.answer) this.drawAnswer(pen);
@@ -136,7 +151,11 @@ class AlignmentView {
   drawAnswer(pen) {
     const frameOf = (site, colour, width) => {
       Object.assign(pen, { strokeStyle: colour, lineWidth: width });
-      pen.strokeRect(...this.place(this.run.row(site), this.run.column(site)), this.cell, this.line);
+      pen.strokeRect(
+        ...this.place(this.run.row(site), this.run.column(site)),
+        this.cell,
+        this.line,
+      );
     };
     for (const step of this.answer.witnesses.find(({ kind }) => kind !== "edges")?.steps ?? []) {
       const colour = step.fate && step.fate !== "kept" ? stepColour(step) : `${INK}70`;
@@ -153,7 +172,8 @@ class AlignmentView {
       const [[x], height] = [this.place(0, column), this.confidence[column] * TRACK_HEIGHT];
       const colour = chosen.includes(column) ? INK : `${CONFIDENCE_COLOUR}b0`;
       fillRect(pen, colour, x, HEAD - 4 - height, this.cell - (this.cell > 4), height);
-      if ((column + 1) % step === 0) write(pen, column + 1, x + this.cell / 2, 9, { colour: FAINT });
+      if ((column + 1) % step === 0)
+        write(pen, column + 1, x + this.cell / 2, 9, { colour: FAINT });
     }
   }
 

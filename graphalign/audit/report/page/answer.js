@@ -22,7 +22,9 @@ function showAnswer(run, answer, onChoose) {
 
 function witnessList(run, { kind, caption, steps }, open, onChoose) {
   const item = (step) => {
-    const facts = [step.weight === null ? null : `weight ${step.weight}`, step.fate].filter(Boolean);
+    const facts = [step.weight === null ? null : `weight ${step.weight}`, step.fate].filter(
+      Boolean,
+    );
     const text = `${run.told(step.first)} ${PHRASES[step.relation]} ${run.told(step.second)}`;
     const remark = html("span", { className: "remark" }, facts.join(", "));
     remark.style.color = stepColour(step);

@@ -48,18 +48,25 @@ class DotPlot {
 
   /** Each edge between the sequences, as a site on each axis and a fate. */
   pairs() {
-    const { edges, sequenceOf, originals, edgeCount } = this.run;
+    const { edges, fragments, sequenceOf, originals } = this.run;
     const [across, down] = this.sequences.map((sequence) => originals[sequence]);
     const [low, high] = ascending([across, down]);
-    const between = (e) => sequenceOf[edges.first[e]] === low && sequenceOf[edges.second[e]] === high;
-    return where(edgeCount, between).map((edge) => {
+    const between = [];
+    // Each fragment has an edge for each of its positions, and they come in the same order.
+    for (let at = 0, edge = 0; at < fragments.length.length; edge += fragments.length[at++]) {
+      if (sequenceOf[fragments.first[at]] !== low) continue;
+      if (sequenceOf[fragments.second[at]] !== high) continue;
+      for (let step = 0; step < fragments.length[at]; step++) between.push(edge + step);
+    }
+    return between.map((edge) => {
       const [x, y] = across === low ? this.run.ends(edge) : this.run.ends(edge).reverse();
       return { x: x + this.x.shift, y: y + this.y.shift, edge, fate: edges.fate[edge] };
     });
   }
 
   pairNear(left, top) {
-    const distance = ({ x, y }) => Math.hypot(this.x.pixel(x + 0.5) - left, this.y.pixel(y + 0.5) - top);
+    const distance = ({ x, y }) =>
+      Math.hypot(this.x.pixel(x + 0.5) - left, this.y.pixel(y + 0.5) - top);
     const [nearest] = this.pairs().sort((a, b) => distance(a) - distance(b));
     return nearest && distance(nearest) < REACH ? [nearest.x, nearest.y] : null;
   }
@@ -67,7 +74,12 @@ class DotPlot {
   draw() {
     const { clientWidth: width, clientHeight: height } = byId("dotplot");
     const [pen, [across, down]] = [penFor(this.canvas, width, height), this.sequences];
-    const box = [PLOT.left, PLOT.top, width - PLOT.left - PLOT.right, height - PLOT.top - PLOT.bottom];
+    const box = [
+      PLOT.left,
+      PLOT.top,
+      width - PLOT.left - PLOT.right,
+      height - PLOT.top - PLOT.bottom,
+    ];
     this.x = this.axis(across, PLOT.left, width - PLOT.right);
     this.y = this.axis(down, PLOT.top, height - PLOT.bottom);
     this.drawGrid(pen, box);
@@ -84,7 +96,8 @@ class DotPlot {
       if (y !== NONE && this.run.group(x) === this.run.group(y)) dash(x, y, "#d6e5f5", 11);
     }
     for (const { x, y, edge, fate } of this.pairs()) {
-      const probability = this.run.method === "posterior" ? this.run.edges.weight[edge] / UNIT : 0.7;
+      const probability =
+        this.run.method === "posterior" ? this.run.edges.weight[edge] / UNIT : 0.7;
       dash(x, y, FATE_COLOURS[fate], 1 + 2.5 * Math.min(probability, 1));
     }
     this.drawChoice(pen, box);

@@ -44,7 +44,10 @@ function showGraph(run, answer, onChoose) {
   const { chosen, sites, steps } = localGraph(run, answer);
   const [rows, columns] = [run.row, run.column].map((place) => ascending(unique(sites.map(place))));
   const names = rows.map((row) => shortened(run.names[run.order[row]], 16));
-  const [frame, margin] = [byId("graph"), 16 + 7 * Math.max(6, ...names.map((name) => name.length))];
+  const [frame, margin] = [
+    byId("graph"),
+    14 + 8 * Math.max(6, ...names.map((name) => name.length)),
+  ];
   const across = Math.max((frame.clientWidth - margin) / columns.length, NODE.width + 8);
   const down = clamp((frame.clientHeight - 28) / rows.length, NODE.height + 6, 64);
   const [width, height] = [margin + across * columns.length, 24 + down * rows.length];
@@ -56,7 +59,12 @@ function showGraph(run, answer, onChoose) {
   frame.replaceChildren(
     svg(
       "svg",
-      { viewBox: `0 0 ${width} ${height}`, width: "100%", role: "img", class: faded ? "proved" : "" },
+      {
+        viewBox: `0 0 ${width} ${height}`,
+        width: "100%",
+        role: "img",
+        class: faded ? "proved" : "",
+      },
       svg("text", { x: margin - 10, y: 12, class: "name axis" }, "column"),
       ...columns.map((column) => svg("text", { x: x(column), y: 12, class: "axis" }, column + 1)),
       ...rows.flatMap((row, i) => [

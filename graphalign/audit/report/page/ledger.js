@@ -20,8 +20,7 @@ class Ledger extends Run {
   tally = (edges) => `${counted(edges.length, "edge")} of weight ${amount(this.weightOf(edges))}`;
 
   edgesAt(site) {
-    const { first, second } = this.edges;
-    return where(this.edgeCount, (edge) => first[edge] === site || second[edge] === site);
+    return ascending([...rowsWith(this.edges.first, site), ...rowsWith(this.edges.second, site)]);
   }
 
   edgesBetween(one, other, among = this.edgesAt(one)) {
@@ -32,7 +31,7 @@ class Ledger extends Run {
   /** The edges that a decision acted on, or only those to which it gave one fate. */
   edgesOf(decision, fate) {
     const { effects } = this;
-    return where(effects.edge.length, (row) => effects.decision[row] === decision)
+    return rowsWith(effects.decision, decision)
       .filter((row) => fate === undefined || effects.fate[row] === fate)
       .map((row) => effects.edge[row]);
   }
@@ -40,7 +39,7 @@ class Ledger extends Run {
   /** Each fate that an edge was given, in order, with the decision that gave it. */
   history(edge) {
     const { effects } = this;
-    const rows = where(effects.edge.length, (row) => effects.edge[row] === edge);
+    const rows = rowsWith(effects.edge, edge);
     return rows.map((row) => ({ fate: effects.fate[row], decision: effects.decision[row] }));
   }
 
@@ -68,7 +67,8 @@ class Ledger extends Run {
   }
 
   edgeStep(edge, start = NONE) {
-    const [first, second] = this.ends(edge)[1] === start ? this.ends(edge).reverse() : this.ends(edge);
+    const [first, second] =
+      this.ends(edge)[1] === start ? this.ends(edge).reverse() : this.ends(edge);
     const weight = this.isAnchor(edge) ? null : this.edges.weight[edge] / UNIT;
     return { relation: "edge", first, second, weight, fate: FATE_NAMES[this.edges.fate[edge]] };
   }
@@ -96,7 +96,10 @@ class Ledger extends Run {
   /** The steps from one site, over a ban between their groups, to the other. */
   banBetween(group, one, other) {
     const ban = this.bans
-      .flatMap(([a, b]) => [[a, b], [b, a]])
+      .flatMap(([a, b]) => [
+        [a, b],
+        [b, a],
+      ])
       .find(([near, far]) => group[near] === group[one] && group[far] === group[other]);
     return this.stepsAlong(ban ? unique([one, ...ban, other]) : []).map((step) =>
       step.first === ban[0] && step.second === ban[1] ? { ...step, relation: "banned" } : step,

@@ -39,9 +39,10 @@ class Report {
     this.view.configure({
       cell: Number(byId("size").value),
       colouring: byId("colouring").value,
-      fates: byId("marks").value === "lost"
-        ? where(FATE_NAMES.length, (fate) => !holds(fate))
-        : JSON.parse(byId("marks").value),
+      fates:
+        byId("marks").value === "lost"
+          ? where(FATE_NAMES.length, (fate) => !holds(fate))
+          : JSON.parse(byId("marks").value),
     });
     this.overview.draw();
   }
@@ -92,7 +93,11 @@ class Report {
     byId("hover").textContent = labels.length === 1 ? "Click a second residue to compare." : "";
     showAnswer(this.run, this.view.answer, this.visit);
     this.show();
-    history.replaceState(null, "", `#${new URLSearchParams(labels.map((label) => ["site", label]))}`);
+    history.replaceState(
+      null,
+      "",
+      `#${new URLSearchParams(labels.map((label) => ["site", label]))}`,
+    );
   }
 
   show() {

@@ -17,7 +17,10 @@ class Overview {
     const { run, view } = this;
     const width = byId("overview").clientWidth;
     const pen = penFor(this.canvas, width, OVERVIEW_HEIGHT);
-    const [across, down] = [Math.min(width, run.width), Math.min(OVERVIEW_HEIGHT, run.names.length)];
+    const [across, down] = [
+      Math.min(width, run.width),
+      Math.min(OVERVIEW_HEIGHT, run.names.length),
+    ];
     const [cell, line] = [width / across, OVERVIEW_HEIGHT / down];
     for (let y = 0; y < down; y++) {
       for (let x = 0; x < across; x++) {

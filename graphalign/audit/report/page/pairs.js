@@ -20,7 +20,8 @@ function whyTogether(run, one, other, edges) {
   if (edge === undefined) return throughOthers(run, one, other, edges.length > 0);
   if (run.edges.fate[edge] === Fate.RESTORED) return whyRestored(run, edge);
   const witnesses = [witness("path", "Their edge", [run.edgeStep(edge, one)])];
-  if (run.isAnchor(edge)) return finding("anchored", `${run.origin(edge)} demands it`, { witnesses });
+  if (run.isAnchor(edge))
+    return finding("anchored", `${run.origin(edge)} demands it`, { witnesses });
   const details = toldSupport(run, one, other, heldInGroup(run, one));
   return finding("aligned", `${run.origin(edge)} pairs them`, { details, witnesses });
 }
@@ -76,7 +77,8 @@ function whyApart(run, one, other, edges) {
   if (!edges.length) return blocked(neverProposed(run, one, other), "What now keeps them apart");
   // Later rounds propose again only what is still open, so the last proposal settled it.
   const found = whySetBack(run, edges.at(-1));
-  if (["cut", "dropped"].includes(found.verdict)) return blocked(found, "Why it cannot be restored");
+  if (["cut", "dropped"].includes(found.verdict))
+    return blocked(found, "Why it cannot be restored");
   const chain = found.witnesses[0].steps;
   if (isThePair(chain[0].first, chain.at(-1).second)) return found;
   return blocked(found, "What now keeps the pair itself apart");
@@ -94,8 +96,12 @@ function withObstacle(run, found, one, other, caption) {
 function neverProposed(run, one, other) {
   const compared = run.comparisons;
   const [low, high] = ascending([run.sequenceOf[one], run.sequenceOf[other]]);
-  if (compared.one.length && !compared.one.some((s, i) => s === low && compared.other[i] === high)) {
-    const reason = "the pair was never proposed, because their sequences were not compared directly";
+  if (
+    compared.one.length &&
+    !compared.one.some((s, i) => s === low && compared.other[i] === high)
+  ) {
+    const reason =
+      "the pair was never proposed, because their sequences were not compared directly";
     return finding("never proposed", reason);
   }
   const details = [toldRivals(run, one, other), toldRivals(run, other, one)];

@@ -44,7 +44,8 @@ function edgesLeftBy(run, cut) {
   const { effects, edges, decisions } = run;
   const gone = new Uint8Array(run.edgeCount);
   for (let row = 0; effects.decision[row] <= cut; row++) gone[effects.edge[row]] = 1;
-  const broughtIn = (edge) => edges.level[edge] !== NONE && edges.level[edge] < decisions.round[cut];
+  const broughtIn = (edge) =>
+    edges.level[edge] !== NONE && edges.level[edge] < decisions.round[cut];
   return where(run.edgeCount, (edge) => broughtIn(edge) && !gone[edge]);
 }
 
@@ -118,7 +119,7 @@ function sitesAlong(run, candidates) {
     if (rows.has(each)) rows.get(each)[run.sequenceOf[site]] = site;
   });
   const [grid, sites] = [[...rows.values()], []];
-  for (let here = 0; here < grid.length - 1; ) {
+  for (let here = 0; here < grid.length - 1;) {
     const from = grid[here];
     const follows = (site, sequence) => from[sequence] !== NONE && site > from[sequence];
     here = grid.findLastIndex((row) => row.some(follows));

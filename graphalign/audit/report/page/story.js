@@ -13,7 +13,10 @@ function aboutSite(run, site) {
     witnesses.push(...dropped.witnesses);
   }
   if (move !== NONE) details.push(toldMove(run, site));
-  for (const [caption, held] of [["The edges that hold it", true], ["The edges that it lost", false]]) {
+  for (const [caption, held] of [
+    ["The edges that hold it", true],
+    ["The edges that it lost", false],
+  ]) {
     const chosen = edges.filter((edge) => holds(run.edges.fate[edge]) === held);
     if (chosen.length) witnesses.push(witness("edges", caption, run.heaviestFirst(chosen, site)));
   }
@@ -23,14 +26,15 @@ function aboutSite(run, site) {
 }
 
 function lastDecisions(run, edges) {
-  const last = new Int32Array(run.edgeCount).fill(NONE);
-  run.effects.edge.forEach((edge, row) => (last[edge] = run.effects.decision[row]));
-  return edges.map((edge) => last[edge]);
+  const [last, { edge, decision }] = [new Int32Array(run.edgeCount).fill(NONE), run.effects];
+  for (let row = 0; row < edge.length; row++) last[edge[row]] = decision[row];
+  return edges.map((each) => last[each]);
 }
 
 function outcome(run, site, proposed) {
   const [others, column] = [run.groupSize[run.group(site)] - 1, run.column(site) + 1];
-  if (others) return ["aligned", `is aligned with ${counted(others, "residue")} in column ${column}`];
+  if (others)
+    return ["aligned", `is aligned with ${counted(others, "residue")} in column ${column}`];
   let cause = proposed ? "none of its edges holds" : "no evidence ever proposed a partner";
   if (run.isDoubtful(site)) cause = "its place is too doubtful";
   return ["unaligned", `stands in column ${column} but is aligned with nothing: ${cause}`];
