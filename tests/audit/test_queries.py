@@ -23,8 +23,9 @@ from graphalign.store.graph.schema import EDGE_TYPES
 from graphalign.store.graph.store import Neo4jStore
 from graphalign.store.queries import cypher, named_queries
 from graphalign.store.server.browser import browser_files
+from tests.support.auditing import KINDS_OF_RUN, telling_pairs
 from tests.support.commands import EXAMPLES, succeed
-from tests.support.exploring import AWKWARD_NAMES, METHODS, eventful_run, seeded_pairs, site_names
+from tests.support.exploring import AWKWARD_NAMES, eventful_run, site_names
 
 
 class Stored:
@@ -45,7 +46,7 @@ class Stored:
         return np.random.default_rng(1).choice(len(self.sites), count).tolist()
 
 
-@pytest.fixture(scope="module", params=METHODS)
+@pytest.fixture(scope="module", params=KINDS_OF_RUN)
 def stored(request, address):
     with Connection(address) as connection:
         stored = Stored(connection, request.param)
@@ -72,7 +73,7 @@ def drawn_edges(rows):
 
 
 def test_why_gives_the_verdict_of_explain(stored):
-    pairs = seeded_pairs(stored.run, np.random.default_rng(0), 1000)
+    pairs = telling_pairs(stored.run, 0, 1000)
     pairs += [*banned_sites(stored.run).tolist(), (len(stored.sites) - 1, len(stored.sites) - 2)]
     verdicts = set()
     for one, other in (pair for pair in pairs if pair[0] != pair[1]):
@@ -186,7 +187,7 @@ def test_a_sites_neighbourhood_and_order_are_on_record(stored):
 
 def test_every_crossing_is_an_aligned_pair_that_rules_the_pair_out(stored):
     group, found = stored.run.sites.group, 0
-    for one, other in seeded_pairs(stored.run, np.random.default_rng(2), 60):
+    for one, other in telling_pairs(stored.run, 2, 60):
         originals = stored.run.family.original_site[[one, other]]
         for row in stored.ask("crossings", one, other):
             left, right = stored.sites.index(row["site"]), stored.sites.index(row["other"])

@@ -21,8 +21,9 @@ from graphalign.model.graph import Fate
 from graphalign.model.records import printable
 from graphalign.store import runfile
 from graphalign.store.graph.schema import EDGE_TYPES
+from tests.support.auditing import METHODS
 from tests.support.commands import fail, succeed
-from tests.support.exploring import AWKWARD_NAMES, METHODS, awkward_run, eventful_run, site_names
+from tests.support.exploring import AWKWARD_NAMES, awkward_run, eventful_run, site_names
 from tests.support.families import related_sequences, run_method
 
 
@@ -61,7 +62,7 @@ def test_the_tables_give_back_the_alignment_and_the_edges(saved, method):
     assert ("refused", "refusal") in causes
     assert {action for fate, action in causes if fate == "cut"} <= {"cut"}
     assert {s["name"]: s["copy_of"] for s in table(file, "sequences") if s["copy_of"]} == {
-        "eight": "copy"
+        "replica": "eight"
     }
 
 

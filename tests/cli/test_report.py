@@ -13,15 +13,9 @@ from graphalign.model.graph import Fate
 from graphalign.model.history import banned_sites
 from graphalign.model.records import printable
 from graphalign.store import runfile
+from tests.support.auditing import KINDS_OF_RUN, METHODS, telling_pairs
 from tests.support.commands import fail, succeed
-from tests.support.exploring import (
-    AWKWARD_NAMES,
-    METHODS,
-    awkward_run,
-    eventful_run,
-    seeded_pairs,
-    site_names,
-)
+from tests.support.exploring import AWKWARD_NAMES, awkward_run, eventful_run, site_names
 from tests.support.families import related_sequences, run_method, tangled_sequences
 
 EXPLAIN = """async (questions) => {
@@ -83,7 +77,7 @@ def as_step(step):
 
 def require_same_explanations(page, run, pairs, sites):
     rng, explainer = np.random.default_rng(0), Explainer(run)
-    questions = seeded_pairs(run, rng, pairs) + banned_sites(run).tolist()
+    questions = telling_pairs(run, 0, pairs) + banned_sites(run).tolist()
     questions += [(site, site) for site in rng.choice(run.family.site_count, sites).tolist()]
     answers = json.loads(page.evaluate(EXPLAIN, questions))
     for question, answer in zip(questions, answers, strict=True):
@@ -91,12 +85,13 @@ def require_same_explanations(page, run, pairs, sites):
     return {answer["verdict"] for answer in answers}
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", KINDS_OF_RUN)
 def test_the_page_says_what_explain_says_word_for_word(page, show, method):
     show(eventful_run(method))
     verdicts = require_same_explanations(page, eventful_run(method), 1000, 200)
     assert verdicts >= {"aligned", "indirect", "never proposed", "refused", "banned", "copy"}
-    assert method == "dialign" or verdicts >= {"cut", "dropped", "restored"}
+    assert method != "mincut" or verdicts >= {"cut", "dropped", "restored"}
+    assert method != "refined" or verdicts >= {"joined", "parted", "doubtful"}
 
 
 @pytest.mark.parametrize("cycles", ["threshold", "hybrid"])
