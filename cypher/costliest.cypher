@@ -2,9 +2,12 @@
 MATCH (decision:Decision&(Cut|Drop|Refusal|Ban|Move) {graphalign_run: $run})
 WHERE decision.id > 0
 WITH decision ORDER BY decision.cost DESC, decision.id LIMIT 10
+// A drop or a move has a residue for its subject.
+OPTIONAL MATCH (subject:Site {graphalign_run: $run, id: decision.subject}) WHERE decision:Drop|Move
 RETURN decision.id AS decision, [kind IN labels(decision) WHERE kind <> 'Decision'][0] AS kind,
   decision.cost / 1000.0 AS cost, size(decision.edges) AS edges,
   [(decision)-[:SOURCE]->(site) | site.sequence + ':' + site.position][0] AS source,
   [(decision)-[:SINK]->(site) | site.sequence + ':' + site.position][0] AS sink,
-  [decision] + [link = (decision)-[:SOURCE|SINK]->() | link] AS picture
+  [decision] + [link = (decision)-[:SOURCE|SINK]->() | link]
+    + coalesce([own = (subject)-[{decision: decision.id}]-() | own][..3], []) AS picture
 ORDER BY cost DESC, decision

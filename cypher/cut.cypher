@@ -26,7 +26,9 @@ CALL (cut, gone, root, side) {
 RETURN cut.id AS decision, cut.cost / 1000.0 AS cost, size(cut.edges) AS edges,
   toLower(type(role)) AS side, root.sequence + ':' + root.position AS terminal,
   size(side) AS residues,
-  [terminal] + paths + [member IN side WHERE member = root OR size(side) <= 10 |
-    [own = (member)-[edge]-() WHERE edge.level <= cut.round AND NOT edge.id IN gone | own][..9]
-  ] AS picture
+  [terminal] + paths + [member IN side WHERE member = root OR size(side) <= 10 | [
+    own = (member)-[edge]-()
+    WHERE edge.level <= cut.round AND NOT edge.id IN gone
+      AND (size(side) > 10 OR startNode(edge) = member) | own
+  ][..9]] AS picture
 ORDER BY side DESC

@@ -162,14 +162,17 @@ def test_the_search_the_keys_the_dot_plot_and_the_list_choose_residues(page, sho
 def test_the_summary_has_settings_versions_and_times(page, tmp_path):
     (tmp_path / "in.fa").write_text(">a\nATGAAAGTTCTGTGGCAT\n>b\nATGAAAGTTTGGCAT\n")
     succeed("align", tmp_path / "in.fa", "--codon", "--save", tmp_path / "run.galign")
+    succeed("pin", tmp_path / "run.galign", "a:1", "b:2")
     succeed("report", tmp_path / "run.galign", "-o", tmp_path / "run.html")
     page.goto((tmp_path / "run.html").as_uri())
     run = runfile.load(tmp_path / "run.galign")
     expect(page.locator("#settings")).to_contain_text(f"method{run.settings.method}")
     for fact in (*run.provenance["seconds"], *run.provenance["versions"].values()):
         expect(page.locator("#provenance")).to_contain_text(fact)
-    answer = json.loads(page.evaluate(EXPLAIN, [[0, 7]]))
-    assert answer == [as_the_page_has_it(Explainer(run).pair(0, 7))]
+    pair = [run.family.site_at(0, 0), run.family.site_at(1, 1)]
+    (answer,) = json.loads(page.evaluate(EXPLAIN, [pair]))
+    assert answer == as_the_page_has_it(Explainer(run).pair(*pair))
+    assert "is waiting" in str(answer["details"])
 
 
 def test_names_stay_text(page, show):

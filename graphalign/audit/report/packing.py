@@ -11,7 +11,7 @@ from graphalign.audit import appearance
 from graphalign.model.arrays import UNIT
 from graphalign.model.decisions import TOO_DOUBTFUL, Action
 from graphalign.model.graph import ANCHOR_ROUND, EVIDENCE_ROUND, Fate
-from graphalign.model.history import banned_sites, joins_of
+from graphalign.model.history import banned_sites, joins_of, sites_of_pair
 from graphalign.model.names import unique_names
 from graphalign.model.records import printable
 from graphalign.model.run import TABLES, Run
@@ -43,6 +43,11 @@ def packed(run: Run) -> dict[str, Any]:
         "minConfidence": f"{run.settings.min_confidence:g}",
         "pins": len(run.constraints.pins),
         "bans": banned_sites(run).tolist(),
+        "waiting": [
+            [kind, *sites_of_pair(family, pair)]
+            for kind, pairs in (("pin", run.curation.pins), ("ban", run.curation.bans))
+            for pair in sorted(pairs)
+        ],
         "tables": tables | {"joins": {"edge": _column(joins_of(run))}},
     }
 

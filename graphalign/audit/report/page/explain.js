@@ -19,6 +19,11 @@ function explainPair(run, one, other) {
     const packed = "only because residues that nothing aligns share columns to save room";
     found.details.push(`Both stand in column ${column} ${packed}.`);
   }
+  for (const [kind, ...pair] of run.waiting) {
+    if (!pair.includes(one) || !pair.includes(other)) continue;
+    const remedy = "`graphalign resume` applies it in a new run";
+    found.details.push(`A ${kind} of this pair is waiting: ${remedy}.`);
+  }
   const state = aligned ? `are aligned in column ${column}` : "are not aligned";
   const reason = `${run.told(one)} and ${run.told(other)} ${state}: ${found.reason}.`;
   return { ...found, aligned, reason };

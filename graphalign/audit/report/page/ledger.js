@@ -17,7 +17,11 @@ class Ledger extends Run {
   groupsAt = (turn) => groupsFrom(this, this.joins.edge.subarray(0, turn));
   graphOf = (edges) => graphOf(this.siteCount, this.edges.first, this.edges.second, edges);
   weightOf = (edges) => edges.reduce((sum, edge) => sum + this.edges.weight[edge], 0);
-  tally = (edges) => `${counted(edges.length, "edge")} of weight ${amount(this.weightOf(edges))}`;
+
+  tally(edges) {
+    const total = this.weightOf(edges);
+    return total ? `${counted(edges.length, "edge")} of weight ${amount(total)}` : "no edge";
+  }
 
   edgesAt(site) {
     return ascending([...rowsWith(this.edges.first, site), ...rowsWith(this.edges.second, site)]);

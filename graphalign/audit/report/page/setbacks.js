@@ -180,7 +180,7 @@ function whyMoved(run, one, other) {
   }
   return run.isDoubtful(movers[0])
     ? finding("doubtful", `the place of ${mover} is too doubtful to count`, rest)
-    : finding("parted", `they were at first, but refinement moved ${mover} away`, rest);
+    : finding("parted", `completion aligned them, but refinement moved ${mover}`, rest);
 }
 
 function toldMove(run, site) {
