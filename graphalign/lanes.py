@@ -5,6 +5,7 @@ operations in the order written, so results depend neither on the processor nor 
 """
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -109,6 +110,31 @@ def exceeds(_: Any, left: Any, right: Any) -> Any:
         return builder.zext(bits, ir.IntType(64))
 
     return types.int64(left, left), emit
+
+
+def _permutation(source_of: Callable[[int, int], int]) -> Any:
+    """Define an operation that fills each lane from another, or with zero if there is none."""
+
+    @intrinsic
+    def permute(_: Any, vector: Any) -> Any:
+        sources = [source_of(lane, vector.count) for lane in range(vector.count)]
+        mask = [source if source >= 0 else vector.count for source in sources]
+
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            zeros = ir.Constant(arguments[0].type, None)
+            order = ir.Constant(ir.VectorType(ir.IntType(32), vector.count), mask)
+            return builder.shuffle_vector(arguments[0], zeros, order)
+
+        return vector(vector), emit
+
+    return permute
+
+
+mirrored = _permutation(lambda lane, count: count - 1 - lane)
+up_one = _permutation(lambda lane, _: lane - 1)
+up_two = _permutation(lambda lane, _: lane - 2)
+up_four = _permutation(lambda lane, _: lane - 4)
+up_eight = _permutation(lambda lane, _: lane - 8)
 
 
 @intrinsic

@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from graphalign.cli import commands
+from graphalign.cli.examples import attach_examples
 from graphalign.cli.messages import say, show_log
 from graphalign.errors import GraphalignError, UsageError
 from graphalign.version import __version__
@@ -45,6 +46,7 @@ def cli() -> None:
 # Each module of `commands` holds the command of its own name.
 for module in pkgutil.iter_modules(commands.__path__):
     cli.add_command(getattr(import_module(f"{commands.__name__}.{module.name}"), module.name))
+attach_examples(cli)
 
 
 def run(arguments: list[str]) -> int:

@@ -1,33 +1,14 @@
 """Greedy insertion of edges under transitive closure, with frontiers kept for each group."""
 
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.consistency.verdicts import Outcome, Verdicts
 from graphalign.jit import helper, kernel
-from graphalign.model.arrays import NONE, Codes, Ids, Longs, blank, scratch
+from graphalign.model.arrays import NONE, Ids, Longs, scratch
 from graphalign.model.family import Family
 from graphalign.model.frontiers import Frontiers, consistent, together
-
-
-class Outcome(IntEnum):
-    JOINED = 0  # two groups became one
-    IMPLIED = 1  # the sites were together already
-    REFUSED = 2
-    BANNED = 3
-
-
-class Verdicts(NamedTuple):
-    """What became of each edge that was offered."""
-
-    outcome: Codes
-    turn: Ids  # how many joins came before it
-    ban: Ids  # the ban that it would have broken
-
-    @classmethod
-    def pending(cls, edges: int) -> "Verdicts":
-        return cls(np.empty(edges, np.uint8), scratch(edges), blank(edges))
 
 
 class _Affected(NamedTuple):
@@ -38,8 +19,8 @@ class _Affected(NamedTuple):
 class FrontierClosure:
     """Accepted edges and all that follows from them. A test for consistency takes constant time."""
 
-    def __init__(self, family: Family, bans: Ids) -> None:
-        self.frontiers = Frontiers.unconstrained(family)
+    def __init__(self, family: Family, bans: Ids, most_joins: int | None = None) -> None:
+        self.frontiers = Frontiers.unconstrained(family, most_joins)
         self.joins = 0
         self._bans = bans
         rows = len(self.frontiers.below)

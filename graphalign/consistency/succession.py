@@ -4,7 +4,7 @@ import numpy as np
 
 from graphalign.jit import kernel
 from graphalign.model.adjacency import Adjacency
-from graphalign.model.arrays import NONE, Ids, Longs, blank, ids, scratch, sums_by
+from graphalign.model.arrays import NONE, Ids, Longs, blank, ids, lowest_members, scratch, sums_by
 from graphalign.model.family import Family
 from graphalign.model.graph import Candidates, Successions
 
@@ -33,8 +33,7 @@ def tangles(nodes: int, source: Ids, target: Ids) -> Ids:
     finished = finishing_order(Adjacency.directed(nodes, source, target), ids(range(nodes)))
     tree = blank(nodes)
     _depth_first(Adjacency.directed(nodes, target, source), finished[::-1].copy(), tree)
-    _, lowest, number = np.unique(tree, return_index=True, return_inverse=True)
-    return ids(lowest[number])
+    return lowest_members(tree)
 
 
 def finishing_order(graph: Adjacency, roots: Ids) -> Ids:

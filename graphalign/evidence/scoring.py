@@ -43,5 +43,6 @@ def match_scores(alphabet: Alphabet, match: float, mismatch: float) -> Doubles:
 
 def with_ambiguity(scores: Doubles, alphabet: Alphabet) -> Doubles:
     """Extend scores to all codes: an ambiguous letter gets the mean of what it may stand for."""
+    meanings = alphabet.meanings
     # einsum sums in a fixed order, where a matrix product leaves that to the BLAS at hand.
-    return np.asarray(np.einsum("ai,ij,bj->ab", alphabet.meanings, scores, alphabet.meanings))
+    return np.asarray(np.einsum("aj,bj->ab", np.einsum("ai,ij->aj", meanings, scores), meanings))

@@ -50,6 +50,12 @@ def sums_by(keys: Integers, values: Integers, count: int) -> Longs:
     return np.bincount(keys, values, count).astype(np.int64)
 
 
+def lowest_members(labels: Integers) -> Ids:
+    """Rename each set of equal labels after the lowest position that it has."""
+    _, lowest, number = np.unique(labels, return_index=True, return_inverse=True)
+    return ids(lowest[number])
+
+
 def batches(costs: NDArray[Any], budget: float) -> list[slice]:
     """Split a list of jobs into consecutive slices that each cost about the budget."""
     batch = (np.cumsum(costs, dtype=np.float64) - costs) // budget

@@ -28,8 +28,9 @@ class Frontiers(NamedTuple):
     free_rows: Ids  # a stack, with its height in entry 0
 
     @classmethod
-    def unconstrained(cls, family: Family) -> "Frontiers":
-        sites, rows = family.site_count, family.site_count // 2 + 3
+    def unconstrained(cls, family: Family, most_joins: int | None = None) -> "Frontiers":
+        sites = family.site_count
+        rows = min(sites // 2, most_joins or sites) + 3
         below, above = scratch(rows, len(family)), scratch(rows, len(family))
         below[UNBOUNDED], above[UNBOUNDED] = family.starts[:-1] - 1, family.starts[1:]
         row = ids(np.append(blank(sites), UNBOUNDED))

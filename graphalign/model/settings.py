@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from graphalign.errors import UsageError
 
 CHOICES = {
-    "method": ("mincut", "dialign"),
+    "method": ("posterior", "mincut", "dialign"),
     "weights": ("dialign2", "dialign1", "sum"),
     "capacity": ("support", "unit", "similarity"),
     "terminals": ("nearest", "degree"),
@@ -41,7 +41,7 @@ class Matrix(NamedTuple):
 
 @dataclass(frozen=True)
 class Settings:
-    method: str = "mincut"
+    method: str = "posterior"
 
     # What is done to the records first
     adjust_direction: bool = False

@@ -15,6 +15,10 @@ from graphalign.pipeline.insertion import insert_fragments
 log = logging.getLogger(__name__)
 
 
+def anchor_edge_count(run: Run) -> int:
+    return len(run.constraints.pins) + sum(anchor.length for anchor in run.constraints.anchors)
+
+
 def with_anchors(run: Run, closure: FrontierClosure) -> Run:
     """Add the pins, then the anchors, as the first fragments, and accept those that fit."""
     pins = [Anchor(*pin, priority=np.inf) for pin in run.constraints.pins]

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphalign.consistency.components import components
 from graphalign.consistency.cycles import break_cycles
 from graphalign.consistency.layout import columns_of
 from graphalign.consistency.mincut import resolve_ambiguities
@@ -13,9 +12,10 @@ from graphalign.consistency.succession import candidate_columns, succession_grap
 from graphalign.model.arrays import NONE, UNIT, Flags, Ids, blank, sums_by
 from graphalign.model.decisions import Action, Decisions, Effects
 from graphalign.model.graph import ANCHOR_ROUND, Fate
-from graphalign.model.history import banned_sites, joins_of
+from graphalign.model.history import banned_sites
 from graphalign.model.run import Run
 from graphalign.pipeline.context import Context
+from graphalign.pipeline.insertion import joined_groups
 
 
 def find_components(run: Run, context: Context) -> Run:
@@ -54,9 +54,8 @@ def remove_crossings(run: Run, context: Context) -> Run:
 
 def lay_out(run: Run, context: Context) -> Run:
     """Turn the accepted edges into columns, and rate each site by the evidence that it kept."""
-    edges, joins = run.edges, joins_of(run)
-    group = components(len(run.sites), edges.first[joins], edges.second[joins])
-    column = columns_of(group, run.family.distinct, _kept_apart(run))
+    edges, group = run.edges, joined_groups(run)
+    column = columns_of(group, run.family.distinct, kept_apart(run))
     agrees = group[edges.first] == group[edges.second]
     ends = np.concatenate([edges.first, edges.second])
     kept = sums_by(ends, np.tile(agrees, 2), len(group))
@@ -65,7 +64,7 @@ def lay_out(run: Run, context: Context) -> Run:
     return replace(run, sites=sites)
 
 
-def _kept_apart(run: Run) -> Ids:
+def kept_apart(run: Run) -> Ids:
     """A site that is banned from another, or aligned with its copy, cannot be packed anywhere."""
     copied = run.family.original_site[len(run.sites) :]
     return np.concatenate([banned_sites(run).ravel(), copied])

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphalign.consistency.closure import FrontierClosure, Outcome, Verdicts
+from graphalign.consistency.closure import FrontierClosure
+from graphalign.consistency.components import components
+from graphalign.consistency.verdicts import Outcome, Verdicts
 from graphalign.model.arrays import NONE, Ids, Integers, ids, spans, starts_of, sums_by
 from graphalign.model.decisions import Action, Decisions, Effects
 from graphalign.model.graph import Fate
@@ -18,6 +20,12 @@ def closure_of(run: Run) -> FrontierClosure:
     joins = joins_of(run)
     closure.offer(run.edges.first[joins], run.edges.second[joins], np.arange(len(joins) + 1))
     return closure
+
+
+def joined_groups(run: Run) -> Ids:
+    """Label each site with the lowest one that the accepted edges tie it to."""
+    joins = joins_of(run)
+    return components(len(run.sites), run.edges.first[joins], run.edges.second[joins])
 
 
 def insert_fragments(run: Run, closure: FrontierClosure, round_: int) -> Run:

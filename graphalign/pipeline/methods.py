@@ -13,6 +13,8 @@ from graphalign.pipeline.graph_stages import (
     order_candidates,
     remove_crossings,
 )
+from graphalign.pipeline.posterior_stages import complete_by_weight, find_probabilities
+from graphalign.pipeline.refining import refine
 
 _RESOLUTION: dict[str, Stage] = {
     "components": find_components,
@@ -21,6 +23,12 @@ _RESOLUTION: dict[str, Stage] = {
     "paths": remove_crossings,
 }
 METHODS: dict[str, dict[str, Stage]] = {
+    "posterior": {
+        "fragments": find_probabilities,
+        **_RESOLUTION,
+        "completion": complete_by_weight,
+        COMPLETE: refine,
+    },
     "dialign": {"fragments": find_fragments, "completion": complete_greedily, COMPLETE: lay_out},
     "mincut": {
         "fragments": find_fragments,

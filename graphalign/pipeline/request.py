@@ -24,6 +24,7 @@ from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 from graphalign.model.run import Run
 from graphalign.model.settings import CHOICES, METHODS_USING, MOLECULES, Settings
+from graphalign.pipeline.limits import require_feasible
 from graphalign.version import __version__
 
 log = logging.getLogger(__name__)
@@ -64,6 +65,7 @@ class Request:
             records, molecule = translated(records, self.settings.genetic_code, label), "protein"
         constraints = self._constraints(records)
         run = Run.new(Family.of(records, molecule, constraints.rows), self.settings, constraints)
+        require_feasible(run)
         if molecule != "protein" and not self.settings.adjust_direction:
             _warn_of_reversed(records, label)
         return replace(run, provenance={"versions": versions()})

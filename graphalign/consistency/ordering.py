@@ -1,0 +1,172 @@
+"""Greedy insertion of single edges under transitive closure, in memory that grows with the sites.
+
+Frontiers need a number for each group and sequence. Here a group has just a height, which rises
+along every sequence. To join two groups, one is moved to the other's height, pushing on whatever is
+in its way. If that comes to push the other group, the two are in a fixed order and cannot join.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.consistency.verdicts import Outcome, Verdicts
+from graphalign.jit import helper, kernel
+from graphalign.model.arrays import NONE, Ids, Ints, Longs, scratch
+from graphalign.model.family import Family
+
+SPACING = 2**20  # room between two columns for what gets pushed
+MEMORY = 2**16  # how many refusals are remembered
+
+
+class _Groups(NamedTuple):
+    sequence_of: Ids  # with a NONE at the end, which both neighbours of the whole range index
+    group: Ids
+    next_member: Ids  # round a ring
+    size: Ints
+    height: Longs
+
+
+class _Push(NamedTuple):
+    heap: Ids
+    pushed: Ids
+    height: Longs  # by group: where the push would leave it
+    attempt: Longs  # by group: the last attempt that pushed it, with their count at the end
+    refused: Longs  # a hash table of pairs of groups
+
+
+class OrderedClosure:
+    """`columns` is any alignment of the family. The nearer to the result, the less work is left."""
+
+    def __init__(self, family: Family, bans: Ids, columns: Ids) -> None:
+        sites = family.site_count
+        self.joins, self._bans = 0, bans
+        self._groups = _Groups(
+            np.append(family.sequence_of, np.int32(NONE)),
+            np.arange(sites, dtype=np.int32),
+            np.arange(sites, dtype=np.int32),
+            np.ones(sites, np.int32),
+            columns.astype(np.int64) * SPACING,
+        )
+        heights, attempts = np.empty(sites, np.int64), np.zeros(sites + 1, np.int64)
+        self._push = _Push(
+            scratch(sites), scratch(sites), heights, attempts, np.zeros(MEMORY, np.int64)
+        )
+
+    def offer(self, first: Ids, second: Ids) -> Verdicts:
+        verdicts = Verdicts.pending(len(first))
+        state = self._groups, self._push, self._bans
+        self.joins = _insert(*state, first, second, self.joins, verdicts)
+        return verdicts
+
+
+@kernel
+def _insert(
+    groups: _Groups, push: _Push, bans: Ids, first: Ids, second: Ids, joins: int, verdicts: Verdicts
+) -> int:
+    for edge in range(len(first)):
+        a, b = groups.group[first[edge]], groups.group[second[edge]]
+        small, large = (a, b) if groups.size[a] < groups.size[b] else (b, a)
+        key = np.int64(small) << 32 | large
+        slot = (small * 40503 + large) % MEMORY
+        verdicts.turn[edge] = joins
+        if a == b:
+            verdicts.outcome[edge] = Outcome.IMPLIED
+        elif (
+            push.refused[slot] == key
+            or _meets(groups, first[edge], b)
+            or _meets(groups, second[edge], a)
+            or not _level(groups, push, small, large)
+        ):
+            verdicts.outcome[edge], push.refused[slot] = Outcome.REFUSED, key
+        elif _ban_between(groups, bans, a, b) != NONE:
+            verdicts.outcome[edge] = Outcome.BANNED
+            verdicts.ban[edge] = _ban_between(groups, bans, a, b)
+        else:
+            verdicts.outcome[edge] = Outcome.JOINED
+            _merge(groups, small, large)
+            joins += 1
+    return joins
+
+
+@helper
+def _meets(groups: _Groups, site: int, other: int) -> bool:
+    """Is the other group a few sites along this site's sequence? Most refusals are that simple."""
+    goal = groups.height[other]
+    step = 1 if groups.height[groups.group[site]] < goal else -1
+    for onward in range(site + step, site + 32 * step, step):
+        if groups.sequence_of[onward] != groups.sequence_of[site]:
+            break
+        if (groups.height[groups.group[onward]] - goal) * step >= 0:
+            return bool(groups.group[onward] == other)
+    return False
+
+
+@helper
+def _level(groups: _Groups, push: _Push, moving: int, fixed: int) -> bool:
+    """Bring one group to another's height, or change nothing and return False.
+
+    Groups are pushed in the order of their old heights, so each is settled before it pushes on.
+    """
+    if groups.height[moving] == groups.height[fixed]:
+        return True
+    step = 1 if groups.height[moving] < groups.height[fixed] else -1
+    push.attempt[-1] += 1
+    attempt, waiting, settled = push.attempt[-1], 1, 0
+    push.heap[0], push.height[moving] = moving, groups.height[fixed]
+    while waiting:
+        group = _pop(push.heap, waiting, groups.height, step)
+        push.pushed[settled] = site = group
+        waiting, settled, beyond = waiting - 1, settled + 1, push.height[group] + step
+        for _ in range(groups.size[group]):
+            if groups.sequence_of[site + step] == groups.sequence_of[site]:
+                onward = groups.group[site + step]
+                if onward == fixed:
+                    return False
+                if push.attempt[onward] == attempt:
+                    push.height[onward] = step * max(step * push.height[onward], step * beyond)
+                elif (beyond - groups.height[onward]) * step > 0:
+                    push.attempt[onward], push.height[onward] = attempt, beyond
+                    _add(push.heap, waiting, onward, groups.height, step)
+                    waiting += 1
+            site = groups.next_member[site]
+    for group in push.pushed[:settled]:
+        groups.height[group] = push.height[group]
+    return True
+
+
+@helper
+def _add(heap: Ids, size: int, group: int, height: Longs, step: int) -> None:
+    while size and height[heap[(size - 1) // 2]] * step > height[group] * step:
+        heap[size], size = heap[(size - 1) // 2], (size - 1) // 2
+    heap[size] = group
+
+
+@helper
+def _pop(heap: Ids, size: int, height: Longs, step: int) -> int:
+    lowest, hole = heap[0], 0
+    while 2 * hole + 1 < size - 1:
+        child = 2 * hole + 1
+        child += (
+            child + 1 < size - 1 and height[heap[child + 1]] * step < height[heap[child]] * step
+        )
+        heap[hole], hole = heap[child], child
+    _add(heap, hole, heap[size - 1], height, step)
+    return int(lowest)
+
+
+@helper
+def _ban_between(groups: _Groups, bans: Ids, a: int, b: int) -> int:
+    for ban in range(len(bans)):
+        one, other = groups.group[bans[ban, 0]], groups.group[bans[ban, 1]]
+        if (one == a and other == b) or (one == b and other == a):
+            return ban
+    return NONE
+
+
+@helper
+def _merge(groups: _Groups, small: int, large: int) -> None:
+    site, ring = small, groups.next_member
+    for _ in range(groups.size[small]):
+        groups.group[site], site = large, ring[site]
+    ring[small], ring[large] = ring[large], ring[small]
+    groups.size[large] += groups.size[small]

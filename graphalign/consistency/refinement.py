@@ -1,0 +1,218 @@
+"""Refinement: take some of the rows out, and put them back where their edges weigh most.
+
+Only pairs of columns that an edge links can gain anything, so the best way back is the heaviest
+chain of such pairs. Its cost grows with the edges of the rows moved, not with the width squared.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.jit import helper, kernel
+from graphalign.model.adjacency import Adjacency, arcs_of
+from graphalign.model.arrays import (
+    NONE,
+    Flags,
+    Ids,
+    Ints,
+    Longs,
+    blank,
+    ids,
+    lowest_members,
+    scratch,
+)
+from graphalign.model.family import Family
+from graphalign.model.graph import Edges
+
+NO_LINK = 0
+ROW, TARGET, PREVIOUS = range(3)
+FORBIDDEN = -(2**60)
+
+
+class _Evidence(NamedTuple):
+    graph: Adjacency
+    weight: Ints  # by arc
+    starts: Ids
+    bans: Ids
+
+
+class _Columns(NamedTuple):
+    of_site: Ids
+    size: Ints
+    order: Ids
+    rank: Ids
+    spare: Ids  # a stack of unused columns
+    counts: Longs  # of the columns in use, and of the spare ones
+
+
+class _Work(NamedTuple):
+    is_moving: Flags  # by site
+    first_mover: Ids  # by column, and on from there by `next_mover`
+    next_mover: Ids
+    gain: Longs  # by rank
+    targets: Ids
+    links: Ids  # a moving column's rank, the rank that it joins, and the link before
+    total: Longs  # by link
+    heaviest: Ids  # a Fenwick tree of links over the ranks
+    partner: Ids  # by rank
+    new_order: Ids
+
+
+class Refiner:
+    """Holds an alignment in which each group is a column, and improves it part by part."""
+
+    def __init__(self, family: Family, edges: Edges, bans: Ids, group: Ids, column: Ids) -> None:
+        sites = family.site_count
+        graph = Adjacency.undirected(sites, edges.first, edges.second)
+        self._evidence = _Evidence(graph, edges.weight[graph.edge], family.starts, bans)
+        size = ids(np.bincount(group, minlength=sites + 1))
+        used, spare = np.flatnonzero(size), np.flatnonzero(size == 0)
+        order, rank = scratch(sites + 1), blank(sites + 1)
+        order[: len(used)] = used[np.argsort(column[used], kind="stable")]
+        rank[order[: len(used)]] = np.arange(len(used))
+        counts = np.array([len(used), len(spare)], np.int64)
+        self._columns = _Columns(
+            group.copy(), size, order, rank, ids(np.resize(spare, sites + 1)), counts
+        )
+        self._work = _Work(
+            np.zeros(sites, bool),
+            blank(sites + 1),
+            scratch(sites),
+            np.zeros(sites, np.int64),
+            scratch(sites),
+            scratch(len(edges) + 1, PREVIOUS + 1),
+            np.zeros(len(edges) + 1, np.int64),
+            scratch(sites + 1),
+            scratch(sites),
+            scratch(sites),
+        )
+
+    def realign(self, part: Ids) -> int:
+        """Realign these sequences against the rest, and return the weight gained."""
+        return _realign(part, self._evidence, self._columns, self._work)
+
+    @property
+    def group(self) -> Ids:
+        return lowest_members(self._columns.of_site)
+
+
+@kernel
+def _realign(part: Ids, evidence: _Evidence, columns: _Columns, work: _Work) -> int:
+    for sequence in part:
+        for site in range(evidence.starts[sequence], evidence.starts[sequence + 1]):
+            column = columns.of_site[site]
+            work.is_moving[site] = True
+            work.next_mover[site], work.first_mover[column] = work.first_mover[column], site
+    last, gain = _heaviest_chain(evidence, columns, work)
+    if gain > 0:
+        _rearrange(last, columns, work)
+    for column in columns.order[: columns.counts[0]]:
+        work.first_mover[column] = NONE
+    for sequence in part:
+        work.is_moving[evidence.starts[sequence] : evidence.starts[sequence + 1]] = False
+    return gain
+
+
+@helper
+def _heaviest_chain(evidence: _Evidence, columns: _Columns, work: _Work) -> tuple[int, int]:
+    """Return the chain's last link, and by how much it outweighs the present alignment."""
+    width, used, present = columns.counts[0], 1, 0
+    work.heaviest[: width + 1] = NO_LINK
+    for row in range(width):
+        if work.first_mover[columns.order[row]] == NONE:
+            continue
+        targets = _sum_edges(columns.order[row], evidence, columns, work)
+        present += work.gain[row]
+        earlier = used
+        for target in work.targets[:targets]:
+            previous = _heaviest_before(target, work)
+            work.links[used, ROW], work.links[used, TARGET] = row, target
+            work.links[used, PREVIOUS] = previous
+            work.total[used] = work.total[previous] + work.gain[target]
+            used += work.gain[target] > 0
+            work.gain[target] = 0
+        for link in range(earlier, used):
+            node = work.links[link, TARGET] + 1
+            while node <= width and work.total[work.heaviest[node]] < work.total[link]:
+                work.heaviest[node] = link
+                node += node & -node
+    last = _heaviest_before(width, work)
+    return last, work.total[last] - present
+
+
+@helper
+def _sum_edges(column: int, evidence: _Evidence, columns: _Columns, work: _Work) -> int:
+    """Sum the edges from a column's moving sites by the rank they lead to, and list those ranks."""
+    count, site = 0, work.first_mover[column]
+    while site != NONE:
+        for arc in arcs_of(evidence.graph, site):
+            other = np.uintp(evidence.graph.target[arc])
+            if not work.is_moving[other]:
+                rank = np.uintp(columns.rank[np.uintp(columns.of_site[other])])
+                work.targets[count] = rank
+                count += work.gain[rank] == 0
+                work.gain[rank] += evidence.weight[arc]
+        site = work.next_mover[site]
+    for ban in range(len(evidence.bans)):
+        for side in range(2):
+            site, other = evidence.bans[ban, side], evidence.bans[ban, 1 - side]
+            crosses = work.is_moving[site] and not work.is_moving[other]
+            if crosses and columns.of_site[site] == column:
+                rank = columns.rank[columns.of_site[other]]
+                work.gain[rank] = FORBIDDEN if work.gain[rank] else 0
+    return count
+
+
+@helper
+def _heaviest_before(rank: int, work: _Work) -> int:
+    best, node = NO_LINK, np.int64(rank)
+    while node:
+        if work.total[work.heaviest[node]] > work.total[best]:
+            best = work.heaviest[node]
+        node &= node - 1
+    return best
+
+
+@helper
+def _rearrange(last: int, columns: _Columns, work: _Work) -> None:
+    """Merge the moving and the staying columns into one order, joining the linked ones."""
+    width = columns.counts[0]
+    work.partner[:width] = NONE
+    while last != NO_LINK:
+        work.partner[work.links[last, ROW]] = work.links[last, TARGET]
+        last = work.links[last, PREVIOUS]
+    # All movers leave first, so that a column which only they filled is seen to be empty.
+    for column in columns.order[:width]:
+        site = work.first_mover[column]
+        while site != NONE:
+            columns.size[column] -= 1
+            site = work.next_mover[site]
+        if not columns.size[column]:
+            columns.rank[column] = NONE
+            columns.spare[columns.counts[1]] = column
+            columns.counts[1] += 1
+
+    placed = passed = 0
+    for row in range(width + 1):
+        site = work.first_mover[columns.order[row]] if row < width else NONE
+        reach = width if row == width else work.partner[row] + 1
+        while passed < reach:
+            if columns.rank[columns.order[passed]] != NONE:
+                work.new_order[placed] = columns.order[passed]
+                placed += 1
+            passed += 1
+        if site != NONE and work.partner[row] == NONE:
+            columns.counts[1] -= 1
+            work.new_order[placed] = columns.spare[columns.counts[1]]
+            columns.rank[work.new_order[placed]] = NONE
+            placed += 1
+        while site != NONE:
+            columns.of_site[site] = work.new_order[placed - 1]
+            columns.size[columns.of_site[site]] += 1
+            site = work.next_mover[site]
+
+    for rank in range(width):
+        work.first_mover[columns.order[rank]] = NONE
+    for rank in range(placed):
+        columns.order[rank], columns.rank[work.new_order[rank]] = work.new_order[rank], rank
+    columns.counts[0] = placed

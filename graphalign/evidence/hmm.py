@@ -1,0 +1,300 @@
+"""Posterior match probabilities for one pair of stretches, by forward and backward sums.
+
+An alignment is a chain of matches. Its weight is the product of their odds and of the weight of
+each step from one match to the next: 1 along the diagonal, a short or a long gap in either
+sequence, or a jump over unrelated residues in both, which costs the same however far it goes.
+The model reads the same in both directions, so one sweep serves for both sums.
+
+A row is striped: lane k of vector t holds column `k * vectors + t`. Sums along a row then take one
+pass within the lanes, and one short scan across them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.jit import helper
+from graphalign.lanes import (
+    Lanes,
+    aligned_zeros,
+    exceeds,
+    load,
+    lowest_bit,
+    mirrored,
+    splat,
+    store,
+    up_eight,
+    up_four,
+    up_one,
+    up_two,
+)
+from graphalign.model.arrays import NONE, Codes, Doubles, Floats, Ids, blank, scratch
+
+WIDTH = 16
+FORWARD, BACKWARD = 0, 1
+SMALLEST_POSTERIOR = 0.01
+
+# Sums are scaled down before they pass CEILING and never fall under FLOOR, so the product of two
+# neither overflows nor becomes denormal, which would be a hundred times slower.
+FLOOR, CEILING, SCALE_DOWN = 2.0**-55, 2.0**55, 2.0**-16
+
+# The rows of `Workspace.state`. The first five carry over from one row of the table to the next.
+DIRECT, GAPPED, SHORT, LONG, UNRELATED, ENTERING, MATCHED, OPENED = range(8)
+
+
+class Steps(NamedTuple):
+    """The weight of a gap of l residues is `gap * extend ** (l - 1)`."""
+
+    short_gap: float
+    short_extend: float
+    long_gap: float
+    long_extend: float
+    jump: float
+    overhang: float  # to start or end with residues of one sequence left over
+    ragged_end: float  # to start or end with residues of both left over
+
+
+class Model(NamedTuple):
+    codes: Codes
+    gates: Floats  # by site: a factor on every gap that opens or closes beside it
+    odds: Floats
+    steps: Steps
+
+
+class Window(NamedTuple):
+    """The sites that make the table's rows, and those that make its columns."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+    kept_top: int  # the rows whose matches are wanted
+    kept_bottom: int
+
+
+class Workspace(NamedTuple):
+    profile: Floats  # by direction: the striped odds for each code, then the striped gates
+    profiled: Ids  # the columns that `profile` is for
+    state: Floats
+    backward: Floats  # the whole table of backward sums
+    scalings: Ids  # by row: how often the backward sums had been scaled down
+    totals: Doubles  # the matches in the sweep's last column; the present scale
+
+    @classmethod
+    def of(cls, rows: int, columns: int, cells: int, codes: int) -> "Workspace":
+        stride = ((columns // WIDTH + 2) | 1) * WIDTH
+        return cls(
+            aligned_zeros((2, codes + 1, stride), np.float32),
+            blank(2),
+            aligned_zeros((OPENED + 1, stride), np.float32),
+            aligned_zeros((cells + rows * WIDTH,), np.float32),
+            scratch(rows),
+            np.zeros(2),
+        )
+
+
+class Matches(NamedTuple):
+    first: Ids
+    second: Ids
+    probability: Floats
+
+
+@helper
+def posteriors(window: Window, model: Model, space: Workspace, found: Matches, count: int) -> int:
+    """Append the likely matches, row by row, and return the new count.
+
+    Return NONE if the two sums disagree: rival alignments then differ by more than float32 spans.
+    """
+    rows, size = window.bottom - window.top, _padded(window)
+    _build_profile(window, model, space)
+    total, total_scalings = 1.0, 0
+    for direction in (BACKWARD, FORWARD):
+        _begin(window, direction, model.steps, space)
+        scalings = 0
+        for step in range(rows):
+            row = rows - 1 - step if direction == BACKWARD else step
+            scalings += _keep_in_range(size, space)
+            _advance(window, direction, window.top + row, model, space)
+            if direction == BACKWARD:
+                space.scalings[row] = scalings
+                for at in range(0, size, WIDTH):
+                    store(space.backward, row * size + at, _get(space, MATCHED, at))
+            elif window.kept_top <= window.top + row < window.kept_bottom:
+                unit = total * SCALE_DOWN ** (scalings + space.scalings[row] - total_scalings)
+                count = _collect(window, row, unit, space, found, count)
+        own_total = _finish(window, direction, model.steps, space)
+        if direction == BACKWARD:
+            total, total_scalings = own_total, scalings
+    agree = abs(own_total / total / SCALE_DOWN ** (scalings - total_scalings) - 1) < 0.01
+    return count if agree else NONE
+
+
+@helper
+def _padded(window: Window) -> int:
+    return (window.right - window.left + WIDTH - 1) // WIDTH * WIDTH
+
+
+@helper
+def _place(window: Window, direction: int, column: int) -> int:
+    """Return where a column lies in a striped row. Backwards, the whole row is mirrored."""
+    size = _padded(window)
+    lane, vector = divmod(column, size // WIDTH)
+    return size - 1 - (vector * WIDTH + lane) if direction == BACKWARD else vector * WIDTH + lane
+
+
+@helper
+def _ends(window: Window, direction: int) -> tuple[int, int]:
+    """Return the places of the columns that a sweep meets first and last."""
+    first = _place(window, direction, 0)
+    last = _place(window, direction, window.right - window.left - 1)
+    return (last, first) if direction == BACKWARD else (first, last)
+
+
+@helper
+def _get(space: Workspace, name: int, at: int) -> Lanes:
+    return load(space.state, name * space.state.shape[1] + at)
+
+
+@helper
+def _put(space: Workspace, name: int, at: int, value: Lanes) -> None:
+    store(space.state, name * space.state.shape[1] + at, value)
+
+
+@helper
+def _all(value: float) -> Lanes:
+    return splat(np.float32(value))
+
+
+@helper
+def _build_profile(window: Window, model: Model, space: Workspace) -> None:
+    if space.profiled[0] == window.left and space.profiled[1] == window.right:
+        return
+    space.profiled[0], space.profiled[1] = window.left, window.right
+    size, codes, profile = _padded(window), len(model.odds), space.profile
+    for column in range(size):
+        site, place = window.left + column, _place(window, FORWARD, column)
+        is_real = site < window.right
+        for code in range(codes):
+            profile[FORWARD, code, place] = model.odds[code, model.codes[site]] if is_real else 0
+        profile[FORWARD, codes, place] = model.gates[site] if is_real else 0
+    for code in range(codes + 1):
+        for at in range(0, size, WIDTH):
+            vector = load(profile[FORWARD, code], size - WIDTH - at)
+            store(profile[BACKWARD, code], at, mirrored(vector))
+
+
+@helper
+def _begin(window: Window, direction: int, steps: Steps, space: Workspace) -> None:
+    """A ragged start is a jump from outside the table."""
+    for at in range(0, _padded(window), WIDTH):
+        _put(space, DIRECT, at, _all(steps.overhang))
+        _put(space, UNRELATED, at, _all(steps.ragged_end / steps.jump))
+        for name in range(GAPPED, UNRELATED):
+            _put(space, name, at, _all(0.0))
+    space.state[DIRECT, _ends(window, direction)[0]] = 1
+    space.totals[0], space.totals[1] = 0.0, 1.0
+
+
+@helper
+def _keep_in_range(size: int, space: Workspace) -> bool:
+    """The last unrelated sum holds the weight of every match so far, so no sum is far above it."""
+    if space.state[UNRELATED, size - 1] < CEILING:
+        return False
+    for name in range(UNRELATED + 1):
+        for at in range(0, size, WIDTH):
+            _put(space, name, at, _get(space, name, at) * _all(SCALE_DOWN))
+    space.totals[0] *= SCALE_DOWN
+    space.totals[1] = max(space.totals[1] * SCALE_DOWN, FLOOR)
+    return True
+
+
+@helper
+def _advance(window: Window, direction: int, site: int, model: Model, space: Workspace) -> None:
+    """Compute the matches of one row, and from them what enters the next."""
+    size, steps, profile = _padded(window), model.steps, space.profile[direction]
+    odds, gates, gate = profile[model.codes[site]], profile[-1], splat(model.gates[site])
+    short_extend, long_extend = _all(steps.short_extend), _all(steps.long_extend)
+    short = long = unrelated = _all(0.0)
+    for at in range(0, size, WIDTH):
+        gating = load(gates, at) * gate
+        entering = _get(space, DIRECT, at) + _get(space, GAPPED, at) * gating
+        matched = entering * load(odds, at)
+        opened = matched * gating
+        _put(space, ENTERING, at, entering)
+        _put(space, MATCHED, at, matched)
+        _put(space, OPENED, at, opened)
+        short, long = short * short_extend + opened, long * long_extend + opened
+        unrelated = unrelated + matched
+
+    short = _from_lower_lanes(short, steps.short_extend ** (size // WIDTH))
+    long = _from_lower_lanes(long, steps.long_extend ** (size // WIDTH))
+    unrelated = _from_lower_lanes(unrelated, 1.0)
+    for at in range(0, size, WIDTH):
+        matched, opened = _get(space, MATCHED, at), _get(space, OPENED, at)
+        short_above, long_above = _get(space, SHORT, at), _get(space, LONG, at)
+        gapped = (short + short_above) * _all(steps.short_gap)
+        gapped = gapped + (long + long_above) * _all(steps.long_gap)
+        unrelated = unrelated + matched
+        jumping = _get(space, UNRELATED, at) + unrelated
+        _put(space, DIRECT, at + WIDTH, matched + (jumping * _all(steps.jump) + _all(FLOOR)))
+        _put(space, GAPPED, at + WIDTH, gapped)
+        _put(space, UNRELATED, at, jumping)
+        _put(space, SHORT, at, short_above * short_extend + opened)
+        _put(space, LONG, at, long_above * long_extend + opened)
+        short, long = short * short_extend + opened, long * long_extend + opened
+    for name in range(GAPPED + 1):
+        _put(space, name, 0, up_one(_get(space, name, size)))
+
+    first, last = _ends(window, direction)
+    space.state[DIRECT, first] = steps.overhang * space.totals[1]
+    space.totals[0] += space.state[MATCHED, last]
+
+
+@helper
+def _from_lower_lanes(at_end: Lanes, decay: float) -> Lanes:
+    """Given each lane's own sum at its end, return what reaches its start from the lanes below."""
+    carried = up_one(at_end)
+    carried = carried + up_one(carried) * _unless_negligible(decay)
+    carried = carried + up_two(carried) * _unless_negligible(decay**2)
+    carried = carried + up_four(carried) * _unless_negligible(decay**4)
+    return carried + up_eight(carried) * _unless_negligible(decay**8)
+
+
+@helper
+def _unless_negligible(factor: float) -> Lanes:
+    return _all(factor if factor > 1e-12 else 0.0)
+
+
+@helper
+def _finish(window: Window, direction: int, steps: Steps, space: Workspace) -> float:
+    """Return the weight of all alignments, the empty one included."""
+    size = _padded(window)
+    corner = space.state[MATCHED, _ends(window, direction)[1]]
+    on_rim = space.totals[0] - corner
+    for matched in space.state[MATCHED, :size]:
+        on_rim += matched
+    total = steps.ragged_end * space.state[UNRELATED, size - 1]
+    total += (steps.overhang - steps.ragged_end) * on_rim + (1 - steps.overhang) * corner
+    return float(total)
+
+
+@helper
+def _collect(
+    window: Window, row: int, unit: float, space: Workspace, found: Matches, count: int
+) -> int:
+    """`unit` is the product of a forward and a backward sum that means certainty."""
+    size = _padded(window)
+    least, room = _all(unit * SMALLEST_POSTERIOR), len(found.first)
+    mirror = (row + 1) * size - 1
+    for at in range(0, size, WIDTH):
+        backward = mirrored(load(space.backward, mirror + 1 - WIDTH - at))
+        likely = exceeds(_get(space, ENTERING, at) * backward, least)
+        while likely and count < room:
+            lane = lowest_bit(likely)
+            likely &= likely - 1
+            found.first[count] = window.top + row
+            found.second[count] = window.left + lane * (size // WIDTH) + at // WIDTH
+            product = space.state[ENTERING, at + lane] * space.backward[mirror - at - lane]
+            found.probability[count] = product / unit
+            count += 1
+    return count

@@ -1,0 +1,124 @@
+"""The pair model for a family: fitted parameters, adapted to its composition and divergence.
+
+Parameters are logarithms, or logits for the extensions, so that any value is valid.
+`scripts/fit.py` writes them.
+"""
+
+import json
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.evidence.hmm import Model, Steps
+from graphalign.evidence.posteriors import matches_in
+from graphalign.evidence.scoring import builtin_matrix, standard_scores, with_ambiguity
+from graphalign.evidence.windows import window_sides
+from graphalign.model.alphabet import PROTEIN
+from graphalign.model.arrays import Doubles, Floats, Ids
+from graphalign.model.family import Family
+
+Parameters = Mapping[str, float]
+FITTED = Path(__file__).with_name("parameters.json")
+
+PROBES = 8
+MATRICES = {"gonnet": "GONNET1992", "johnson": "JOHNSON", "str": "STR"}
+
+# Kyte and Doolittle's scale, scaled to lie between -1 and 1.
+_KYTE_DOOLITTLE = {"A": 1.8, "R": -4.5, "N": -3.5, "D": -3.5, "C": 2.5, "Q": -3.5, "E": -3.5}
+_KYTE_DOOLITTLE |= {"G": -0.4, "H": -3.2, "I": 4.5, "L": 3.8, "K": -3.9, "M": 1.9, "F": 2.8}
+_KYTE_DOOLITTLE |= {"P": -1.6, "S": -0.8, "T": -0.7, "W": -0.9, "Y": -1.3, "V": 4.2}
+HYDROPATHY = np.array([_KYTE_DOOLITTLE[letter] / 4.5 for letter in PROTEIN.standard])
+IN_LOOPS = np.array([letter in "GPDNS" for letter in PROTEIN.standard]) - 0.25
+RARE = np.array([letter in "WCHFY" for letter in PROTEIN.standard], float)
+
+
+class Likeness(NamedTuple):
+    """How a family differs from a typical one."""
+
+    identity: float = 0.0  # of the matches, the share between equal residues
+    coverage: float = 0.0  # of the shorter sequence, the share that is matched
+
+
+def kind_of(family: Family) -> str:
+    return "protein" if family.alphabet is PROTEIN else "nucleotide"
+
+
+@cache
+def fitted(kind: str) -> Parameters:
+    return dict(json.loads(FITTED.read_text())[kind])
+
+
+def adapted_model(family: Family, windows: Ids) -> Model:
+    parameters = fitted(kind_of(family))
+    return model_for(family, parameters, likeness_of(family, windows, parameters))
+
+
+def likeness_of(family: Family, windows: Ids, parameters: Parameters) -> Likeness:
+    """Compare a few pairs under the model for a typical family."""
+    probes = windows[:: -(-len(windows) // PROBES)]
+    first, second, probability = matches_in(probes, model_for(family, parameters, Likeness()))
+    same = family.codes[first] == family.codes[second]
+    typical = 0.3 if family.alphabet is PROTEIN else 0.6
+    matched = float(probability.sum(dtype=float))
+    # With few matches there is little to go on, and the family counts as typical.
+    identity = (float(probability[same].sum(dtype=float)) - typical * matched) / (matched + 20)
+    coverage = matched / window_sides(probes).min(axis=1).sum() - 0.8
+    return Likeness(round(min(identity, 0.25), 2), round(float(coverage), 2))
+
+
+def model_for(family: Family, parameters: Parameters, likeness: Likeness) -> Model:
+    value = dict(parameters)
+    value["match"] += value["match_by_coverage"] * likeness.coverage
+    for name in ("short_gap", "long_gap"):
+        value[name] += value["gaps_by_identity"] * likeness.identity
+    for name in ("overhang", "ragged_end"):
+        value[name] += value["ends_by_coverage"] * likeness.coverage
+    sharpness = np.exp(value["sharpness_by_identity"] * likeness.identity)
+
+    composition = family.alphabet.composition(family.codes)
+    if family.alphabet is PROTEIN:
+        lean = np.exp(value["match_hydropathy"] * HYDROPATHY + value["match_rare"] * RARE)
+        odds = _balanced(sharpness * _protein_scores(value), composition) * np.outer(lean, lean)
+        gates = _protein_gates(family, value)
+    else:
+        scores = value["same"] * np.eye(4) + value["transition"] * np.roll(np.eye(4), 2, axis=0)
+        odds, gates = _balanced(sharpness * scores, composition), np.ones(family.site_count)
+    odds = with_ambiguity(odds, family.alphabet) * np.exp(value["match"])
+    steps = np.exp([value[name] for name in Steps._fields])
+    steps /= 1 + steps * [name.endswith("extend") for name in Steps._fields]
+    return Model(family.codes, _rounded(gates), _rounded(odds), Steps(*_rounded(steps).tolist()))
+
+
+def _protein_scores(value: Parameters) -> Doubles:
+    scores = value["same"] * np.eye(len(PROTEIN.standard))
+    for name, matrix in MATRICES.items():
+        table = standard_scores(builtin_matrix(matrix), PROTEIN)
+        scores = scores + value[name] * table / table.std()
+    return scores
+
+
+def _balanced(log_odds: Doubles, composition: Doubles) -> Doubles:
+    """Return odds under which each letter's mean against the family's composition is 1."""
+    odds, scale = np.exp(log_odds), np.ones(len(log_odds))
+    for _ in range(12):
+        scale = np.sqrt(scale / (odds * scale * composition).sum(axis=1))
+    return odds * np.outer(scale, scale)
+
+
+def _protein_gates(family: Family, value: Parameters) -> Doubles:
+    """Gaps are rare in the buried core, and common in loops and near the ends."""
+    nearby = value["gap_hydropathy"] * HYDROPATHY + value["gap_loop"] * IN_LOOPS
+    by_site = np.pad((PROTEIN.meanings * nearby).sum(axis=1)[family.codes], 4)
+    to_end = family.lengths[family.sequence_of] - 1 - family.position_of
+    near_end = np.exp(-np.minimum(np.minimum(family.position_of, to_end), 200) / 8)
+    smoothed = np.convolve(by_site, np.array([1, 2, 3, 4, 5, 4, 3, 2, 1]) / 25, "valid")
+    return np.asarray(np.exp(smoothed + value["gap_end"] * near_end))
+
+
+def _rounded(values: Doubles) -> Floats:
+    """Keep 12 bits, which hides how one processor's `exp` differs from another's in the last."""
+    mantissa, exponent = np.frexp(values)
+    return np.asarray(np.ldexp(np.rint(mantissa * 4096) / 4096, exponent), np.float32)

@@ -1,0 +1,105 @@
+"""A path through a table too large to fill, from a chain of exact matches."""
+
+import math
+
+import numpy as np
+
+from graphalign.evidence.hmm import Window
+from graphalign.jit import helper, kernel
+from graphalign.model.arrays import NONE, Codes, Flags, Ids, Ints, Longs, ids, scratch, spans
+from graphalign.model.family import Family
+
+MOST_PAIRINGS = 4  # a word that pairs up in more ways is a repeat, and says nothing
+LOOK_BACK = 100
+LARGEST_LEAP = 1e5  # in cells; a larger gap in the chain is searched again, with shorter words
+
+
+def waypoints(block: Window, family: Family, largest: float) -> Ids:
+    """Return rising (row, column) points from corner to corner, at most `largest` cells apart."""
+    corners = np.array([[block.top, block.left], [block.bottom, block.right]])
+    return ids(np.concatenate([corners[:1], _path(corners, family, largest, math.inf)]))
+
+
+def _path(corners: Longs, family: Family, largest: float, tried: float) -> Longs:
+    """Return the points after the first corner. `tried` is the word length that led here."""
+    (top, left), (bottom, right) = corners.tolist()
+    letters, cells = len(family.alphabet.standard), (bottom - top) * (right - left)
+    # About one word in 256 then meets its like by chance.
+    length = round(math.log(256 * max(bottom - top, right - left), letters))
+    if length >= tried:
+        pieces = 1 if cells <= largest else math.ceil(math.sqrt(4 * cells / largest))
+        steps = np.arange(1, pieces + 1)[:, None]
+        return np.asarray(corners[0] + (corners[1] - corners[0]) * steps // pieces)
+
+    chain = _chained_seeds(family.codes[top:bottom], family.codes[left:right], letters, length)
+    points = np.concatenate([corners[:1], chain + corners[0], corners[1:]])
+    parts, done = [], 1
+    for gap in np.flatnonzero(np.diff(points, axis=0).prod(axis=1) > LARGEST_LEAP).tolist():
+        parts += [points[done : gap + 1], _path(points[gap : gap + 2], family, largest, length)]
+        done = gap + 2
+    return np.concatenate([*parts, points[done:]])
+
+
+def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Longs:
+    """Return the row and column at which each word of the best chain starts."""
+    (these, here), (those, there) = _words(rows, letters, length), _words(columns, letters, length)
+    low, high = np.searchsorted(those, these), np.searchsorted(those, these, "right")
+    copies = np.searchsorted(these, these, "right") - np.searchsorted(these, these)
+    pairings = np.where((high - low) * copies <= MOST_PAIRINGS, high - low, 0)
+    row, column = np.repeat(here, pairings), there[spans(low, pairings)]
+
+    # Words that follow each other on a diagonal make one seed.
+    order = np.argsort((column - row).astype(np.int64) << 32 | row)
+    row, column = row[order], column[order]
+    heads = np.flatnonzero((np.diff(row, prepend=-2) != 1) | (np.diff(column, prepend=-2) != 1))
+    words = np.diff(heads, append=len(row))
+    order = np.argsort(row[heads], kind="stable")
+    seeds = ids(row[heads][order]), ids(column[heads][order]), ids(words[order])
+    in_chain = np.zeros(len(heads), bool)
+    _mark_chain(*seeds, length, scratch(len(heads)), scratch(len(heads)), in_chain)
+    row, column, words = (values[in_chain] for values in seeds)
+    return np.column_stack([spans(row, words), spans(column, words)]).astype(np.int64)
+
+
+def _words(codes: Codes, letters: int, length: int) -> tuple[Longs, Ids]:
+    """Return the words without an ambiguous letter, sorted, and where each starts."""
+    count = max(0, len(codes) - length + 1)
+    word, highest = np.zeros(count, np.int64), np.zeros(count, np.uint8)
+    for offset in range(length):
+        word = word * letters + codes[offset : offset + count]
+        highest = np.maximum(highest, codes[offset : offset + count])
+    starts = np.flatnonzero(highest < letters)
+    keys = np.sort(word[starts] << 28 | starts)
+    return keys >> 28, ids(keys & (2**28 - 1))
+
+
+@kernel
+def _mark_chain(
+    row: Ids, column: Ids, words: Ints, length: int, score: Ints, previous: Ids, in_chain: Flags
+) -> None:
+    """A seed follows one of those just before it, or the best so far, however distant."""
+    best = NONE
+    for seed in range(len(row)):
+        score[seed], previous[seed] = 0, NONE
+        for earlier in range(max(0, seed - LOOK_BACK) - 1, seed):
+            before = best if earlier < max(0, seed - LOOK_BACK) else earlier
+            if before == NONE:
+                continue
+            down, across = row[seed] - row[before], column[seed] - column[before]
+            total = score[before] - _shift_cost(abs(down - across), length)
+            if min(down, across) >= words[before] and total > score[seed]:
+                score[seed], previous[seed] = total, before
+        score[seed] += words[seed] + length - 1
+        if best == NONE or score[seed] > score[best]:
+            best = seed
+    # A chain of one or two words may be chance.
+    if best != NONE and score[best] < 2.5 * length:
+        return
+    while best != NONE:
+        in_chain[best], best = True, previous[best]
+
+
+@helper
+def _shift_cost(shift: int, length: int) -> int:
+    """A chance seed must not be worth a detour, and a real insertion must stay affordable."""
+    return min(int(math.sqrt(shift)), 3 * length)

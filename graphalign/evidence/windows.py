@@ -1,0 +1,84 @@
+"""The rectangles of a pair's table in which probabilities are computed.
+
+Anchors cut the table into blocks. A block too large to fill is covered by small windows along a
+chain of seeds. Those overlap, and each speaks only for its middle rows, so the ends of a window
+and any slightly misplaced seed have no say.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from graphalign.evidence.hmm import Window
+from graphalign.evidence.seeds import waypoints
+from graphalign.model.alphabet import PROTEIN
+from graphalign.model.arrays import NONE, Ids, ids
+from graphalign.model.family import Family
+from graphalign.model.graph import Comparisons
+from graphalign.workers import Workers
+
+# Seeds find distant proteins less well than nucleic acids, so their tables are filled for longer.
+LARGEST_PROTEIN_TABLE, LARGEST_NUCLEOTIDE_TABLE = 3e7, 4e6
+STRIDE, MARGIN = 160, 48
+
+
+def windows_for(family: Family, pairs: Comparisons, anchored: Ids, workers: Workers) -> Ids:
+    """Return a row for each window, sorted by the second sequence, then by the first.
+
+    `anchored` labels each site with its group under the anchors.
+    """
+    pairs = pairs.take(np.lexsort((pairs.one, pairs.other)))
+    ends = family.starts[np.column_stack([pairs.one, pairs.one + 1, pairs.other, pairs.other + 1])]
+    blocks = np.column_stack([ends, ends[:, :2]])
+    if (tied := ids(np.flatnonzero(np.bincount(anchored)[anchored] > 1))).size:
+        parts = (part for b in blocks.tolist() for part in _between(Window(*b), tied, anchored))
+        blocks = ids(list(parts)).reshape(-1, len(Window._fields))
+
+    largest = LARGEST_PROTEIN_TABLE if family.alphabet is PROTEIN else LARGEST_NUCLEOTIDE_TABLE
+    cells = window_sides(blocks).prod(axis=1)
+    blocks, too_large = blocks[cells > 0], cells[cells > 0] > largest
+    if not too_large.any():
+        return ids(blocks)
+
+    def cover(number: int) -> Ids:
+        block = blocks[number : number + 1]
+        return _band(Window(*block[0].tolist()), family, largest) if too_large[number] else block
+
+    return np.concatenate(workers.map(cover, range(len(blocks)), "seeds"))
+
+
+def window_sides(windows: Ids) -> Ids:
+    return (windows[:, 1:4:2] - windows[:, 0:4:2]).astype(np.int64)
+
+
+def _between(whole: Window, tied: Ids, anchored: Ids) -> Iterator[Window]:
+    rows = tied[slice(*np.searchsorted(tied, [whole.top, whole.bottom]))]
+    columns = tied[slice(*np.searchsorted(tied, [whole.left, whole.right]))]
+    _, in_rows, in_columns = np.intersect1d(anchored[rows], anchored[columns], True, True)
+    points = sorted(zip(rows[in_rows].tolist(), columns[in_columns].tolist(), strict=True))
+    corners = [(whole.top + NONE, whole.left + NONE), *points, (whole.bottom, whole.right)]
+    for (top, left), (bottom, right) in pairwise(corners):
+        yield Window(top + 1, bottom, left + 1, right, top + 1, bottom)
+
+
+def _band(block: Window, family: Family, largest: float) -> Ids:
+    points = waypoints(block, family, largest)
+    # Keep the first waypoint in each stretch of rows, and both ends of any leap.
+    leaps = np.diff(points, axis=0).max(axis=1) > STRIDE
+    chosen = np.diff(points[:, 0] // STRIDE, prepend=NONE) > 0
+    chosen[:-1] |= leaps
+    chosen[1:] |= leaps
+    chosen[-1] = True
+    (top, left), (bottom, right) = points[chosen][:-1].T, points[chosen][1:].T
+    windows = np.column_stack(
+        [
+            np.maximum(top - MARGIN, block.top),
+            np.minimum(bottom + MARGIN, block.bottom),
+            np.maximum(left - MARGIN, block.left),
+            np.minimum(right + MARGIN, block.right),
+            top,
+            bottom,
+        ]
+    )
+    return ids(windows[top < bottom])

@@ -1,0 +1,35 @@
+"""Pairs of sequences, always sorted by the first and then by the second."""
+
+import numpy as np
+
+from graphalign.model.arrays import Ids, Integers, ids
+from graphalign.model.family import Family
+from graphalign.model.graph import Comparisons
+
+
+def all_pairs(sequences: int) -> Comparisons:
+    one, other = np.triu_indices(sequences, 1)
+    return Comparisons.of(one=one, other=other)
+
+
+def distinct_pairs(one: Integers, other: Integers) -> tuple[Comparisons, Integers]:
+    """Return each unordered pair once, and where it first stood."""
+    keys = np.minimum(one, other).astype(np.int64) << 32 | np.maximum(one, other)
+    keys, first = np.unique(keys, return_index=True)
+    return Comparisons.of(one=keys >> 32, other=keys & 0xFFFFFFFF), first
+
+
+def pair_numbers(first: Ids, second: Ids, pairs: Comparisons, family: Family) -> Ids:
+    """Return the row of `pairs` that each pair of sites belongs to."""
+    one, other = family.sequence_of[first], family.sequence_of[second]
+    changes = np.ones(len(one), bool)
+    changes[1:] = (one[1:] != one[:-1]) | (other[1:] != other[:-1])
+    runs = np.flatnonzero(changes)
+    keys = pairs.one.astype(np.int64) << 32 | pairs.other
+    numbers = np.searchsorted(keys, one[runs].astype(np.int64) << 32 | other[runs])
+    return np.repeat(ids(numbers), np.diff(runs, append=len(one)))
+
+
+def shorter_lengths(pairs: Comparisons, family: Family) -> Ids:
+    """Return the most matches that each pair can have, or 1 if that is none."""
+    return np.maximum(np.minimum(family.lengths[pairs.one], family.lengths[pairs.other]), 1)

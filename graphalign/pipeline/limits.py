@@ -1,0 +1,78 @@
+"""Refuses, before the work starts, what would not fit in memory or would take all day."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import psutil
+
+from graphalign.errors import InputError
+from graphalign.evidence.partners import CLIQUE, MOST_FOR_ALL_PAIRS, NEAREST, SCALES
+from graphalign.model.run import Run
+
+MOST_SEQUENCES = 20_000
+LONGEST_SEQUENCE = 2_000_000
+MOST_FRAGMENT_CELLS = 2e12  # about two hours on one core
+
+# Peak bytes for each residue and partner. A residue has a few edges to each with probabilities.
+POSTERIOR_BYTES, FRAGMENT_BYTES = 130, 90
+GIGABYTE = 1e9
+
+
+class Estimate(NamedTuple):
+    memory: float  # bytes
+    cells: float  # of the tables that fragment methods fill whole
+
+
+def estimate(run: Run) -> Estimate:
+    lengths = run.family.distinct.lengths.astype(np.float64)
+    count, sites = len(lengths), float(lengths.sum())
+    # No pair has more matches than its shorter sequence has residues.
+    matches = float(np.sort(lengths) @ np.arange(count - 1, -1, -1))
+    if run.settings.method != "posterior":
+        cells = (sites**2 - float(lengths @ lengths)) / 2
+        return Estimate(2 * FRAGMENT_BYTES * matches + 4 * sites * count, cells)
+    if count > MOST_FOR_ALL_PAIRS:
+        matches = min(matches, sites * (SCALES * CLIQUE + NEAREST) / 2)
+    return Estimate(2 * POSTERIOR_BYTES * matches + 200 * sites, 0)
+
+
+def require_feasible(run: Run) -> None:
+    family, (memory, cells) = run.family.distinct, estimate(run)
+    way_out = "split the input or remove near-duplicates"
+    if run.settings.method != "posterior":
+        way_out = f"use --method posterior, or {way_out}"
+    if len(family) > MOST_SEQUENCES:
+        raise InputError(
+            f"{len(family):,} distinct sequences are more than the limit of {MOST_SEQUENCES:,} "
+            f"and would need about {memory / GIGABYTE:.1f} GB; split the input"
+        )
+    if family.lengths.max() > LONGEST_SEQUENCE:
+        raise InputError(
+            f"a sequence of {family.lengths.max():,} residues is longer than the limit of "
+            f"{LONGEST_SEQUENCE:,}; align it region by region"
+        )
+    if cells > MOST_FRAGMENT_CELLS:
+        raise InputError(
+            f"{run.settings.method} would compare {cells:.1e} pairs of residues, more than the "
+            f"limit of {MOST_FRAGMENT_CELLS:.0e}; {way_out}"
+        )
+    if memory > (available := available_memory()):
+        raise InputError(
+            f"this would need about {memory / GIGABYTE:.1f} GB of memory, and "
+            f"{available / GIGABYTE:.1f} GB is available; {way_out}"
+        )
+
+
+def available_memory() -> float:
+    """Return the bytes that are free, within any limit that a container or a scheduler has set."""
+    limits = [float(psutil.virtual_memory().available)]
+    if hasattr(psutil, "RLIMIT_AS") and (most := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        limits.append(most)
+    try:
+        group = Path(Path("/proc/self/cgroup").read_text().strip().rpartition(":/")[2])
+        files = [Path("/sys/fs/cgroup", above, "memory.max") for above in (group, *group.parents)]
+        texts = [file.read_text().strip() for file in files if file.exists()]
+    except OSError:
+        texts = []
+    return min(limits + [float(text) for text in texts if text.isdigit()])

@@ -1,0 +1,109 @@
+"""Fits the confidence of a residue to reference alignments, or checks it.
+
+    python scripts/calibrate.py SET... [--write]
+
+A SET is a folder with in/ and ref/. A core residue of the reference is right if it shares a column
+with at least half of its reference partners. For each set, this prints the share that is right in
+each band of confidence. With --write it first fits the logistic model, and prints each half of the
+families under a fit to the other half as well.
+"""
+
+import argparse
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from fit import true_columns
+from scipy.optimize import minimize
+from scipy.special import expit, log_expit
+
+from graphalign.evidence.confidence import FEATURES, features_of
+from graphalign.evidence.parameters import FITTED, fitted, kind_of
+from graphalign.model.arrays import NONE, Doubles, Flags, lowest_members
+from graphalign.model.pairs import all_pairs
+from graphalign.pipeline.execution import in_memory
+from graphalign.pipeline.request import Request
+from graphalign.workers import Workers, allowed_cores
+
+FEWEST_IN_A_BAND = 200
+
+
+class Sample(NamedTuple):
+    """The core residues of one family."""
+
+    model: str
+    features: Doubles
+    is_lone: Flags
+    right: Flags
+
+    def confidence(self, weights: Doubles) -> Doubles:
+        return np.where(self.is_lone, 0, expit(self.features @ weights))
+
+
+def sample_of(path: Path) -> Sample:
+    run = in_memory(Request.of(min_confidence=0).new_run(path), Workers(allowed_cores()))
+    family, group = run.family.distinct, run.sites.group
+    truth = true_columns(family, path.parents[1] / "ref" / path.name)
+    pairs = run.comparisons if len(run.comparisons) else all_pairs(len(family))
+    features = np.column_stack(features_of(group, run.edges, pairs, family))
+    core = np.flatnonzero((truth != NONE) & (set_sizes(truth) > 1))
+    partners = set_sizes(truth)[core] - 1
+    beside = set_sizes(truth.astype(np.int64) << 32 | run.sites.column)[core] - 1
+    is_lone = set_sizes(group)[core] == 1
+    return Sample(f"{kind_of(family)} confidence", features[core], is_lone, 2 * beside >= partners)
+
+
+def set_sizes(labels: np.ndarray) -> np.ndarray:
+    lowest = lowest_members(labels)
+    return np.bincount(lowest)[lowest]
+
+
+def fit(samples: list[Sample]) -> Doubles:
+    """Maximise the likelihood, with each family counting by the root of its size."""
+    features = np.concatenate([s.features[~s.is_lone] for s in samples])
+    sign = np.concatenate([2 * s.right[~s.is_lone] - 1 for s in samples])
+    counts = np.concatenate([np.full(sum(~s.is_lone), len(s.right) ** -0.5) for s in samples])
+
+    def loss(weights: Doubles) -> float:
+        return -np.average(log_expit(sign * (features @ weights)), weights=counts)
+
+    return np.round(minimize(loss, np.zeros(len(FEATURES))).x, 3)
+
+
+def report(label: str, samples: list[Sample], confidences: list[Doubles]) -> None:
+    confidence, right = np.concatenate(confidences), np.concatenate([s.right for s in samples])
+    band = np.minimum(confidence * 10, 9).astype(int)
+    bands = [band == b for b in range(10) if np.count_nonzero(band == b) >= FEWEST_IN_A_BAND]
+    pairs = [(confidence[inside].mean(), right[inside].mean(), inside.sum()) for inside in bands]
+    worst = max(abs(said - found) for said, found, _ in pairs)
+    print(f"{label}: off by {worst:.2f} at most;", *(f"{a:.2f}:{b:.2f}({n})" for a, b, n in pairs))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("sets", type=Path, nargs="+", help="all protein, or all nucleotide")
+    parser.add_argument("--write", action="store_true", help="replace the package's parameters")
+    options = parser.parse_args()
+
+    sets = {s.name: list(map(sample_of, sorted((s / "in").glob("*.fa")))) for s in options.sets}
+    everything = [sample for samples in sets.values() for sample in samples]
+    model = everything[0].model
+    weights = np.array([fitted(model)[name] for name in FEATURES])
+    if options.write:
+        weights = fit(everything)
+        models = json.loads(FITTED.read_text())
+        models[model] = dict(zip(FEATURES, weights.tolist(), strict=True))
+        FITTED.write_text(json.dumps(models, indent=2) + "\n")
+        halves = [fit([s for own in sets.values() for s in own[half::2]]) for half in (1, 0)]
+        for name, samples in sets.items():
+            unseen = [s.confidence(halves[number % 2]) for number, s in enumerate(samples)]
+            report(f"{name}, left out", samples, unseen)
+    for name, samples in sets.items():
+        report(name, samples, [sample.confidence(weights) for sample in samples])
+
+
+if __name__ == "__main__":
+    main()
