@@ -59,6 +59,7 @@ class Model(NamedTuple):
     gates: Floats  # by site: a factor on every gap that opens or closes beside it
     odds: Floats
     steps: Steps
+    letters: int  # how many of the codes are not ambiguous
 
 
 class Window(NamedTuple):

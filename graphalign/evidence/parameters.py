@@ -89,7 +89,8 @@ def model_for(family: Family, parameters: Parameters, likeness: Likeness) -> Mod
     odds = with_ambiguity(odds, family.alphabet) * np.exp(value["match"])
     steps = np.exp([value[name] for name in Steps._fields])
     steps /= 1 + steps * [name.endswith("extend") for name in Steps._fields]
-    return Model(family.codes, _rounded(gates), _rounded(odds), Steps(*_rounded(steps).tolist()))
+    weights = _rounded(gates), _rounded(odds), Steps(*_rounded(steps).tolist())
+    return Model(family.codes, *weights, len(family.alphabet.standard))
 
 
 def _protein_scores(value: Parameters) -> Doubles:

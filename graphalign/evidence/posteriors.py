@@ -3,11 +3,12 @@
 import numpy as np
 
 from graphalign.evidence.hmm import Matches, Model, Steps, Window, Workspace, posteriors
-from graphalign.evidence.windows import window_sides
+from graphalign.evidence.windows import band, window_sides
 from graphalign.jit import helper, kernel
 from graphalign.model.arrays import NONE, Ids, batches, ids, scratch
 from graphalign.workers import Workers
 
+BASES = 4
 CELLS_PER_TASK = 3e7
 PARTIAL_BELOW, PARTIAL_OVERHANG = 0.7, 0.03
 
@@ -19,7 +20,13 @@ def likely_matches(windows: Ids, model: Model, workers: Workers) -> Matches:
     return _joined(parts)
 
 
-def matches_in(windows: Ids, model: Model) -> Matches:
+def matches_in(windows: Ids, model: Model, may_seed: bool = True) -> Matches:
+    """A window whose sums leave the range of float32 is tried again with a flatter model.
+
+    If that fails too, its rival alignments are strong, as with swapped domains. More flattening
+    would erase them all, so seeds choose among them. Nucleotides bear no flattening, and go
+    straight to seeds.
+    """
     sides = window_sides(windows)
     rows, columns = sides.max(axis=0)
     space = Workspace.of(rows, columns, sides.prod(axis=1).max(), len(model.odds))
@@ -33,6 +40,10 @@ def matches_in(windows: Ids, model: Model) -> Matches:
         batch = windows[done:] if current is model else windows[done : done + 1]
         finished, count = _fill(batch, current, space, found)
         parts.append(Matches._make(values[:count].copy() for values in found))
+        if not finished and may_seed and (current is not model or model.letters == BASES):
+            narrow = band(Window(*batch[0].tolist()), model.codes, model.letters)
+            parts.append(matches_in(narrow, model, may_seed=False))
+            finished = 1
         done += finished
         current = model if finished else _flattened(current)
     return _joined(parts)
@@ -74,4 +85,4 @@ def _suited_to(window: Window, model: Model) -> Model:
     short_gap, short_extend, long_gap, long_extend, jump, overhang, ragged_end = model.steps
     overhang = max(overhang, PARTIAL_OVERHANG)
     steps = Steps(short_gap, short_extend, long_gap, long_extend, jump, overhang, ragged_end)
-    return Model(model.codes, model.gates, model.odds, steps)
+    return Model(model.codes, model.gates, model.odds, steps, model.letters)

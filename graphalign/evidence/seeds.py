@@ -7,23 +7,22 @@ import numpy as np
 from graphalign.evidence.hmm import Window
 from graphalign.jit import helper, kernel
 from graphalign.model.arrays import NONE, Codes, Flags, Ids, Ints, Longs, ids, scratch, spans
-from graphalign.model.family import Family
 
 MOST_PAIRINGS = 4  # a word that pairs up in more ways is a repeat, and says nothing
 LOOK_BACK = 100
 LARGEST_LEAP = 1e5  # in cells; a larger gap in the chain is searched again, with shorter words
 
 
-def waypoints(block: Window, family: Family, largest: float) -> Ids:
+def waypoints(block: Window, codes: Codes, letters: int, largest: float) -> Ids:
     """Return rising (row, column) points from corner to corner, at most `largest` cells apart."""
     corners = np.array([[block.top, block.left], [block.bottom, block.right]])
-    return ids(np.concatenate([corners[:1], _path(corners, family, largest, math.inf)]))
+    return ids(np.concatenate([corners[:1], _path(corners, codes, letters, largest, math.inf)]))
 
 
-def _path(corners: Longs, family: Family, largest: float, tried: float) -> Longs:
+def _path(corners: Longs, codes: Codes, letters: int, largest: float, tried: float) -> Longs:
     """Return the points after the first corner. `tried` is the word length that led here."""
     (top, left), (bottom, right) = corners.tolist()
-    letters, cells = len(family.alphabet.standard), (bottom - top) * (right - left)
+    cells = (bottom - top) * (right - left)
     # About one word in 256 then meets its like by chance.
     length = round(math.log(256 * max(bottom - top, right - left), letters))
     if length >= tried:
@@ -31,11 +30,12 @@ def _path(corners: Longs, family: Family, largest: float, tried: float) -> Longs
         steps = np.arange(1, pieces + 1)[:, None]
         return np.asarray(corners[0] + (corners[1] - corners[0]) * steps // pieces)
 
-    chain = _chained_seeds(family.codes[top:bottom], family.codes[left:right], letters, length)
+    chain = _chained_seeds(codes[top:bottom], codes[left:right], letters, length)
     points = np.concatenate([corners[:1], chain + corners[0], corners[1:]])
     parts, done = [], 1
     for gap in np.flatnonzero(np.diff(points, axis=0).prod(axis=1) > LARGEST_LEAP).tolist():
-        parts += [points[done : gap + 1], _path(points[gap : gap + 2], family, largest, length)]
+        within = _path(points[gap : gap + 2], codes, letters, largest, length)
+        parts += [points[done : gap + 1], within]
         done = gap + 2
     return np.concatenate([*parts, points[done:]])
 

@@ -13,7 +13,7 @@ import numpy as np
 from graphalign.evidence.hmm import Window
 from graphalign.evidence.seeds import waypoints
 from graphalign.model.alphabet import PROTEIN
-from graphalign.model.arrays import NONE, Ids, ids
+from graphalign.model.arrays import NONE, Codes, Ids, ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 from graphalign.workers import Workers
@@ -43,7 +43,10 @@ def windows_for(family: Family, pairs: Comparisons, anchored: Ids, workers: Work
 
     def cover(number: int) -> Ids:
         block = blocks[number : number + 1]
-        return _band(Window(*block[0].tolist()), family, largest) if too_large[number] else block
+        if not too_large[number]:
+            return ids(block)
+        letters = len(family.alphabet.standard)
+        return band(Window(*block[0].tolist()), family.codes, letters, largest)
 
     return np.concatenate(workers.map(cover, range(len(blocks)), "seeds"))
 
@@ -62,8 +65,9 @@ def _between(whole: Window, tied: Ids, anchored: Ids) -> Iterator[Window]:
         yield Window(top + 1, bottom, left + 1, right, top + 1, bottom)
 
 
-def _band(block: Window, family: Family, largest: float) -> Ids:
-    points = waypoints(block, family, largest)
+def band(block: Window, codes: Codes, letters: int, largest: float = np.inf) -> Ids:
+    """Cover the rows that a block speaks for with windows along its best chain of seeds."""
+    points = waypoints(block, codes, letters, largest)
     # Keep the first waypoint in each stretch of rows, and both ends of any leap.
     leaps = np.diff(points, axis=0).max(axis=1) > STRIDE
     chosen = np.diff(points[:, 0] // STRIDE, prepend=NONE) > 0
@@ -71,14 +75,14 @@ def _band(block: Window, family: Family, largest: float) -> Ids:
     chosen[1:] |= leaps
     chosen[-1] = True
     (top, left), (bottom, right) = points[chosen][:-1].T, points[chosen][1:].T
+    kept = np.clip([top, bottom], block.kept_top, block.kept_bottom)
     windows = np.column_stack(
         [
             np.maximum(top - MARGIN, block.top),
             np.minimum(bottom + MARGIN, block.bottom),
             np.maximum(left - MARGIN, block.left),
             np.minimum(right + MARGIN, block.right),
-            top,
-            bottom,
+            *kept,
         ]
     )
-    return ids(windows[top < bottom])
+    return ids(windows[kept[0] < kept[1]])
