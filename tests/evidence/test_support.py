@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+
+from graphalign.evidence import support
+from graphalign.evidence.diagonals import LEVELS, as_fragments
+from graphalign.evidence.hmm import Matches
+from graphalign.model.arrays import NONE, UNIT
+from graphalign.model.pairs import all_pairs, pair_numbers
+from graphalign.workers import Workers
+from tests.support.families import family_in_order, related_sequences
+from tests.support.oracles import ends_of, pairs_of, random_pairs
+
+
+def random_evidence(seed, share_compared=1.0):
+    rng = np.random.default_rng(seed)
+    sequences = related_sequences(seed, 6, 12, indels=0.1)
+    family = family_in_order([*sequences[:3], "", *sequences[3:], "W"])
+    pairs = all_pairs(len(family))
+    pairs = pairs.take(rng.random(len(pairs)) < share_compared)
+    compared, sequence = pairs_of(pairs.one, pairs.other), family.sequence_of.tolist()
+    sites = random_pairs(rng, family, 400, drift=1)
+    sites = [(a, b) for a, b in sites if (sequence[a], sequence[b]) in compared]
+    sites.sort(key=lambda pair: (sequence[pair[1]], pair[0]))
+    probability = rng.uniform(0.1, 0.9, len(sites)).astype(np.float32) ** 2
+    return Matches(*ends_of(sites), probability), pairs, family
+
+
+def symmetric(size, first, second, values):
+    matrix = np.zeros((size, size))
+    matrix[first, second] = values
+    return matrix + matrix.T
+
+
+def supported_by_definition(matches, pairs, family):
+    pair = pair_numbers(matches.first, matches.second, pairs, family)
+    trust, voice = support._trust_and_voice(matches, pair, pairs, family)
+    trust = symmetric(len(family), pairs.one, pairs.other, trust)
+    own = support.OWN_VOICE * (voice[:, None] + voice) * trust
+    possible = np.maximum(own + trust * voice @ trust, 1e-30)
+    by_site = np.ix_(family.sequence_of, family.sequence_of)
+    probability = symmetric(family.site_count, *matches)
+    for _ in range(support.ROUNDS):
+        steps = probability * trust[by_site]
+        steps[steps < support.SMALLEST_STEP] = 0
+        total = own[by_site] * probability + steps * voice[family.sequence_of] @ steps
+        mean = total / possible[by_site]
+        probability = mean * (probability > 0) * (mean >= support.SMALLEST_KEPT)
+    return probability
+
+
+@pytest.mark.parametrize("share_compared", [1.0, 0.6])
+@pytest.mark.parametrize("seed", range(6))
+def test_support_is_a_weighted_mean_over_third_sequences(seed, share_compared):
+    matches, pairs, family = random_evidence(seed, share_compared)
+    found = support.supported(matches, pairs, family, Workers())
+    expected = supported_by_definition(matches, pairs, family)
+    assert expected.any()
+    assert np.allclose(symmetric(family.site_count, *found), expected, atol=1e-5)
+
+
+def test_batches_and_threads_change_nothing(monkeypatch):
+    whole = support.supported(*random_evidence(0), Workers())
+    monkeypatch.setattr(support, "STEPS_PER_TASK", 1)
+    assert np.array_equal(support.supported(*random_evidence(0), Workers(3)), whole)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_fragments_are_the_longest_diagonal_runs_of_matches(seed):
+    matches, _, family = random_evidence(seed)
+    fragments, edges = as_fragments(matches, family)
+    given = dict(zip(pairs_of(*matches[:2]), matches.probability, strict=True))
+    sites, position = pairs_of(edges.first, edges.second), family.position_of
+    assert sorted(sites) == sorted(given)
+    assert np.allclose(edges.weight, [UNIT * given[pair] for pair in sites], atol=0.51)
+    assert set(pairs_of(fragments.first, fragments.second)) == {
+        (a, b) for a, b in given if (a - 1, b - 1) not in given or not position[a] * position[b]
+    }
+    assert np.array_equal(fragments.weight, np.bincount(edges.fragment, edges.weight))
+    assert edges.level.tolist() == [
+        next((level for level, least in enumerate(LEVELS) if weight >= least * UNIT), NONE)
+        for weight in edges.weight
+    ]
