@@ -24,6 +24,7 @@ Parameters = Mapping[str, float]
 FITTED = Path(__file__).with_name("parameters.json")
 
 PROBES = 8
+MOST_IDENTITY = 0.25  # above that of a typical family
 MATRICES = {"gonnet": "GONNET1992", "johnson": "JOHNSON", "str": "STR"}
 
 # Kyte and Doolittle's scale, scaled to lie between -1 and 1.
@@ -66,7 +67,7 @@ def likeness_of(family: Family, windows: Ids, parameters: Parameters) -> Likenes
     # With few matches there is little to go on, and the family counts as typical.
     identity = (float(probability[same].sum(dtype=float)) - typical * matched) / (matched + 20)
     coverage = matched / window_sides(probes).min(axis=1).sum() - 0.8
-    return Likeness(round(min(identity, 0.25), 2), round(float(coverage), 2))
+    return Likeness(round(min(identity, MOST_IDENTITY), 2), round(float(coverage), 2))
 
 
 def model_for(family: Family, parameters: Parameters, likeness: Likeness) -> Model:
@@ -89,8 +90,18 @@ def model_for(family: Family, parameters: Parameters, likeness: Likeness) -> Mod
     odds = with_ambiguity(odds, family.alphabet) * np.exp(value["match"])
     steps = np.exp([value[name] for name in Steps._fields])
     steps /= 1 + steps * [name.endswith("extend") for name in Steps._fields]
-    weights = _rounded(gates), _rounded(odds), Steps(*_rounded(steps).tolist())
+    weights = _rounded(gates), _rounded(odds), _with_loose_ends(Steps(*steps), likeness)
     return Model(family.codes, *weights, len(family.alphabet.standard))
+
+
+def _with_loose_ends(steps: Steps, likeness: Likeness) -> Steps:
+    """Close relatives are often cut at different places, unlike the families that were fitted.
+
+    If an overhang cost more than a gap, a row's first residue would be stranded in column 1.
+    """
+    least = 3 * steps.short_gap * (max(likeness.identity, 0) / MOST_IDENTITY) ** 2
+    loose = steps._replace(overhang=max(steps.overhang, least))
+    return Steps(*_rounded(np.array(loose)).tolist())
 
 
 def _protein_scores(value: Parameters) -> Doubles:

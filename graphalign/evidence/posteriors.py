@@ -83,6 +83,7 @@ def _suited_to(window: Window, model: Model) -> Model:
     if min(rows, columns) > PARTIAL_BELOW * max(rows, columns):
         return model
     short_gap, short_extend, long_gap, long_extend, jump, overhang, ragged_end = model.steps
-    overhang = max(overhang, PARTIAL_OVERHANG)
+    # A few residues have too little weight to pay for two overhangs.
+    overhang = max(overhang, PARTIAL_OVERHANG, 1 / min(rows, columns))
     steps = Steps(short_gap, short_extend, long_gap, long_extend, jump, overhang, ragged_end)
     return Model(model.codes, model.gates, model.odds, steps, model.letters)

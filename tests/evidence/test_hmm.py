@@ -27,6 +27,8 @@ def random_model(rng, family):
     high = Steps(0.2, 0.7, 0.02, 0.97, 1e-3, 0.6, posteriors.PARTIAL_OVERHANG)
     gates = rng.uniform(0.5, 1.5, family.site_count)
     steps = Steps(*rng.uniform(low, high).tolist())
+    if family.lengths.min() <= posteriors.PARTIAL_BELOW * family.lengths.max():
+        steps = steps._replace(overhang=max(steps.overhang, 1 / family.lengths.min()))
     weights = gates.astype(np.float32), odds.astype(np.float32), steps
     return Model(family.codes, *weights, len(family.alphabet.standard))
 
