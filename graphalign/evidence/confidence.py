@@ -11,12 +11,12 @@ FEATURES = ("constant", "held", "share", "column")
 
 
 def confidence_of(group: Ids, edges: Edges, pairs: Comparisons, family: Family) -> Ints:
-    """Return thousandths. `scripts/calibrate.py` fits the logistic model."""
+    """Return thousandths, 0 only for a lone site. `scripts/calibrate.py` fits the model."""
     weights = fitted(f"{kind_of(family)} confidence")
     features = features_of(group, edges, pairs, family)
     logit = sum(weights[name] * values for name, values in zip(FEATURES, features, strict=True))
     is_lone = np.bincount(group, minlength=len(group))[group] == 1
-    return ids(np.where(is_lone, 0, np.rint(UNIT / (1 + np.exp(-logit)))))
+    return ids(np.where(is_lone, 0, np.maximum(np.rint(UNIT / (1 + np.exp(-logit))), 1)))
 
 
 def features_of(group: Ids, edges: Edges, pairs: Comparisons, family: Family) -> list[Doubles]:

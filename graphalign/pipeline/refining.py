@@ -57,8 +57,8 @@ def refine(run: Run, context: Context) -> Run:
 
 
 def _doubtful(run: Run, confidence: Ids) -> Flags:
-    """A site that has a copy is aligned with that, whatever its confidence."""
-    doubtful = confidence < round(run.settings.min_confidence * UNIT)
+    """A lone site has no place to doubt. One that has a copy is aligned with that in any case."""
+    doubtful = (confidence > 0) & (confidence < round(run.settings.min_confidence * UNIT))
     doubtful[run.family.original_site[len(doubtful) :]] = False
     return doubtful
 
