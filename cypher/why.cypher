@@ -21,7 +21,8 @@ WITH one, other, one.group = other.group AS aligned,
     ([(site)-[:OF]->(sequence) | sequence.row][0] - 1) + ', ' + (site.position - 1)] AS places
 WITH *, any(i IN [0, 1] WHERE bans CONTAINS '[' + places[i] + ', ' + places[1 - i] + ']') AS banned,
   [edge IN edges WHERE type(edge) IN ['INCIDENT', 'RESTORED']][0] AS holding,
-  coalesce(moves[0].round = 2, false) AS doubted
+  one.completed = other.completed AND moves[0].round = 2
+    OR one.column = other.column AND one.confidence > 0 AND other.confidence > 0 AS doubted
 WITH *, CASE
   WHEN one = other THEN 'copy'
   WHEN one.sequence = other.sequence THEN 'same sequence'
@@ -30,7 +31,7 @@ WITH *, CASE
   WHEN aligned AND holding:RESTORED THEN 'restored'
   WHEN aligned AND holding.weight = 2 ^ 30 THEN 'anchored'
   WHEN aligned THEN 'aligned'
-  WHEN doubted AND (one.column = other.column OR one.completed = other.completed) THEN 'doubtful'
+  WHEN doubted THEN 'doubtful'
   WHEN one.completed = other.completed THEN 'parted'
   WHEN banned THEN 'banned'
   WHEN edges = [] THEN 'never proposed'

@@ -32,6 +32,9 @@ def first_fault(run: Run) -> str | None:
         return "its edges do not match its fragments"
     if not all(_fits(run.family, d) for d in run.constraints.demands + run.curation.demands):
         return "an anchor, pin or ban lies outside the sequences"
+    # One that is only waiting may have been drawn by hand, and `resume` says what is wrong with it.
+    if any(demand.first_row == demand.second_row for demand in run.constraints.demands):
+        return "an anchor, pin or ban lies within one sequence"
     return None
 
 
@@ -87,7 +90,7 @@ def _fits(family: Family, demand: Anchor | Pair) -> bool:
     length = demand.length if isinstance(demand, Anchor) else 1
     if not all(isinstance(number, int) for number in demand[:5]) or length < 1:
         return False
-    return demand.first_row != demand.second_row and all(
+    return all(
         0 <= row < len(family) and 0 <= start <= family.lengths[family.in_input_order[row]] - length
         for row, start in (demand[:2], demand[2:4])
     )

@@ -21,6 +21,7 @@ from tests.support.auditing import (
     METHODS,
     audited_run,
     curated_run,
+    doubting_run,
     edited,
     plain_run,
     telling_pairs,
@@ -33,7 +34,8 @@ ALIGNING = {"aligned", "indirect", "anchored", "restored", "joined", "copy"}
 EXPECTED = {
     "dialign": {"refused"},
     "mincut": {"refused", "cut", "dropped", "restored"},
-    "posterior": {"refused", "cut", "parted", "joined"},
+    "posterior": {"refused"},
+    "doubting": {"refused", "doubtful"},
     "refined": {"parted", "joined", "doubtful"},
 }
 
@@ -113,7 +115,10 @@ def check_answer(run, answer, one, other):
         assert {step.fate for step in path} <= {"kept", "restored", "parted"}
     if answer.verdict in ("cut", "restored") and answer.witnesses[0].kind == "path":
         check_cut(run, answer, sites)
-    if answer.verdict in ("parted", "joined", "doubtful"):
+    if answer.verdict == "doubtful":
+        assert run.sites.confidence[list(sites)].max() > 0
+        assert run.sites.confidence[list(sites)].min() < 1000 * run.settings.min_confidence
+    if answer.verdict in ("parted", "joined"):
         assert answer.decisions[0] - 1 in run.sites.moved_by[list(sites)]
 
 
@@ -216,6 +221,24 @@ def test_lone_residues_in_one_column_are_not_aligned():
     answer = graphalign.align({"a": "WW", "b": "PP"}, "dialign").explain("a:1", "b:1")
     assert (answer.aligned, answer.verdict) == (False, Verdict.NEVER_PROPOSED)
     assert "Both stand in column 1 only because" in answer.details[-1]
+
+
+def test_a_site_that_was_placed_but_doubted_is_told_so_with_or_without_a_move():
+    run = doubting_run()
+    sure = curated_run("posterior", min_confidence=0.0).sites
+    explainer, size = Explainer(run), np.bincount(sure.group)[sure.group]
+    copied = np.isin(np.arange(len(sure)), run.family.original_site[len(sure) :])
+    doubted = (size > 1) & ~copied & (sure.confidence < round(1000 * run.settings.min_confidence))
+    assert set(run.sites.moved_by[doubted] == NONE) == {False, True}
+    for site in range(len(sure)):
+        story = explainer.site(site)
+        assert ("too doubtful" in story.reason) == doubted[site]
+        assert ("of --min-confidence" in " ".join(story.details)) == doubted[site]
+        for other in np.flatnonzero(doubted[site] & (sure.column == sure.column[site])):
+            answer = explainer.pair(site, other)
+            if other != site:
+                assert (answer.verdict == "doubtful") == (sure.group[site] == sure.group[other])
+                assert (answer.verdict == "doubtful") != ("save room" in " ".join(answer.details))
 
 
 def test_a_copy_follows_its_original():

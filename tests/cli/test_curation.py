@@ -135,6 +135,16 @@ def test_resume_refuses_contradictions_that_came_another_way(store, run):
     succeed("resume", run)
 
 
+@pytest.mark.parametrize("kind", ["pin", "ban"])
+def test_a_pair_drawn_within_one_sequence_does_no_damage(store, run, kind):
+    store.smuggle(Constraints(**{f"{kind}s": (Pair(0, 1, 0, 2),)}))
+    succeed("verify", run)
+    assert f"A {kind} of this pair is waiting" in succeed("explain", run, "s1:2", "s1:3")
+    assert f"the {kind} of s1:2 and s1:3 lies within one sequence" in fail("resume", run)
+    succeed(kind, run, "s1:2", "s1:3", "--remove")
+    succeed("resume", run)
+
+
 def test_a_pin_can_be_repeated_and_taken_back(run):
     before = open_run(run)
     for sites in (("s1:5", "s2:7"), ("s2:7", "s1:5")):

@@ -92,6 +92,7 @@ def test_the_page_says_what_explain_says_word_for_word(page, show, method):
     assert verdicts >= {"aligned", "indirect", "never proposed", "refused", "banned", "copy"}
     assert method != "mincut" or verdicts >= {"cut", "dropped", "restored"}
     assert method != "refined" or verdicts >= {"joined", "parted", "doubtful"}
+    assert method != "doubting" or "doubtful" in verdicts
 
 
 @pytest.mark.parametrize("cycles", ["threshold", "hybrid"])

@@ -7,7 +7,7 @@ from graphalign.evidence.scoring import builtin_matrix
 from graphalign.model.arrays import NONE
 from graphalign.model.decisions import Action
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
-from graphalign.model.settings import STOPS
+from graphalign.model.settings import CHOICES, STOPS
 from tests.support.families import (
     continued,
     random_letters,
@@ -19,7 +19,8 @@ from tests.support.families import (
 from tests.support.oracles import is_consistent, pairs_of
 from tests.support.properties import aligned_pairs, check_case, check_run, rows_of
 
-each_method = pytest.mark.parametrize("method", ["dialign", "mincut"])
+each_method = pytest.mark.parametrize("method", CHOICES["method"])
+each_fragment_method = pytest.mark.parametrize("method", ["dialign", "mincut"])
 
 FRAGMENT_OPTIONS = [
     {},
@@ -46,7 +47,7 @@ ODD_FAMILIES = {
 }
 
 
-@each_method
+@each_fragment_method
 @pytest.mark.parametrize("molecule", ["protein", "dna", "rna"])
 @pytest.mark.parametrize("options", FRAGMENT_OPTIONS, ids=str)
 def test_fragment_options(method, molecule, options):
@@ -56,7 +57,7 @@ def test_fragment_options(method, molecule, options):
         assert aligned_pairs(run)
 
 
-@each_method
+@each_fragment_method
 @pytest.mark.parametrize("options", [{}, {"matrix": builtin_matrix("PAM250")}], ids=["", "PAM250"])
 def test_translation(method, options):
     sequences = tangled_sequences(0, 5, "dna")
@@ -135,7 +136,7 @@ def test_the_number_of_threads_does_not_matter(method):
 def test_a_stopped_run_resumes_to_the_same_result(method, stop):
     sequences = tangled_sequences(0)
     stopped = run_method(sequences, method, stop_after=stop)
-    assert stopped.stage == (stop if method == "mincut" else "fragments")
+    assert stopped.stage == ("fragments" if method == "dialign" else stop)
     finished = continued(stopped)
     assert finished == run_method(sequences, method) == continued(finished)
     assert stopped == run_method(sequences, method, stop_after=stop)
@@ -189,7 +190,7 @@ def test_breaks_and_drops_point_to_their_decisions(cycles):
     assert is_consistent(run.family, pairs_of(left.first, left.second))
 
 
-@each_method
+@each_fragment_method
 def test_a_later_round_finds_a_match_that_is_significant_only_in_its_gap(method):
     left, right = "MKWVTFISLLHCYNRGEPDQ", "AWMHEKCFDYTNPGRIQSLV"
     sequences = [left + "PPPP" + "WCH" + "GG" + right, left + "II" + "WCH" + "LLLLLL" + right]

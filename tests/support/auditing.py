@@ -1,20 +1,18 @@
 """Runs in which every kind of decision is taken, and ways to pick sites in them."""
 
-from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from graphalign.model.arrays import NONE, blank
+from graphalign.consistency.moves import moves_between
+from graphalign.model.arrays import NONE, UNIT, lowest_members
 from graphalign.model.constraints import Anchor, Constraints, Pair
-from graphalign.model.decisions import REALIGNED, TOO_DOUBTFUL, Action, Decisions, Effects
-from graphalign.model.graph import Fate
 from graphalign.model.settings import CHOICES
 from tests.support.families import run_method, tangled_sequences
 
 METHODS = CHOICES["method"]
-KINDS_OF_RUN = (*METHODS, "refined")
+KINDS_OF_RUN = (*METHODS, "refined", "doubting")
 
 
 def place_of(run, site):
@@ -29,7 +27,7 @@ def plain_run(method, seed=0, **options):
 
 
 @cache
-def curated_run(method):
+def curated_run(method, **options):
     """The same family with a copy, a pin, two bans, and two anchors that conflict."""
     sequences, plain = tangled_sequences(0, count=8), plain_run(method)
     held = plain.edges.take(plain.edges.holds)
@@ -40,54 +38,41 @@ def curated_run(method):
     bans = tuple(pair for pair in pairs if (pair.first_row, pair.second_row) == (5, 6))[3:12:8]
     anchors = Anchor(1, 30, 2, 30, 3, 2.0), Anchor(1, 28, 2, 36, 2, 1.0)
     constraints = Constraints(anchors, (Pair(3, 60, 4, 58),), bans)
-    return run_method([*sequences, sequences[7]], method, constraints=constraints)
-
-
-def with_moves(run, outcome, doubted=()):
-    """Record the moves from a run's completed groups to those of `outcome`, by their definition."""
-    completed, edges = run.sites.completed.tolist(), run.edges
-    labels = [
-        (site,) if site in doubted else group for site, group in enumerate(outcome.group.tolist())
-    ]
-    lowest, cells = {}, defaultdict(list)
-    group = np.array([lowest.setdefault(label, site) for site, label in enumerate(labels)])
-    for site, cell in enumerate(zip(completed, group.tolist(), strict=True)):
-        cells[cell].append(site)
-    moved_by, leaders, old_taken, new_taken = blank(len(group)), [], set(), set()
-    for (old, new), sites in sorted(cells.items(), key=lambda cell: -len(cell[1])):
-        if old in old_taken or new in new_taken or sites[0] in doubted:
-            moved_by[sites] = len(leaders)
-            leaders.append(sites[0])
-        else:
-            old_taken.add(old)
-            new_taken.add(new)
-    together = group[edges.first] == group[edges.second]
-    was_apart = run.sites.completed[edges.first] != run.sites.completed[edges.second]
-    changed = np.flatnonzero(np.where(together, was_apart, edges.holds))
-    move = np.maximum(moved_by[edges.first], moved_by[edges.second])[changed]
-    moves = Decisions.of(
-        action=Action.MOVE,
-        subject=leaders,
-        round=[TOO_DOUBTFUL if site in doubted else REALIGNED for site in leaders],
-        cost=np.bincount(move, edges.weight[changed], len(leaders)),
-    )
-    fate = np.where(together[changed], Fate.JOINED, Fate.PARTED)
-    moved_by[moved_by != NONE] += len(run.decisions)
-    sites = run.sites.having(group=group, column=outcome.column, moved_by=moved_by)
-    run = replace(run, sites=sites.updated(list(doubted), confidence=0))
-    return run.deciding(moves, Effects.of(decision=move, edge=changed, fate=fate))
+    return run_method([*sequences, sequences[7]], method, constraints=constraints, **options)
 
 
 @cache
 def refined_run():
-    """A min-cut run that moves on to the greedy alignment, and doubts some of its sites."""
-    outcome = curated_run("dialign").sites
-    crowded = np.flatnonzero(np.bincount(outcome.group)[outcome.group] > 5)
-    return with_moves(curated_run("mincut"), outcome, crowded[5:30:5].tolist())
+    """A min-cut run that moves on to the greedy alignment, and doubts some of its sites.
+
+    Real refinement seldom joins anything in a family this small, and never follows so many cuts.
+    """
+    run, outcome = curated_run("mincut"), curated_run("dialign").sites
+    site = np.arange(len(outcome))
+    doubtful = np.isin(site, site[np.bincount(outcome.group)[outcome.group] > 5][5:30:5])
+    group = lowest_members(np.where(doubtful, len(site) + site, outcome.group))
+    moves, effects, move = moves_between(run.sites.completed, group, doubtful, run.edges)
+    sites = run.sites.having(
+        group=group,
+        column=outcome.column,
+        moved_by=np.where(move == NONE, NONE, move + len(run.decisions)),
+        confidence=np.where(doubtful, 1, outcome.confidence),
+    )
+    return replace(run, sites=sites).deciding(moves, effects)
+
+
+@cache
+def doubting_run():
+    """A posterior run that doubts a third of the sites that it placed."""
+    confidence = curated_run("posterior").sites.confidence
+    least = int(np.quantile(confidence[confidence > 0], 1 / 3))
+    return curated_run("posterior", min_confidence=least / UNIT)
 
 
 def audited_run(kind):
-    return refined_run() if kind == "refined" else curated_run(kind)
+    if kind in METHODS:
+        return curated_run(kind)
+    return refined_run() if kind == "refined" else doubting_run()
 
 
 def telling_pairs(run, seed, count):

@@ -18,6 +18,8 @@ CAUSES = {
     Fate.REFUSED: Action.REFUSAL,
     Fate.RESTORED: Action.RESTORE,
     Fate.BANNED: Action.BAN,
+    Fate.PARTED: Action.MOVE,
+    Fate.JOINED: Action.MOVE,
 }
 
 
@@ -69,11 +71,12 @@ def check_columns(run):
 
 
 def check_case(run):
-    """Two residues are upper case in one column exactly when they are aligned."""
+    """Two residues are upper case in one column exactly when they are aligned. `*` has no case."""
     cased = rows_of(run, "aligned")
     assert [row.upper() for row in cased] == [row.upper() for row in rows_of(run)]
-    assert upper_case_pairs(cased) == aligned_pairs(run)
-    aligned = {residue for pair in aligned_pairs(run) for residue in pair}
+    pairs, given = aligned_pairs(run), run.family.given
+    aligned = {(r, at) for r, at in set().union(*pairs) if given[r].letters[at].isalpha()}
+    assert upper_case_pairs(cased) == {pair for pair in pairs if aligned.issuperset(pair)}
     assert sum(map(str.isupper, "".join(cased))) == len(aligned)
 
 
@@ -99,9 +102,15 @@ def check_fates(run):
 
 
 def check_groups(run):
-    """The groups are the components of the edges that hold, and the joins span them."""
-    family, group = run.family.distinct, run.sites.group.tolist()
-    holding, joins = run.edges.take(run.edges.holds), run.edges.take(joins_of(run))
-    assert groups_of(family, pairs_of(holding.first, holding.second)) == group
-    assert groups_of(family, pairs_of(joins.first, joins.second)) == group
-    assert joins.turn.tolist() == list(range(len(group) - len(set(group))))
+    """The accepted edges give the completed groups, which the joins span and only moves change."""
+    family, sites, edges = run.family.distinct, run.sites, run.edges
+    accepted = edges.take(np.isin(edges.fate, (Fate.KEPT, Fate.RESTORED, Fate.PARTED)))
+    completed, joins = sites.completed.tolist(), edges.take(joins_of(run))
+    assert groups_of(family, pairs_of(accepted.first, accepted.second)) == completed
+    assert groups_of(family, pairs_of(joins.first, joins.second)) == completed
+    assert joins.turn.tolist() == list(range(len(completed) - len(set(completed))))
+
+    stayed = sites.take(sites.moved_by == NONE)
+    changes = set(pairs_of(stayed.completed, stayed.group))
+    assert len(changes) == len(set(stayed.completed)) == len(set(stayed.group))
+    assert (sites.group[edges.first] == sites.group[edges.second])[edges.holds].all()

@@ -5,19 +5,23 @@ import numpy as np
 from graphalign.audit.explain.answer import Finding, Verdict, Witness
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.labels import amount, counted
-from graphalign.model.arrays import NONE
-from graphalign.model.decisions import TOO_DOUBTFUL
+from graphalign.model.arrays import NONE, UNIT
 from graphalign.model.graph import Fate
 
 
 def why_moved(ledger: Ledger, one: int, other: int) -> Finding:
-    """Explain two sites that refinement brought together, or took apart."""
-    run = ledger.run
-    movers = [site for site in (one, other) if run.sites.moved_by[site] != NONE]
+    """Explain two sites that refinement brought together, took apart, or doubted."""
+    run, placed = ledger.run, placed_together(ledger, one, other)
+    movers = [
+        site
+        for site in (one, other)
+        if run.sites.moved_by[site] != NONE or (placed and is_doubtful(ledger, site))
+    ]
     movers.sort(key=lambda site: not is_doubtful(ledger, site))
     mover = ledger.labels[movers[0]]
-    by_move = {int(run.sites.moved_by[site]): site for site in reversed(movers)}
-    moves = list(reversed(by_move))
+    if run.sites.moved_by[one] == run.sites.moved_by[other] != NONE:
+        del movers[1:]
+    moves = [move for move in run.sites.moved_by[movers].tolist() if move != NONE]
     if run.sites.group[one] == run.sites.group[other]:
         verdict, reason = Verdict.JOINED, f"refinement moved {mover} into their column"
     elif is_doubtful(ledger, movers[0]):
@@ -29,22 +33,30 @@ def why_moved(ledger: Ledger, one: int, other: int) -> Finding:
         for move in moves
         if len(edges := run.effects.by(move).edge)
     )
-    details = tuple(told_move(ledger, by_move[move]) for move in moves)
+    details = tuple(told_move(ledger, site) for site in movers)
     return Finding(verdict, reason, details, witnesses, tuple(move + 1 for move in moves))
 
 
 def is_doubtful(ledger: Ledger, site: int) -> bool:
-    move = ledger.run.sites.moved_by[site]
-    return bool(move != NONE and ledger.run.decisions.round[move] == TOO_DOUBTFUL)
+    """It may have no move: a site that was alone before refinement and is so again has none."""
+    least = round(ledger.run.settings.min_confidence * UNIT)
+    return bool(0 < ledger.run.sites.confidence[site] < least and not ledger.aligned[site])
+
+
+def placed_together(ledger: Ledger, one: int, other: int) -> bool:
+    """A site that is in a column only to save room has no confidence at all."""
+    sites = ledger.run.sites
+    return bool(sites.column[one] == sites.column[other] and sites.confidence[[one, other]].all())
 
 
 def told_move(ledger: Ledger, site: int) -> str:
     run, residue = ledger.run, ledger.labels[site]
     move = run.sites.moved_by[site]
     if is_doubtful(ledger, site):
+        agent = "refinement" if move == NONE else f"move {move + 1}"
         return (
             f"{residue} has a confidence of {amount(run.sites.confidence[site])}, under the "
-            f"{run.settings.min_confidence:g} of --min-confidence, so move {move + 1} left it in "
+            f"{run.settings.min_confidence:g} of --min-confidence, so {agent} left it in "
             f"column {residue.column} but aligned with nothing."
         )
     effects, others = run.effects.by(move), np.count_nonzero(run.sites.moved_by == move) - 1

@@ -11,7 +11,7 @@ from graphalign.audit.explain.answer import Finding, Verdict, Witness
 from graphalign.audit.explain.cuts import why_cut
 from graphalign.audit.explain.drops import why_dropped
 from graphalign.audit.explain.ledger import Ledger
-from graphalign.audit.explain.moves import is_doubtful, why_moved
+from graphalign.audit.explain.moves import placed_together, why_moved
 from graphalign.audit.explain.refusals import ban_between, why_banned, why_refused
 from graphalign.audit.labels import counted
 from graphalign.audit.walks import Tree, matrix_of
@@ -26,9 +26,8 @@ def about_pair(ledger: Ledger, one: int, other: int) -> Finding:
     sites = ledger.run.sites
     edges: list[int] = ledger.edges_between(one, other).tolist()
     together = sites.group[one] == sites.group[other]
-    doubted = is_doubtful(ledger, one) or is_doubtful(ledger, other)
     changed = together != (sites.completed[one] == sites.completed[other])
-    if changed or (doubted and sites.column[one] == sites.column[other]):
+    if changed or (not together and placed_together(ledger, one, other)):
         finding = why_moved(ledger, one, other)
     elif together:
         finding = _why_together(ledger, one, other, edges)

@@ -24,7 +24,7 @@ def about_site(ledger: Ledger, site: int) -> Finding:
         drop = why_dropped(ledger, int(run.sites.dropped_by[site]))
         details += [f"{drop.reason}.", *drop.details]
         witnesses += drop.witnesses
-    if run.sites.moved_by[site] != NONE:
+    if run.sites.moved_by[site] != NONE or is_doubtful(ledger, site):
         details.append(told_move(ledger, site))
     holds = run.edges.take(edges).holds
     for caption, chosen in (("The edges that hold it", holds), ("The edges that it lost", ~holds)):

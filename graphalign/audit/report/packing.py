@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from graphalign.audit import appearance
 from graphalign.model.arrays import UNIT
-from graphalign.model.decisions import TOO_DOUBTFUL, Action
+from graphalign.model.decisions import Action
 from graphalign.model.graph import ANCHOR_ROUND, EVIDENCE_ROUND, Fate
 from graphalign.model.history import banned_sites, joins_of, sites_of_pair
 from graphalign.model.names import unique_names
@@ -58,7 +58,7 @@ def constants(run: Run) -> dict[str, Any]:
         "UNIT": UNIT,
         "ANCHOR_ROUND": ANCHOR_ROUND,
         "EVIDENCE_ROUND": EVIDENCE_ROUND,
-        "TOO_DOUBTFUL": TOO_DOUBTFUL,
+        "LEAST_CONFIDENCE": round(run.settings.min_confidence * UNIT),
         "Fate": {fate.name: fate.value for fate in Fate},
         "Action": {action.name: action.value for action in Action},
         "FATE_NAMES": [fate.name.lower() for fate in Fate],

@@ -48,8 +48,14 @@ class Ledger extends Run {
   }
 
   isDoubtful(site) {
-    const move = this.sites.moved_by[site];
-    return move !== NONE && this.decisions.round[move] === TOO_DOUBTFUL;
+    const confidence = this.sites.confidence[site];
+    return confidence > 0 && confidence < LEAST_CONFIDENCE && !this.isAligned(site);
+  }
+
+  /** A site that is in a column only to save room has no confidence at all. */
+  placedTogether(one, other) {
+    const { column, confidence } = this.sites;
+    return column[one] === column[other] && confidence[one] > 0 && confidence[other] > 0;
   }
 
   /** Name what proposed an edge. */

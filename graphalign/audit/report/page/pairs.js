@@ -3,8 +3,8 @@
 function aboutPair(run, one, other) {
   const same = (column) => run.sites[column][one] === run.sites[column][other];
   const edges = run.edgesBetween(one, other);
-  const doubted = run.isDoubtful(one) || run.isDoubtful(other);
-  const moved = same("group") !== same("completed") || (doubted && same("column"));
+  const doubted = !same("group") && run.placedTogether(one, other);
+  const moved = same("group") !== same("completed") || doubted;
   const why = moved ? whyMoved : same("group") ? whyTogether : whyApart;
   const found = why(run, one, other, edges);
   return { ...found, details: [...edges.map((edge) => toldEdge(run, edge)), ...found.details] };

@@ -160,14 +160,16 @@ function whyBanned(run, edge, decision) {
   });
 }
 
-/** Explain two sites that refinement brought together, or took apart. */
+/** Explain two sites that refinement brought together, took apart, or doubted. */
 function whyMoved(run, one, other) {
   const { moved_by, group } = run.sites;
+  const placed = run.placedTogether(one, other);
   const movers = [one, other]
-    .filter((site) => moved_by[site] !== NONE)
+    .filter((site) => moved_by[site] !== NONE || (placed && run.isDoubtful(site)))
     .sort((a, b) => run.isDoubtful(b) - run.isDoubtful(a));
-  if (moved_by[one] === moved_by[other]) movers.splice(1);
-  const [mover, moves] = [run.told(movers[0]), movers.map((site) => moved_by[site])];
+  if (moved_by[one] === moved_by[other] && moved_by[one] !== NONE) movers.splice(1);
+  const mover = run.told(movers[0]);
+  const moves = movers.map((site) => moved_by[site]).filter((move) => move !== NONE);
   const rest = {
     details: movers.map((site) => toldMove(run, site)),
     witnesses: moves
@@ -186,9 +188,10 @@ function whyMoved(run, one, other) {
 function toldMove(run, site) {
   const [move, column] = [run.sites.moved_by[site], run.column(site) + 1];
   if (run.isDoubtful(site)) {
+    const agent = move === NONE ? "refinement" : `move ${move + 1}`;
     return (
       `${run.told(site)} has a confidence of ${run.confidence(site)}, under the ` +
-      `${run.minConfidence} of --min-confidence, so move ${move + 1} left it in ` +
+      `${run.minConfidence} of --min-confidence, so ${agent} left it in ` +
       `column ${column} but aligned with nothing.`
     );
   }

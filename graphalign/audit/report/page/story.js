@@ -12,7 +12,7 @@ function aboutSite(run, site) {
     details.push(`${dropped.reason}.`, ...dropped.details);
     witnesses.push(...dropped.witnesses);
   }
-  if (move !== NONE) details.push(toldMove(run, site));
+  if (move !== NONE || run.isDoubtful(site)) details.push(toldMove(run, site));
   for (const [caption, held] of [
     ["The edges that hold it", true],
     ["The edges that it lost", false],

@@ -1,0 +1,82 @@
+import os
+import re
+import resource
+from itertools import islice, product
+
+import psutil
+import pytest
+
+from graphalign.errors import InputError
+from graphalign.pipeline import limits
+from graphalign.pipeline.limits import available_memory, estimate, require_feasible
+from tests.support.commands import fail, in_subprocess
+from tests.support.families import new_run, related_sequences
+
+
+def words(count, tail=""):
+    return ["".join(word) + tail for word in islice(product("ACGT", repeat=8), count)]
+
+
+def written(folder, sequences):
+    path = folder / "family.fa"
+    path.write_text("".join(f">s{row}\n{letters}\n" for row, letters in enumerate(sequences)))
+    return path
+
+
+def test_too_many_sequences_are_refused_with_an_estimate(tmp_path):
+    family = written(tmp_path, words(limits.MOST_SEQUENCES + 1))
+    line = fail("align", family, "-o", tmp_path / "out.fa")
+    assert re.search(r"distinct sequences .* about [\d.]+ GB; split the input", line)
+    assert list(tmp_path.iterdir()) == [family]
+
+
+def test_copies_do_not_count():
+    copies = new_run(words(3) * limits.MOST_SEQUENCES, "dna")
+    require_feasible(copies)
+    assert estimate(copies) == estimate(new_run(words(3), "dna"))
+
+
+def test_too_long_a_sequence_is_refused(tmp_path):
+    family = written(tmp_path, ["A" * (limits.LONGEST_SEQUENCE + 1), "ACGT"])
+    assert "align it region by region" in fail("align", family)
+
+
+@pytest.mark.parametrize("method", ["mincut", "dialign"])
+def test_a_fragment_method_that_would_take_all_day_points_to_the_default(tmp_path, method):
+    family = written(tmp_path, words(3, "A" * 1_000_000))
+    line = fail("align", family, "--method", method)
+    assert re.search(r"compare 3.0e\+12 pairs .* use --method posterior", line)
+
+
+@pytest.mark.parametrize("method", ["posterior", "mincut"])
+def test_memory_is_held_to_what_is_available(method, monkeypatch):
+    run = new_run(related_sequences(0), method=method)
+    monkeypatch.setattr(limits, "available_memory", lambda: estimate(run).memory)
+    require_feasible(run)
+    monkeypatch.setattr(limits, "available_memory", lambda: estimate(run).memory - 1)
+    with pytest.raises(InputError, match=r"GB is available; .*split the input") as refusal:
+        require_feasible(run)
+    assert ("--method posterior" in str(refusal.value)) == (method != "posterior")
+
+
+def test_a_limit_on_the_process_is_heeded(tmp_path):
+    family = written(tmp_path, words(3000, "A" * 3000))
+    outcome = in_subprocess(
+        "align",
+        family,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2),
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+    )
+    assert (outcome.returncode, outcome.stdout) == (1, b"")
+    free = re.search(rb"need about [\d.]+ GB of memory, and ([\d.]+) GB is", outcome.stderr)
+    assert float(free[1]) <= 2
+
+
+def test_the_estimate_grows_in_step_with_a_large_family_only_for_the_default():
+    for method, growth in (("posterior", 2), ("mincut", 4)):
+        small, large = (estimate(new_run(words(n), "dna", method=method)) for n in (500, 1000))
+        assert large.memory / small.memory == pytest.approx(growth, rel=0.01)
+
+
+def test_available_memory_is_part_of_the_machines():
+    assert 0 < available_memory() <= psutil.virtual_memory().total
