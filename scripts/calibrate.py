@@ -1,6 +1,6 @@
 """Fits the confidence of a residue to reference alignments, or checks it.
 
-    python scripts/calibrate.py SET... [--write]
+    python scripts/calibrate.py --related SET --motifs SET [--write]
 
 A SET is a folder with in/ and ref/. A core residue of the reference is right if it shares a column
 with at least half of its reference partners. For each set, this prints the share that is right in
@@ -27,6 +27,7 @@ from graphalign.pipeline.request import Request
 from graphalign.workers import Workers, allowed_cores
 
 FEWEST_IN_A_BAND = 200
+UNRELATED = 0.01  # how much a residue between motifs counts, beside one of the core
 
 
 class Sample(NamedTuple):
@@ -36,22 +37,26 @@ class Sample(NamedTuple):
     features: Doubles
     is_lone: Flags
     right: Flags
+    unrelated: Doubles  # the features of residues that are known to have no kin
 
     def confidence(self, weights: Doubles) -> Doubles:
         return np.where(self.is_lone, 0, expit(self.features @ weights))
 
 
-def sample_of(path: Path) -> Sample:
+def sample_of(path: Path, motifs: bool) -> Sample:
     run = in_memory(Request.of(min_confidence=0).new_run(path), Workers(allowed_cores()))
     family, group = run.family.distinct, run.sites.group
-    truth = true_columns(family, path.parents[1] / "ref" / path.name)
+    column, in_core = true_columns(family, path.parents[1] / "ref" / path.name)
+    truth = np.where(in_core, column, NONE)
     pairs = run.comparisons if len(run.comparisons) else all_pairs(len(family))
     features = np.column_stack(features_of(group, run.edges, pairs, family))
     core = np.flatnonzero((truth != NONE) & (set_sizes(truth) > 1))
     partners = set_sizes(truth)[core] - 1
     beside = set_sizes(truth.astype(np.int64) << 32 | run.sites.column)[core] - 1
+    unrelated = features[~in_core & motifs]
+    model = f"{kind_of(family)} confidence"
     is_lone = set_sizes(group)[core] == 1
-    return Sample(f"{kind_of(family)} confidence", features[core], is_lone, 2 * beside >= partners)
+    return Sample(model, features[core], is_lone, 2 * beside >= partners, unrelated)
 
 
 def set_sizes(labels: np.ndarray) -> np.ndarray:
@@ -61,12 +66,16 @@ def set_sizes(labels: np.ndarray) -> np.ndarray:
 
 def fit(samples: list[Sample]) -> Doubles:
     """Maximise the likelihood, with each family counting by the root of its size."""
-    features = np.concatenate([s.features[~s.is_lone] for s in samples])
-    sign = np.concatenate([2 * s.right[~s.is_lone] - 1 for s in samples])
-    counts = np.concatenate([np.full(sum(~s.is_lone), len(s.right) ** -0.5) for s in samples])
+    parts = []
+    for sample in samples:
+        count = len(sample.right) ** -0.5
+        sign = np.where(sample.right, 1, -1)[:, None]
+        parts += [(sign * sample.features, count), (-sample.unrelated, UNRELATED * count)]
+    signed = np.concatenate([features for features, _ in parts])
+    counts = np.concatenate([np.full(len(features), count) for features, count in parts])
 
     def loss(weights: Doubles) -> float:
-        return -np.average(log_expit(sign * (features @ weights)), weights=counts)
+        return -np.average(log_expit(signed @ weights), weights=counts)
 
     return np.round(minimize(loss, np.zeros(len(FEATURES))).x, 3)
 
@@ -84,11 +93,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("sets", type=Path, nargs="+", help="all protein, or all nucleotide")
+    parser.add_argument("--related", type=Path, required=True, help="related from end to end")
+    parser.add_argument("--motifs", type=Path, required=True, help="sharing only motifs")
     parser.add_argument("--write", action="store_true", help="replace the package's parameters")
     options = parser.parse_args()
 
-    sets = {s.name: list(map(sample_of, sorted((s / "in").glob("*.fa")))) for s in options.sets}
+    sets = {
+        folder.name: [sample_of(path, motifs) for path in sorted((folder / "in").glob("*.fa"))]
+        for folder, motifs in ((options.related, False), (options.motifs, True))
+    }
     everything = [sample for samples in sets.values() for sample in samples]
     model = everything[0].model
     weights = np.array([fitted(model)[name] for name in FEATURES])
@@ -103,6 +116,7 @@ def main() -> None:
             report(f"{name}, left out", samples, unseen)
     for name, samples in sets.items():
         report(name, samples, [sample.confidence(weights) for sample in samples])
+    report("both", everything, [sample.confidence(weights) for sample in everything])
 
 
 if __name__ == "__main__":

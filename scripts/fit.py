@@ -17,41 +17,45 @@ import numpy as np
 from graphalign.evidence.parameters import FITTED, Likeness, fitted, kind_of, likeness_of, model_for
 from graphalign.evidence.posteriors import matches_in
 from graphalign.evidence.windows import windows_for
-from graphalign.formats.sequences import molecule_of, read_records, read_sequences
+from graphalign.formats.molecules import molecule_of
+from graphalign.formats.sequences import read_records, read_sequences
 from graphalign.model.arrays import NONE, Doubles, Flags, Ids, Longs
 from graphalign.model.family import Family
 from graphalign.model.pairs import all_pairs
 from graphalign.workers import Workers
 
 NUDGE = 0.02
-LARGEST_PAIR = 5e5
+LARGEST_PAIR = 1e6
+OUTSIDE_CORE = 0.3  # how much the less certain parts of a reference count
 
 
 class Example(NamedTuple):
     family: Family
     windows: Ids
     likeness: Likeness
-    column: Ids  # in the reference, or NONE outside its core
-    known: Flags  # where the reference says what is wrong as well as what is right
+    column: Ids  # in the reference, or NONE where a residue is known to have no partner
+    trust: Doubles  # by site
     weight: float
 
 
-def true_columns(family: Family, reference: Path) -> Ids:
+def true_columns(family: Family, reference: Path) -> tuple[Ids, Flags]:
+    """Return each site's column in the reference, and whether it lies in the core."""
     rows = {record.name: np.array(list(record.letters)) for record in read_records(reference)}
-    column = np.full(family.site_count, NONE, np.int32)
+    column, core = np.empty(family.site_count, np.int32), np.empty(family.site_count, bool)
     for sequence, record in enumerate(family.records):
         places = np.flatnonzero(~np.isin(rows[record.name], list("-.")))
-        in_core = np.char.isupper(rows[record.name][places])
-        column[family.sites_of(sequence)] = np.where(in_core, places, NONE)
-    return column
+        column[family.sites_of(sequence)] = places
+        core[family.sites_of(sequence)] = np.char.isupper(rows[record.name][places])
+    return column, core
 
 
 def examples_in(folder: Path, pairs: int, motifs: bool, share: float) -> list[Example]:
     examples, paths = [], sorted((folder / "in").glob("*.fa"))
     for path in paths:
         records = read_sequences(path)
-        family = Family.of(records, molecule_of(records)).distinct
-        column = true_columns(family, folder / "ref" / path.name)
+        family = Family.of(records, molecule_of(records, str(path), None)).distinct
+        column, core = true_columns(family, folder / "ref" / path.name)
+        in_core = np.where(core, column, NONE)
         every = all_pairs(len(family))
         cells = family.lengths[every.one].astype(float) * family.lengths[every.other]
         affordable = np.flatnonzero((cells < LARGEST_PAIR) | motifs)
@@ -59,12 +63,12 @@ def examples_in(folder: Path, pairs: int, motifs: bool, share: float) -> list[Ex
         windows = windows_for(
             family, sample, np.arange(family.site_count, dtype=np.int32), Workers()
         )
-        shared = (np.intersect1d(column[a:b], column[c:d]) for a, b, c, d in windows[:, :4])
+        shared = (np.intersect1d(in_core[a:b], in_core[c:d]) for a, b, c, d in windows[:, :4])
         if true_pairs := sum(np.count_nonzero(columns != NONE) for columns in shared):
             weight = share / len(paths) / true_pairs
             likeness = likeness_of(family, windows, fitted(kind_of(family)))
-            known = (column != NONE) | motifs
-            examples.append(Example(family, windows, likeness, column, known, weight))
+            truth = in_core if motifs else column, np.where(core | motifs, 1, OUTSIDE_CORE)
+            examples.append(Example(family, windows, likeness, *truth, weight))
     return examples
 
 
@@ -81,7 +85,7 @@ def judge(example: Example, keys: Longs) -> tuple[Flags, Doubles]:
     """Return which pairs are right, and how much each one counts."""
     first, second = keys >> 32, keys & 0xFFFFFFFF
     right = (example.column[first] == example.column[second]) & (example.column[first] != NONE)
-    return right, example.weight * (example.known[first] / 2 + example.known[second] / 2)
+    return right, example.weight * (example.trust[first] + example.trust[second]) / 2
 
 
 def gain(examples: list[Example], parameters: dict[str, float]) -> float:

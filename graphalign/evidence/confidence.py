@@ -7,11 +7,13 @@ from graphalign.model.arrays import UNIT, Doubles, Ids, Ints, ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons, Edges
 
-FEATURES = ("constant", "held", "share", "column")
+FEATURES = ("constant", "held", "share", "nearby", "local", "held_if_local")
 
 
 def confidence_of(group: Ids, edges: Edges, pairs: Comparisons, family: Family) -> Ints:
     """Return thousandths, 0 only for a lone site. `scripts/calibrate.py` fits the model."""
+    if not len(edges):
+        return np.zeros(len(group), np.int32)
     weights = fitted(f"{kind_of(family)} confidence")
     features = features_of(group, edges, pairs, family)
     logit = sum(weights[name] * values for name, values in zip(FEATURES, features, strict=True))
@@ -20,8 +22,11 @@ def confidence_of(group: Ids, edges: Edges, pairs: Comparisons, family: Family) 
 
 
 def features_of(group: Ids, edges: Edges, pairs: Comparisons, family: Family) -> list[Doubles]:
-    """Besides a constant, three logits: the mean probability with which a site's partners hold it
-    in its column, the share of all its evidence that this is, and the first for its whole column.
+    """A site is `held` by the mean probability with which its partners put it in its column.
+
+    `share` is the part of all its evidence that this is, and `nearby` is how well its neighbours
+    are held. `local` is the part of the family that is hardly held at all: where only motifs are
+    shared, even a little evidence is telling.
     """
     weight = np.minimum(edges.weight, UNIT) / UNIT
     inside = weight * (group[edges.first] == group[edges.second])
@@ -31,9 +36,10 @@ def features_of(group: Ids, edges: Edges, pairs: Comparisons, family: Family) ->
     )
     partners = np.bincount(np.concatenate([pairs.one, pairs.other]), minlength=len(family))
     held = kept / np.maximum(partners, 1)[family.sequence_of]
-    column = np.bincount(group, held)[group] / np.bincount(group)[group]
-    shares = held, kept / np.maximum(offered, 1e-9), column
-    return [np.ones(len(group)), *map(_logit, shares)]
+    nearby = np.convolve(np.pad(held, 3), np.full(7, 1 / 7), "valid")
+    local = np.full(len(group), np.mean(held < 0.05))
+    logits = _logit(held), _logit(kept / np.maximum(offered, 1e-9)), _logit(nearby)
+    return [np.ones(len(group)), *logits, local, local * logits[0]]
 
 
 def _logit(share: Doubles) -> Doubles:

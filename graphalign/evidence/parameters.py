@@ -25,6 +25,10 @@ FITTED = Path(__file__).with_name("parameters.json")
 
 PROBES = 8
 MOST_IDENTITY = 0.25  # above that of a typical family
+# References are trimmed to common ends, and real sequences are not.
+LEAST_OVERHANG = -6.0
+# Support averages many pairs, and gains from evidence a little bolder than suits one pair alone.
+PROTEIN_IDENTITY_BONUS = 0.12
 MATRICES = {"gonnet": "GONNET1992", "johnson": "JOHNSON", "str": "STR"}
 
 # Kyte and Doolittle's scale, scaled to lie between -1 and 1.
@@ -54,7 +58,10 @@ def fitted(kind: str) -> Parameters:
 
 def adapted_model(family: Family, windows: Ids) -> Model:
     parameters = fitted(kind_of(family))
-    return model_for(family, parameters, likeness_of(family, windows, parameters))
+    likeness = likeness_of(family, windows, parameters)
+    if family.alphabet is PROTEIN:
+        parameters = {**parameters, "same": parameters["same"] + PROTEIN_IDENTITY_BONUS}
+    return model_for(family, parameters, likeness)
 
 
 def likeness_of(family: Family, windows: Ids, parameters: Parameters) -> Likeness:
@@ -75,9 +82,12 @@ def model_for(family: Family, parameters: Parameters, likeness: Likeness) -> Mod
     value["match"] += value["match_by_coverage"] * likeness.coverage
     for name in ("short_gap", "long_gap"):
         value[name] += value["gaps_by_identity"] * likeness.identity
-    for name in ("overhang", "ragged_end"):
-        value[name] += value["ends_by_coverage"] * likeness.coverage
-    sharpness = np.exp(value["sharpness_by_identity"] * likeness.identity)
+    value["ragged_end"] += value["ragged_end_by_coverage"] * likeness.coverage
+    value["overhang"] = max(value["overhang"], LEAST_OVERHANG)
+    sharpness = np.exp(
+        value["sharpness_by_identity"] * likeness.identity
+        + value["sharpness_by_coverage"] * likeness.coverage
+    )
 
     composition = family.alphabet.composition(family.codes)
     if family.alphabet is PROTEIN:

@@ -54,7 +54,11 @@ def _flattened(model: Model) -> Model:
 
     Done again and again, this makes every match a loss, and then no sum can leave the range.
     """
-    return model._replace(odds=np.sqrt(model.odds) * np.float32(0.9))
+    share = np.bincount(model.codes, minlength=len(model.odds)) / len(model.codes)
+    flatter, pair_share = np.sqrt(model.odds), np.outer(share, share)
+    # The mean odds must hardly change, or long true alignments would lose to the empty one.
+    scale = 0.97 * np.sum(model.odds * pair_share) / np.sum(flatter * pair_share)
+    return model._replace(odds=flatter * np.float32(scale))
 
 
 def _joined(parts: list[Matches]) -> Matches:

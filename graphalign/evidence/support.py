@@ -16,10 +16,10 @@ from graphalign.model.pairs import pair_numbers, shorter_lengths
 from graphalign.workers import Workers
 
 ROUNDS = 2
-OWN_VOICE = 0.2  # of a pair's own probability, beside that of a third sequence
+OWN_VOICE = 0.4  # of a pair's own probability, beside that of a third sequence
 REDUNDANT_FROM = 0.3  # the identity at which two sequences start to say the same
 SMALLEST_STEP = 0.02  # fainter matches lend no support
-SMALLEST_KEPT = 0.01
+SMALLEST_KEPT = 0.004
 STEPS_PER_TASK = 3e7
 
 
@@ -58,7 +58,7 @@ def _trust_and_voice(
     identity = np.bincount(pair, probability * same, len(pairs)) / length
     overlap = np.clip((identity - REDUNDANT_FROM) / (1 - REDUNDANT_FROM), 0, 1)
     relatives = sum(np.bincount(end, overlap, len(family)) for end in (pairs.one, pairs.other))
-    trust = np.sqrt(certainty / certainty.max(initial=0.01))
+    trust = certainty / certainty.max(initial=0.01)
     return trust.astype(np.float32), np.asarray(1 / (1 + relatives), np.float32)
 
 
