@@ -15,6 +15,8 @@ from graphalign.model.arrays import NONE, Ids, Ints, Longs, scratch
 from graphalign.model.family import Family
 
 SPACING = 2**20  # room between two columns for what gets pushed
+APPROACH = 400  # sites
+SCOUTS = 4  # members of each group
 MEMORY = 2**16  # how many refusals are remembered
 
 
@@ -30,7 +32,7 @@ class _Push(NamedTuple):
     heap: Ids
     pushed: Ids
     height: Longs  # by group: where the push would leave it
-    attempt: Longs  # by group: the last attempt that pushed it, with their count at the end
+    attempt: Longs  # by group: the last attempt to push it (negative: to mark it); then their count
     refused: Longs  # a hash table of pairs of groups
 
 
@@ -66,17 +68,13 @@ def _insert(
     for edge in range(len(first)):
         a, b = groups.group[first[edge]], groups.group[second[edge]]
         small, large = (a, b) if groups.size[a] < groups.size[b] else (b, a)
+        goal = first[edge] if large == a else second[edge]
         key = np.int64(small) << 32 | large
         slot = (small * 40503 + large) % MEMORY
         verdicts.turn[edge] = joins
         if a == b:
             verdicts.outcome[edge] = Outcome.IMPLIED
-        elif (
-            push.refused[slot] == key
-            or _meets(groups, first[edge], b)
-            or _meets(groups, second[edge], a)
-            or not _level(groups, push, small, large)
-        ):
+        elif push.refused[slot] == key or not _level(groups, push, small, goal):
             verdicts.outcome[edge], push.refused[slot] = Outcome.REFUSED, key
         elif _ban_between(groups, bans, a, b) != NONE:
             verdicts.outcome[edge] = Outcome.BANNED
@@ -89,28 +87,55 @@ def _insert(
 
 
 @helper
-def _meets(groups: _Groups, site: int, other: int) -> bool:
-    """Is the other group a few sites along this site's sequence? Most refusals are that simple."""
-    goal = groups.height[other]
-    step = 1 if groups.height[groups.group[site]] < goal else -1
-    for onward in range(site + step, site + 32 * step, step):
-        if groups.sequence_of[onward] != groups.sequence_of[site]:
+def _mark_approach(groups: _Groups, push: _Push, site: int, moving: int, step: int) -> None:
+    """Mark the groups on a site's sequence that lie between it and the moving group.
+
+    To push one of them is to push the site's own group, so most refusals show within a step or two.
+    """
+    sequence = groups.sequence_of[site]
+    for _ in range(APPROACH):
+        group = groups.group[site]
+        if (groups.height[group] - groups.height[moving]) * step <= 0:
             break
-        if (groups.height[groups.group[onward]] - goal) * step >= 0:
-            return bool(groups.group[onward] == other)
+        push.attempt[group], site = -push.attempt[-1], site - step
+        if groups.sequence_of[site] != sequence:
+            break
+
+
+@helper
+def _runs_into_mark(groups: _Groups, push: _Push, site: int, fixed: int, step: int) -> bool:
+    """Follow one sequence, which costs a step for each group where a push visits every member."""
+    sequence = groups.sequence_of[site]
+    for _ in range(APPROACH):
+        site += step
+        if groups.sequence_of[site] != sequence:
+            break
+        if push.attempt[groups.group[site]] == -push.attempt[-1]:
+            return True
+        if (groups.height[fixed] - groups.height[groups.group[site]]) * step <= 0:
+            break
     return False
 
 
 @helper
-def _level(groups: _Groups, push: _Push, moving: int, fixed: int) -> bool:
-    """Bring one group to another's height, or change nothing and return False.
+def _level(groups: _Groups, push: _Push, moving: int, goal: int) -> bool:
+    """Bring a group to the height of a site's group, or change nothing and return False.
 
     Groups are pushed in the order of their old heights, so each is settled before it pushes on.
     """
+    fixed = groups.group[goal]
     if groups.height[moving] == groups.height[fixed]:
         return True
     step = 1 if groups.height[moving] < groups.height[fixed] else -1
     push.attempt[-1] += 1
+    site = moving
+    for _ in range(min(SCOUTS, groups.size[fixed])):
+        _mark_approach(groups, push, goal, moving, step)
+        for _ in range(min(SCOUTS, groups.size[moving])):
+            if _runs_into_mark(groups, push, site, fixed, step):
+                return False
+            site = groups.next_member[site]
+        goal = groups.next_member[goal]
     attempt, waiting, settled = push.attempt[-1], 1, 0
     push.heap[0], push.height[moving] = moving, groups.height[fixed]
     while waiting:
@@ -120,7 +145,7 @@ def _level(groups: _Groups, push: _Push, moving: int, fixed: int) -> bool:
         for _ in range(groups.size[group]):
             if groups.sequence_of[site + step] == groups.sequence_of[site]:
                 onward = groups.group[site + step]
-                if onward == fixed:
+                if push.attempt[onward] == -attempt:
                     return False
                 if push.attempt[onward] == attempt:
                     push.height[onward] = step * max(step * push.height[onward], step * beyond)

@@ -9,6 +9,9 @@ from graphalign.model.graph import EVIDENCE_ROUND, Edges, Fragments
 
 # An edge is brought in for cutting at the first level whose probability it reaches.
 LEVELS = (0.9, 0.7, 0.5, 0.3)
+# In a larger family only the first level is used: the others would link whole runs of columns, and
+# the flows through those would take longer than all the rest.
+MOST_FOR_ALL_LEVELS = 100
 
 
 def as_fragments(matches: Matches, family: Family) -> tuple[Fragments, Edges]:
@@ -32,6 +35,7 @@ def as_fragments(matches: Matches, family: Family) -> tuple[Fragments, Edges]:
         priority=total,
         round=EVIDENCE_ROUND,
     )
-    level = np.searchsorted(-np.array(LEVELS) * UNIT, -np.arange(UNIT + 1))
-    level[level == len(LEVELS)] = NONE
+    levels = LEVELS if len(family) <= MOST_FOR_ALL_LEVELS else LEVELS[:1]
+    level = np.searchsorted(-np.array(levels) * UNIT, -np.arange(UNIT + 1))
+    level[level == len(levels)] = NONE
     return fragments, Edges.along(fragments).having(weight=weight, level=ids(level)[weight])

@@ -15,7 +15,7 @@ LONGEST_SEQUENCE = 2_000_000
 MOST_FRAGMENT_CELLS = 2e12  # about two hours on one core
 
 # Peak bytes for each residue and partner. A residue has a few edges to each with probabilities.
-POSTERIOR_BYTES, FRAGMENT_BYTES = 130, 90
+POSTERIOR_BYTES, FRAGMENT_BYTES = 220, 90
 GIGABYTE = 1e9
 
 
