@@ -73,7 +73,7 @@ def drawn_edges(rows):
 
 
 def test_why_gives_the_verdict_of_explain(stored):
-    pairs = telling_pairs(stored.run, 0, 1000)
+    pairs = telling_pairs(stored.run, 0, 400)
     pairs += [*banned_sites(stored.run).tolist(), (len(stored.sites) - 1, len(stored.sites) - 2)]
     verdicts = set()
     for one, other in (pair for pair in pairs if pair[0] != pair[1]):

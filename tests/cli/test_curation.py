@@ -174,7 +174,8 @@ def test_bad_usage(store, run):
 def test_a_stopped_file_is_not_advanced_into_nowhere(tmp_path):
     run = InFiles(tmp_path).keep(run_method(SEQUENCES, "mincut", stop_after="fragments"))
     assert "add --save" in fail("resume", run, "--stop-after", "cuts", status=2)
-    assert "would be replaced" in fail("resume", run, "-o", run, status=2)
+    assert "-o is for the alignment" in fail("resume", run, "-o", run, status=2)
+    assert "would be replaced" in fail("resume", run, "--confidence", run, status=2)
 
 
 def test_neo4j_links_the_runs_and_lets_a_stray_pin_be_taken_back(database, run_name):
