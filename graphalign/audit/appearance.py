@@ -39,8 +39,8 @@ def residue_colours(molecule: str) -> dict[str, str]:
 
 
 def marked_fate(run: Run) -> Fate:
-    """The fate to mark on residues. Greedy insertion cuts nothing: it refuses."""
-    return Fate.REFUSED if run.settings.method == "dialign" else Fate.CUT
+    """Mark the cut edges, or the refused ones if none stayed cut."""
+    return Fate.CUT if Fate.CUT in run.edges.fate else Fate.REFUSED
 
 
 def weight_share(run: Run, chosen: Flags) -> Doubles:

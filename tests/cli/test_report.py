@@ -110,7 +110,7 @@ def test_clicking_residues_explains_and_draws_them(page, show, method):
     letters = "".join((run.family.letters + "-")[site] for site in page.evaluate(grid))
     assert letters == "".join(Alignment.of(run).values())
 
-    fate = Fate.CUT if method == "mincut" else Fate.REFUSED
+    fate = Fate.CUT if Fate.CUT in run.edges.fate else Fate.REFUSED
     assert FATE_COLOURS[fate] in colours_on(page, "#alignment-canvas")
     lost, explainer = run.edges.take(run.edges.fate == fate), Explainer(run)
     one, other = lost.first[lost.weight.argmax()], lost.second[lost.weight.argmax()]
