@@ -73,7 +73,8 @@ def likeness_of(family: Family, windows: Ids, parameters: Parameters) -> Likenes
     matched = float(probability.sum(dtype=float))
     # With few matches there is little to go on, and the family counts as typical.
     identity = (float(probability[same].sum(dtype=float)) - typical * matched) / (matched + 20)
-    coverage = matched / window_sides(probes).min(axis=1).sum() - 0.8
+    most = np.minimum(probes[:, -1] - probes[:, -2], window_sides(probes)[:, 1]).sum()
+    coverage = matched / most - 0.8
     return Likeness(round(min(identity, MOST_IDENTITY), 2), round(float(coverage), 2))
 
 

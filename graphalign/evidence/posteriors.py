@@ -9,6 +9,7 @@ from graphalign.model.arrays import NONE, Ids, batches, ids, scratch
 from graphalign.workers import Workers
 
 BASES = 4
+FLATTENINGS = 3
 CELLS_PER_TASK = 3e7
 PARTIAL_BELOW, PARTIAL_OVERHANG = 0.7, 0.03
 
@@ -23,7 +24,7 @@ def likely_matches(windows: Ids, model: Model, workers: Workers) -> Matches:
 def matches_in(windows: Ids, model: Model, may_seed: bool = True) -> Matches:
     """A window whose sums leave the range of float32 is tried again with a flatter model.
 
-    If that fails too, its rival alignments are strong, as with swapped domains. More flattening
+    If that keeps failing, its rival alignments are strong, as with swapped domains. More flattening
     would erase them all, so seeds choose among them. Nucleotides bear no flattening, and go
     straight to seeds.
     """
@@ -34,18 +35,18 @@ def matches_in(windows: Ids, model: Model, may_seed: bool = True) -> Matches:
     most = 100 * sides.min(axis=1)
     room = most.max() + most.sum() // 20 + 1
     found = Matches(scratch(room), scratch(room), np.empty(room, np.float32))
-    parts, done, current = [], 0, model
+    parts, done, tries, current = [], 0, 0, model
     while done < len(windows):
         space.profiled[:] = NONE
         batch = windows[done:] if current is model else windows[done : done + 1]
         finished, count = _fill(batch, current, space, found)
         parts.append(Matches._make(values[:count].copy() for values in found))
-        if not finished and may_seed and (current is not model or model.letters == BASES):
+        if not finished and may_seed and (tries >= FLATTENINGS or model.letters == BASES):
             narrow = band(Window(*batch[0].tolist()), model.codes, model.letters)
             parts.append(matches_in(narrow, model, may_seed=False))
             finished = 1
         done += finished
-        current = model if finished else _flattened(current)
+        tries, current = (0, model) if finished else (tries + 1, _flattened(current))
     return _joined(parts)
 
 

@@ -18,6 +18,7 @@ from graphalign.workers import Workers
 ROUNDS = 2
 OWN_VOICE = 0.4  # of a pair's own probability, beside that of a third sequence
 REDUNDANT_FROM = 0.3  # the identity at which two sequences start to say the same
+SURE = 0.95
 SMALLEST_STEP = 0.02  # fainter matches lend no support
 SMALLEST_KEPT = 0.004
 STEPS_PER_TASK = 3e7
@@ -35,15 +36,16 @@ def supported(matches: Matches, pairs: Comparisons, family: Family, workers: Wor
     compared = Matches(pairs.one[by_other], pairs.other[by_other], trust[by_other])
     possible = own.copy()
     possible[by_other] += _through_thirds(compared, voice, ids(range(len(family) + 1)), workers)
+    # A pair's say on a match that it is sure of does not fade, or what few share would be erased.
+    sure = matches.probability * (matches.probability >= SURE)
     for _ in range(ROUNDS):
         trusted = matches._replace(probability=matches.probability * trust[pair])
         total = _through_thirds(trusted, voice[family.sequence_of], family.starts, workers)
-        probability = ((total + own[pair] * matches.probability) / possible[pair]).astype(
-            np.float32
-        )
+        total += own[pair] * np.maximum(matches.probability, sure)
+        probability = (total / possible[pair]).astype(np.float32)
         kept = np.flatnonzero(probability >= SMALLEST_KEPT)
         matches = Matches(matches.first[kept], matches.second[kept], probability[kept])
-        pair = pair[kept]
+        pair, sure = pair[kept], sure[kept]
     return matches
 
 

@@ -20,6 +20,7 @@ from graphalign.workers import Workers
 
 # Seeds find distant proteins less well than nucleic acids, so their tables are filled for longer.
 LARGEST_PROTEIN_TABLE, LARGEST_NUCLEOTIDE_TABLE = 3e7, 4e6
+SHORT = 1000  # the same goes for a sequence this short, against a long one
 STRIDE, MARGIN = 160, 48
 
 
@@ -36,8 +37,10 @@ def windows_for(family: Family, pairs: Comparisons, anchored: Ids, workers: Work
         blocks = ids(list(parts)).reshape(-1, len(Window._fields))
 
     largest = LARGEST_PROTEIN_TABLE if family.alphabet is PROTEIN else LARGEST_NUCLEOTIDE_TABLE
-    cells = window_sides(blocks).prod(axis=1)
-    blocks, too_large = blocks[cells > 0], cells[cells > 0] > largest
+    blocks = blocks[window_sides(blocks).min(axis=1) > 0]
+    sides = window_sides(blocks)
+    has_few_seeds = sides.min(axis=1) < SHORT
+    too_large = sides.prod(axis=1) > np.where(has_few_seeds, LARGEST_PROTEIN_TABLE, largest)
     if not too_large.any():
         return ids(blocks)
 

@@ -41,10 +41,12 @@ class Placement:
         sites = spans(family.starts[family.in_input_order], lengths)
         original, aligned = family.original_site[sites], is_aligned(run)[sites]
         column = (step * run.sites.column[original][:, None] + np.arange(step)).ravel()
-        confidence = run.sites.confidence[original]
-        if np.count_nonzero(family.distinct.lengths) == 1:
-            # Copies of one sequence have no edges to go by, and leave no doubt.
-            confidence = ids(aligned * UNIT)
+        # A site's copies are partners too, and leave no doubt.
+        copies = np.bincount(family.original_site)[original] - 1
+        others = np.maximum(np.count_nonzero(family.lengths) - 1 - copies, copies == 0)
+        confidence = ids(
+            (copies * UNIT + others * run.sites.confidence[original]) // (copies + others)
+        )
         return cls(
             starts_of(step * lengths),
             ids(column),

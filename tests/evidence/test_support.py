@@ -39,10 +39,12 @@ def supported_by_definition(matches, pairs, family):
     possible = np.maximum(own + trust * voice @ trust, 1e-30)
     by_site = np.ix_(family.sequence_of, family.sequence_of)
     probability = symmetric(family.site_count, *matches)
+    sure = probability * (probability >= support.SURE)
     for _ in range(support.ROUNDS):
         steps = probability * trust[by_site]
         steps[steps < support.SMALLEST_STEP] = 0
-        total = own[by_site] * probability + steps * voice[family.sequence_of] @ steps
+        total = own[by_site] * np.maximum(probability, sure)
+        total += steps * voice[family.sequence_of] @ steps
         mean = total / possible[by_site]
         probability = mean * (probability > 0) * (mean >= support.SMALLEST_KEPT)
     return probability

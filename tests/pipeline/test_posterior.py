@@ -123,3 +123,17 @@ def test_confidence_rises_with_the_evidence_that_a_column_holds():
     )
     assert (weak[[1, 3]] == 0).all()
     assert 0 < weak[0] < strong[0] <= UNIT
+
+
+def test_a_domain_that_only_two_sequences_have_is_aligned():
+    rng, letters = np.random.default_rng(0), np.array(list("ARNDCQEGHILKMFPSTWYV"))
+
+    def variant(ancestor, rate):
+        changed = rng.random(len(ancestor)) < rate
+        return "".join(np.where(changed, rng.choice(letters, len(ancestor)), ancestor))
+
+    core, domain = rng.choice(letters, 150), rng.choice(letters, 80)
+    sequences = [variant(core, 0.2) + variant(domain, 0.05) * (n < 2) for n in range(25)]
+    run = run_method(sequences, "posterior")
+    one, other = (run.family.site_at(row, 150) + np.arange(80) for row in (0, 1))
+    assert np.array_equal(run.sites.column[one], run.sites.column[other])
