@@ -36,7 +36,8 @@ def supported_by_definition(matches, pairs, family):
     trust, voice = support._trust_and_voice(matches, pair, pairs, family)
     trust = symmetric(len(family), pairs.one, pairs.other, trust)
     own = support.OWN_VOICE * (voice[:, None] + voice) * trust
-    possible = np.maximum(own + trust * voice @ trust, 1e-30)
+    heeded = trust * (trust >= support.SMALLEST_STEP)
+    possible = np.maximum(own + heeded * voice @ heeded, 1e-30)
     by_site = np.ix_(family.sequence_of, family.sequence_of)
     probability = symmetric(family.site_count, *matches)
     sure = probability * (probability >= support.SURE)
