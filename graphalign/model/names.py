@@ -52,7 +52,9 @@ class Names:
             raise InputError(
                 f"{len(matches)} sequences are named {name}; in input order, call them {choices}"
             )
-        nearest = difflib.get_close_matches(name, self.unique, n=3, cutoff=0)
+        closest = difflib.get_close_matches(name, self.unique, n=3, cutoff=0)
+        in_any_case = [known for known in self.unique if known.casefold() == name.casefold()]
+        nearest = list(dict.fromkeys(in_any_case + closest))[:3]
         raise InputError(f"no sequence is named {name}; the nearest names: {', '.join(nearest)}")
 
     def label(self, row: int, position: int) -> str:
