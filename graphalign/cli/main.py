@@ -24,6 +24,9 @@ def main() -> NoReturn:
     # NumPy would start a spinning thread for each core, and nothing here uses them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _mend_streams()
+    from graphalign.cli.startup import tune_process
+
+    tune_process()
     from graphalign.cli.dispatch import FAILED, run
 
     statuses = [FAILED]

@@ -56,5 +56,7 @@ def together(frontiers: Frontiers, first: int, second: int) -> bool:
 @helper
 def consistent(frontiers: Frontiers, first: int, second: int) -> bool:
     """Can these sites of two sequences share a column? Takes constant time."""
+    if together(frontiers, first, second):
+        return True
     low, high = open_range(frontiers, first, frontiers.sequence_of[second])
-    return low <= second < high or together(frontiers, first, second)
+    return low <= second < high

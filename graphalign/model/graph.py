@@ -84,7 +84,11 @@ class Edges(Table):
     @property
     def holds(self) -> Flags:
         """Which edges tie their two sites together."""
-        return np.isin(self.fate, (Fate.KEPT, Fate.RESTORED, Fate.JOINED))
+        return np.asarray(
+            (self.fate == Fate.KEPT.value)
+            | (self.fate == Fate.RESTORED.value)
+            | (self.fate == Fate.JOINED.value)
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from graphalign.evidence.capacities import with_capacities
 from graphalign.evidence.chain import Scorer
 from graphalign.evidence.fragments import ChainFinder, scorer_for
 from graphalign.evidence.overlap import with_overlap_weights
-from graphalign.model.arrays import NONE, UNIT
+from graphalign.model.arrays import NONE, UNIT, Flags, Ids, spans, starts_of
 from graphalign.model.graph import EVIDENCE_ROUND, Edges, Fate, Fragments
 from graphalign.model.run import Run
 from graphalign.pipeline.anchoring import with_anchors
@@ -41,11 +41,21 @@ def complete_columns(run: Run, context: Context) -> Run:
     closure, edges = closure_of(run), run.edges
     waiting = run.fragments.round[edges.fragment] == EVIDENCE_ROUND
     in_columns = waiting & (edges.level != NONE) & (edges.fate == Fate.KEPT)
-    first, rest = np.flatnonzero(in_columns), np.flatnonzero(waiting & ~in_columns)
+    first = np.flatnonzero(in_columns)
     first = first[np.argsort(run.sites.candidate[edges.first[first]], kind="stable")]
-    rest = rest[np.lexsort((-run.fragments.priority[edges.fragment[rest]], -edges.weight[rest]))]
+    rest = _heaviest_first(run, waiting & ~in_columns)
     run = insert_edges(run, closure, np.concatenate([first, rest]), EVIDENCE_ROUND)
     return _further_rounds(run, closure, context)
+
+
+def _heaviest_first(run: Run, chosen: Flags) -> Ids:
+    """Order edges by falling weight, and those of one weight by their fragment's priority."""
+    by_priority = np.argsort(-run.fragments.priority, kind="stable")
+    length = run.fragments.length
+    edges = spans(starts_of(length)[by_priority], length[by_priority])
+    edges = edges[chosen[edges]]
+    # These weights are small whole units, and 16 bits are sorted in linear time.
+    return edges[np.argsort(-(run.edges.weight[edges] // UNIT).astype(np.int16), kind="stable")]
 
 
 def _further_rounds(run: Run, closure: FrontierClosure, context: Context) -> Run:

@@ -7,6 +7,7 @@ import click
 from graphalign.cli.examples import examples_of
 from graphalign.cli.messages import progress_bar
 from graphalign.cli.options import PATH, method_options, output_options, run_options
+from graphalign.cli.startup import load_numba
 from graphalign.errors import UsageError
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ def align(
         raise UsageError("--name names one run; leave it out, or give one input at a time")
     if stop_after and not (delivery.save or neo4j):
         raise UsageError("a stopped run must be kept somewhere; add --save or --neo4j")
+    load_numba()
     request = Request.of(**options)
     for source, job in zip(inputs, delivery.for_each(inputs), strict=True):
         run = request.new_run(source)

@@ -1,0 +1,31 @@
+"""Settings that make a run start and go faster, and that only a whole process may choose."""
+
+import ctypes
+import gc
+import sys
+from contextlib import suppress
+from importlib import import_module
+
+_BLAS = "scipy.linalg.cython_blas"
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's numbers for these options
+
+
+def tune_process() -> None:
+    # Imports make many objects and no garbage, and so do the stages.
+    gc.set_threshold(200_000, 20, 20)
+    # Reuse the memory of large temporary arrays, where the system would clear it each time.
+    with suppress(OSError, AttributeError, TypeError):
+        libc = ctypes.CDLL(None)
+        libc.mallopt(_MMAP_THRESHOLD, 32 * 2**20)
+        libc.mallopt(_TRIM_THRESHOLD, 256 * 2**20)
+
+
+def load_numba() -> None:
+    """Numba would import all of SciPy's linear algebra, only to see whether it is there."""
+    if _BLAS not in sys.modules:
+        sys.modules[_BLAS] = None  # type: ignore[assignment]
+        try:
+            with suppress(ImportError):
+                import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[_BLAS]
