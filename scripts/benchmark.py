@@ -87,11 +87,11 @@ def run_peer(peer: Peer, inputs: list[Path], folder: Path) -> Outcome:
         nucleic = molecule_of(records, str(path), None) != "protein"
         # Several peers shorten names, or mistake RNA for protein.
         letters = [r.letters.upper().replace("U", "T" if nucleic else "U") for r in records]
-        (folder / "in").write_text("".join(f">s{n}\n{row}\n" for n, row in enumerate(letters)))
+        (folder / "in").write_text("".join(f">s{n:05}\n{row}\n" for n, row in enumerate(letters)))
         (folder / "out.fa").unlink(missing_ok=True)
         usages.append(measured(peer.command.format(peer.nucleotide_flag * nucleic), folder))
         rows = {record.name: record.letters for record in read_records(folder / "out.fa")}
-        alignments.append([with_gaps_of(rows[f"s{n}"], r) for n, r in enumerate(records)])
+        alignments.append([with_gaps_of(rows[f"s{n:05}"], r) for n, r in enumerate(records)])
     seconds, megabytes = zip(*usages, strict=True)
     return Outcome(alignments, sum(seconds), max(megabytes))
 

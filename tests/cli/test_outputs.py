@@ -159,7 +159,10 @@ def test_confidence_is_listed_for_each_residue(tmp_path):
         assert line["aligned"] == str(int(line["residue"].isupper()))
         site = run.family.site_at(list(RAGGED).index(line["sequence"]), int(line["position"]) - 1)
         stored = run.sites.confidence[run.family.original_site[site]]
-        assert float(line["confidence"]) == stored / 1000
+        copies = sum(run.family.original_site == run.family.original_site[site]) - 1
+        others = sum(run.family.lengths > 0) - 1 - copies
+        expected = (copies + others * stored / 1000) / (copies + others)
+        assert float(line["confidence"]) == pytest.approx(expected, abs=1e-3)
         column = [float(x["confidence"]) for x in lines if x["column"] == line["column"]]
         assert float(line["column_confidence"]) == pytest.approx(
             sum(column) / len(column), abs=6e-4
