@@ -7,10 +7,8 @@ from dataclasses import replace
 from itertools import chain, count
 from typing import Self
 
-import numpy as np
-
 from graphalign.errors import InputError, ServiceError, UsageError
-from graphalign.model.arrays import Ids, ids
+from graphalign.model.arrays import Ids, ids, lowest_members
 from graphalign.model.graph import Sites
 from graphalign.model.names import unique_names
 from graphalign.model.records import readable
@@ -120,8 +118,7 @@ class Neo4jStore:
         labels = self._send(cypher(query))["labels"][:nodes]
         if len(labels) != nodes:
             raise InputError(f"part of the run {self.name} has vanished; delete it and align again")
-        _, lowest, number = np.unique(ids(labels), return_index=True, return_inverse=True)
-        return ids(lowest[number])
+        return lowest_members(ids(labels))
 
     def _discard_uncommitted_rows(self, rows: dict[str, int]) -> None:
         while self._send(cypher("delete/edges"), count=rows["edges"], types=EDGE_TYPES)["rows"]:
