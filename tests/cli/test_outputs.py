@@ -18,6 +18,7 @@ from graphalign.formats.choices import EXTENSIONS
 from graphalign.formats.sequences import read_records
 from graphalign.model.records import readable
 from tests.support.commands import fail, succeed
+from tests.support.database import unavailable
 from tests.support.files import DNA, PROTEINS, aligned, fasta, pairs_in, rows_in, written
 
 RAGGED = PROTEINS | {"s1": "WWWWWWWW" + PROTEINS["s1"], "copy": PROTEINS["s2"]}
@@ -127,19 +128,21 @@ def test_a2m_marks_insertions(tmp_path):
     assert sum(map(str.isupper, rows["s2"])) > 50
 
 
-@pytest.mark.skipif(not shutil.which("hmmbuild"), reason="HMMER is not installed")
 @pytest.mark.parametrize("format_", ["stockholm", "a2m", "fasta", "clustal", "phylip"])
 @pytest.mark.parametrize("family", [RAGGED, DNA], ids=["protein", "dna"])
 def test_hmmbuild_accepts(tmp_path, format_, family):
+    if not shutil.which("hmmbuild"):
+        unavailable("hmmbuild was not found; install it (apt-get install hmmer)")
     path = written(tmp_path, aligned(tmp_path, family, "--format", format_)[0], "family")
     informat = ["--informat", format_.replace("fasta", "afa")]
     subprocess.run(["hmmbuild", *informat, tmp_path / "hmm", path], check=True, capture_output=True)
     assert f"NSEQ  {len(family)}\n" in (tmp_path / "hmm").read_text()
 
 
-@pytest.mark.skipif(not shutil.which("FastTree"), reason="FastTree is not installed")
 @pytest.mark.parametrize("format_", ["fasta", "phylip"])
 def test_fasttree_accepts(tmp_path, format_):
+    if not shutil.which("FastTree"):
+        unavailable("FastTree was not found; install it (apt-get install fasttree)")
     family = {f"alike_for_more_than_thirty_letters_{name}": DNA[name] for name in DNA}
     text = aligned(tmp_path, family, "--format", format_)[0]
     tree = subprocess.run(["FastTree", "-nt"], input=text, text=True, capture_output=True).stdout
