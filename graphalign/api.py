@@ -5,23 +5,24 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from graphalign.classic.commands.consensus import Consensus, ConsensusRequest
+from graphalign.classic.commands.score import ScoreRequest, Scores
 from graphalign.errors import UsageError
 from graphalign.formats.insertions import drop_insertions
 from graphalign.formats.misnaming import spare_sequences
 from graphalign.formats.sequences import Source
 from graphalign.formats.writers import write_alignment
+from graphalign.methods import method_of
 from graphalign.model.alignment import Alignment
 from graphalign.model.arrays import UNIT
 from graphalign.model.outcome import Outcome
 from graphalign.model.placement import Placement
 from graphalign.model.run import Run
-from graphalign.pipeline.classic.consensus import Consensus, ConsensusRequest
-from graphalign.pipeline.classic.score import ScoreRequest, Scores
 from graphalign.pipeline.execution import in_memory, workers_for
 from graphalign.pipeline.request import Request
+from graphalign.runtime.workers import Workers
 from graphalign.store.locate import open_run
 from graphalign.store.replacing import save_over
-from graphalign.workers import Workers
 
 # The audit is imported late: an alignment alone should not wait for SciPy.
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ class Result:
     @cached_property
     def optimum(self) -> Outcome | None:
         """For `exact`, `star` and `tree`: `cost`, `lower_bound`, `ratio`, `centre`, `ancestors`."""
-        return Outcome.of(self._run, self._run.optimum) if self._run.optimum else None
+        return method_of(self._run).outcome(self._run)
 
     def explain(self, one: str, other: str | None = None) -> "Explanation":
         """Say why two sites, each as NAME:POSITION, are aligned or not, or what happened to one.
@@ -140,14 +141,14 @@ def pair(*sequences: Source, **options: Any) -> "PairAlignment":
 
     The options are those of `graphalign pair`: `mode="local"`, `gap_open=10`, `through=(12, 15)`.
     """
-    from graphalign.pipeline.classic.pair import PairRequest
+    from graphalign.classic.commands.pair import PairRequest
 
     return PairRequest.of(**options).align(*sequences)
 
 
 def layout(reads: Source, *, threads: int | None = None, **options: Any) -> "Layout":
     """Find the reads' `overlaps` and `contigs`, with the options of `graphalign layout`."""
-    from graphalign.pipeline.classic.layout import LayoutRequest
+    from graphalign.classic.commands.layout import LayoutRequest
 
     return LayoutRequest.of(**options).lay_out(reads, Workers.of(threads))
 

@@ -63,9 +63,9 @@ def test_the_links_lead_somewhere(page):
 
 
 def test_the_command_reference_is_current():
-    script = runpy.run_path(ROOT / "scripts" / "write_reference.py")
+    script = runpy.run_path(ROOT / "scripts" / "maintenance" / "write_reference.py")
     is_current = script["PAGE"].read_text(encoding="utf-8") == script["current_page"]()
-    assert is_current, "run `python scripts/write_reference.py`"
+    assert is_current, "run `python scripts/maintenance/write_reference.py`"
 
 
 def test_the_command_reference_names_the_variables_that_are_read():

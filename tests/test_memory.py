@@ -1,7 +1,7 @@
 import psutil
 import pytest
 
-from graphalign.memory import available_memory, group_limits, total_memory
+from graphalign.runtime.memory import available_memory, group_limits, total_memory
 
 
 def test_available_memory_is_part_of_the_machines():

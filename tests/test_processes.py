@@ -8,8 +8,8 @@ from operator import call
 import pytest
 
 from graphalign.errors import ServiceError, UsageError
-from graphalign.processes import Processes
-from graphalign.workers import Workers
+from graphalign.runtime.processes import Processes
+from graphalign.runtime.workers import Workers
 
 DIE = partial(signal.raise_signal, signal.SIGKILL)
 

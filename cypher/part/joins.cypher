@@ -8,4 +8,5 @@ RETURN collect(edge.id) AS id, collect(first.id) AS first, collect(second.id) AS
   collect(edge.fragment) AS fragment, collect(edge.weight) AS weight,
   collect(coalesce(edge.level, 0)) AS level,
   collect([fate IN range(0, size($types) - 1) WHERE $types[fate] = type(edge)][0]) AS fate,
-  collect(coalesce(edge.decision, 0)) AS decision, collect(edge.turn) AS turn
+  collect(coalesce(edge.decision, 0)) AS decision, collect(edge.turn) AS turn,
+  collect(coalesce(edge.evidence, 0)) AS evidence

@@ -9,6 +9,7 @@ UNWIND CASE size(sites) WHEN size($sites) THEN range(0, size($id) - 1) ELSE [] E
 WITH i, sites[$first[i]] AS first, sites[$second[i]] AS second
 CREATE (first)-[:$($types[$fate[i]]) {
   id: $id[i], fragment: $fragment[i], weight: $weight[i], level: nullIf($level[i], 0),
-  decision: nullIf($decision[i], 0), turn: nullIf($turn[i], 0)
+  decision: nullIf($decision[i], 0), turn: nullIf($turn[i], 0),
+  evidence: nullIf($evidence[i], 0)
 }]->(second)
 RETURN count(*) AS rows

@@ -12,6 +12,7 @@ WHERE old.id = $id[i] AND type(old) IN $types
 DELETE old
 CREATE (first)-[:$($types[$fate[i]]) {
   id: $id[i], fragment: $fragment[i], weight: $weight[i], level: nullIf($level[i], 0),
-  decision: nullIf($decision[i], 0), turn: nullIf($turn[i], 0)
+  decision: nullIf($decision[i], 0), turn: nullIf($turn[i], 0),
+  evidence: nullIf($evidence[i], 0)
 }]->(second)
 RETURN count(*) AS rows

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from graphalign.errors import InputError
 from graphalign.formats.output import require_writable
+from graphalign.methods import require_graph
 from graphalign.model.constraints import Pair
 from graphalign.model.curation import require_consistent, told
 from graphalign.model.names import Names
 from graphalign.model.run import Run
 from graphalign.store import locate, runfile
-from graphalign.store.locks import exclusively
 from graphalign.store.queries import cypher
+from graphalign.store.replacing import exclusively
 
 
 def with_pair(run: Run, kind: str, one: str, other: str) -> Run:
@@ -22,6 +23,7 @@ def with_pair(run: Run, kind: str, one: str, other: str) -> Run:
     if pair in getattr(run.constraints, f"{kind}s"):
         return run
     curated = _having(run, kind, {*getattr(run.curation, f"{kind}s"), pair})
+    require_graph(run.settings.method, "a pin or a ban")
     # With the new pair last, a contradiction is told from its side.
     require_consistent(replace(curated, curation=run.curation + curated.curation))
     return curated
@@ -29,7 +31,7 @@ def with_pair(run: Run, kind: str, one: str, other: str) -> Run:
 
 def without_pair(run: Run, kind: str, one: str, other: str) -> Run:
     pair, waiting = _pair(run, one, other), set(getattr(run.curation, f"{kind}s"))
-    sites = told(Names(run.family.given), pair)
+    sites = told(Names(run.family.input_records), pair)
     if pair in waiting:
         return _having(run, kind, waiting - {pair})
     if pair in getattr(run.constraints, f"{kind}s"):
@@ -42,7 +44,7 @@ def without_pair(run: Run, kind: str, one: str, other: str) -> Run:
 
 def listing(run: Run) -> list[dict[str, str]]:
     """List the pins and bans that the run was aligned with, then those that wait."""
-    names = Names(run.family.given)
+    names = Names(run.family.input_records)
     return [
         {
             "kind": kind,
@@ -87,7 +89,7 @@ def _curate_in_neo4j(name: str, change: Callable[[Run], Run]) -> Run:
 
 
 def _pair(run: Run, one: str, other: str) -> Pair:
-    names = Names(run.family.given)
+    names = Names(run.family.input_records)
     return Pair.of(names.residue(one), names.residue(other))
 
 

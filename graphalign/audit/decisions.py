@@ -8,8 +8,7 @@ import numpy as np
 from graphalign.audit.labels import Labels, costs_of, counted
 from graphalign.audit.region import Region
 from graphalign.model.arrays import NONE, Flags, Integers, Longs
-from graphalign.model.decisions import TOO_DOUBTFUL, Action
-from graphalign.model.graph import ANCHOR_ROUND
+from graphalign.model.decisions import Action, Cause
 from graphalign.model.run import Run
 
 FIELDS = ("decision", "kind", "cost", "edges", "column", "first", "second", "note")
@@ -73,25 +72,25 @@ class Register:
 
     def _note(self, decision: int, action: Action) -> str:
         run, table = self._run, self._run.decisions
-        round_ = table.round[decision]
         match action:
             case Action.CUT:
-                sides = f"{table.source_size[decision]} and {table.sink_size[decision]}"
-                return f"sides of {sides} sites, at level {round_}"
+                one, other = table.source_size[decision], table.sink_size[decision]
+                return f"separates {counted(one, 'residue')} from {other}"
             case Action.BREAK if table.subject[decision] != NONE:
                 return "the lightest order on a cycle"
             case Action.BREAK:
-                return f"every order up to weight {round_}" if round_ else "every backward order"
+                most = table.threshold[decision]
+                return f"every order up to weight {most}" if most else "every backward order"
             case Action.DROP:
                 return "off its sequence's longest path"
             case Action.MOVE:
-                moved = counted(self._moved_count[decision], "site")
-                return f"{moved} {'too doubtful' if round_ == TOO_DOUBTFUL else 'realigned'}"
+                moved = counted(self._moved_count[decision], "residue")
+                return f"{moved} {Cause(table.cause[decision]).name.lower().replace('_', ' ')}"
             case Action.BAN:
                 return f"for ban {table.subject[decision] + 1}"
-        if round_ == ANCHOR_ROUND:
+        if table.subject[decision] in run.anchor_fragments:
             return f"anchor {table.subject[decision] - len(run.constraints.pins) + 1}"
-        return f"of fragment {table.subject[decision] + 1}, in round {round_}"
+        return f"of fragment {table.subject[decision] + 1}, in round {table.round[decision]}"
 
     def _own_sites(self) -> Longs:
         table, sites = self._run.decisions, self._run.sites

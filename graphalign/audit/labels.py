@@ -35,7 +35,7 @@ class Labels:
 
     def __init__(self, run: Run) -> None:
         self._family, self._column = run.family, run.sites.column
-        self.names = Names(run.family.given)
+        self.names = Names(run.family.input_records)
 
     def __getitem__(self, site: int) -> Residue:
         family = self._family

@@ -21,7 +21,7 @@ class Region:
     @classmethod
     def of(cls, run: Run, columns: str | None = None, sequences: Sequence[str] = ()) -> "Region":
         """Take columns as FROM-TO, counted from 1, and sequences by name."""
-        rows = list(dict.fromkeys(map(Names(run.family.given).row, sequences)))
+        rows = list(dict.fromkeys(map(Names(run.family.input_records).row, sequences)))
         chosen = None if columns is None else _columns(run, columns)
         return cls(rows or list(range(len(run.family))), chosen)
 

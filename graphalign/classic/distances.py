@@ -16,7 +16,7 @@ from graphalign.classic.scoring import Scoring
 from graphalign.model.alignment import GAP
 from graphalign.model.arrays import Codes, Doubles, Integers, Longs, batches
 from graphalign.model.family import Family
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -76,7 +76,7 @@ def with_true_copies(family: Family, scoring: Scoring) -> Family:
     copied = np.flatnonzero(ruler.weights > 1)
     odd = set(copied[ruler.between(copied, copied) < 0].tolist())
     rows = {row for row, first in zip(family.rows, family.originals, strict=True) if first in odd}
-    return Family.of(family.given, family.molecule, rows) if rows else family
+    return Family.of(family.input_records, family.molecule, rows) if rows else family
 
 
 @dataclass(frozen=True)

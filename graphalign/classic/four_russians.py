@@ -12,8 +12,8 @@ import numpy as np
 from graphalign.classic.pairwise import best_path
 from graphalign.classic.path import Path
 from graphalign.classic.scoring import Scoring
-from graphalign.jit import kernel
 from graphalign.model.arrays import Codes, Longs
+from graphalign.runtime.jit import kernel
 
 _SIDE = 3
 _PLACES = 3 ** np.arange(_SIDE)

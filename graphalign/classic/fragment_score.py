@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from graphalign.evidence.chain import penalty_for
-from graphalign.evidence.weights import Weighting, weight_of
-from graphalign.jit import helper, kernel
+from graphalign.evidence.fragments.chain import penalty_for
+from graphalign.evidence.fragments.weights import Weighting, weight_of
 from graphalign.model.arrays import UNIT, Codes, Ints, Longs, ids
-from graphalign.workers import Workers
+from graphalign.runtime.jit import helper, kernel
+from graphalign.runtime.workers import Workers
 
 _COLUMNS_PER_TASK = 10**6
 

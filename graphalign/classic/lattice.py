@@ -15,8 +15,8 @@ import numpy as np
 from graphalign.classic.distances import Ruler
 from graphalign.classic.path import DOWN, PAIR, RIGHT
 from graphalign.classic.sweep import Sweep
-from graphalign.jit import helper, kernel
 from graphalign.model.arrays import NONE, Codes, Doubles, Ids, Ints, Longs, blank, scratch
+from graphalign.runtime.jit import helper, kernel
 
 # A state's row starts with these. Then, for each sequence, come its position and its *lead*: the
 # set of the sequences in which its last residue faces a gap that is still open.

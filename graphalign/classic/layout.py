@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from graphalign.classic.overlaps import Edge
-from graphalign.model.numbers import plain_number
+from graphalign.model.records import plain_number
 
 
 class Contig(NamedTuple):

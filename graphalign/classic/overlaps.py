@@ -10,7 +10,7 @@ from graphalign.classic.pairwise import best_path, best_scores
 from graphalign.classic.path import PAIR
 from graphalign.classic.scoring import Scoring
 from graphalign.model.arrays import Codes
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 
 _CELLS_PER_TASK = 2**28
 

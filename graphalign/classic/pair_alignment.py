@@ -14,8 +14,7 @@ from graphalign.errors import InputError, UsageError
 from graphalign.model.alignment import GAP, Alignment
 from graphalign.model.alphabet import ascii_codes
 from graphalign.model.arrays import Codes, Doubles
-from graphalign.model.numbers import DECIMALS, plain_number
-from graphalign.model.records import Record, printable
+from graphalign.model.records import DECIMALS, Record, plain_number, printable
 
 _BLOCK = 60
 _LARGEST_TABLE = 2**24  # points, at 32 bytes each while it is computed

@@ -8,7 +8,11 @@ import numpy as np
 from graphalign.classic.costs import grid_of, sum_of_pairs
 from graphalign.classic.distances import Ruler, first_least, rounded
 from graphalign.classic.merging import Link, consistent_columns
+from graphalign.errors import InputError
 from graphalign.model.arrays import Doubles, Ids, Longs
+from graphalign.model.family import Family
+from graphalign.model.pairs import MOST_CELLS
+from graphalign.runtime.memory import available_memory
 
 # Up to this size, a lower bound is worth comparing all pairs even where nothing else needs that.
 _FEW_CELLS, _FEW_SEQUENCES = 1e9, 200
@@ -85,3 +89,20 @@ def _bound_by_triangles(rows: Doubles, weights: Longs) -> float:
     """Under a metric, two sequences are as far apart as their distances to a third differ."""
     sums = [(np.abs(rows - own[:, None]).max(axis=0) * weights).sum() for own in rows.T]
     return rounded((weights * sums).sum() / 2)
+
+
+def cost_of_centres(family: Family, centres: int | None) -> tuple[float, float]:
+    """Return the bytes and the cells that it takes to align so many, or all, with every other."""
+    tried = min(centres or len(family), len(family))
+    cells = min(family.pair_cells, tried * float(family.lengths.max()) * family.site_count)
+    return 40 * tried * len(family) + 100 * family.site_count, cells
+
+
+def require_few_pairs(family: Family, centres: int | None) -> None:
+    """Refuse a search for the centre that would take all day."""
+    memory, cells = cost_of_centres(family.distinct, centres)
+    if cells > MOST_CELLS or memory > available_memory():
+        raise InputError(
+            f"finding the centre of {len(family):,} sequences would compare {cells:.1e} pairs of "
+            "residues, too many for this machine; draw a few with --centres, or split the input"
+        )

@@ -11,8 +11,9 @@ import numpy as np
 
 from graphalign.classic.path import DOWN, PAIR, RIGHT, Point
 from graphalign.classic.scoring import Scoring
-from graphalign.jit import helper, kernel
-from graphalign.lanes import (
+from graphalign.model.arrays import Codes, Doubles
+from graphalign.runtime.jit import helper, kernel
+from graphalign.runtime.lanes import (
     VECTOR_BYTES,
     Lanes,
     aligned_zeros,
@@ -26,7 +27,6 @@ from graphalign.lanes import (
     up_one,
     up_two,
 )
-from graphalign.model.arrays import Codes, Doubles
 
 LANES = VECTOR_BYTES // 8
 NEVER = -np.inf

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from graphalign.cleanup import on_failure
 from graphalign.model.records import printable
-from graphalign.workers import Progress, no_progress
+from graphalign.runtime.cleanup import on_failure
+from graphalign.runtime.workers import Progress, no_progress
 
 
 def say(message: str) -> None:

@@ -8,7 +8,8 @@ import click
 
 from graphalign.errors import UsageError
 from graphalign.formats.choices import CASES, EXTENSIONS, TRIM_THRESHOLD
-from graphalign.model.settings import CHOICES, METHODS_USING, MOLECULES, STOPS, Settings
+from graphalign.methods import METHODS, METHODS_USING
+from graphalign.model.settings import CHOICES, MOLECULES, STOPS, Settings
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -28,8 +29,8 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 def _setting(name: str, text: str, **details: Any) -> Callable[[Any], Any]:
     """An option that stays None unless it is given, so that `Settings` alone holds the default."""
     default = getattr(Settings, name.replace("-", "_"))
-    if name in CHOICES:
-        details["type"] = click.Choice(CHOICES[name])
+    if choices := {**CHOICES, "method": tuple(METHODS)}.get(name):
+        details["type"] = click.Choice(choices)
     elif "metavar" not in details:
         details["metavar"] = "N" if details["type"] is int else "NUMBER"
     shown = "" if default is None else f"  [default: {default}]"
@@ -112,10 +113,9 @@ method_options = together(
 
 def naming_methods(command: click.Command) -> click.Command:
     """Add to the help of an option the methods that heed it, unless all do."""
-    users = METHODS_USING | {"tree": ("tree",)}
     for option in command.params:
-        if isinstance(option, click.Option) and option.name in users:
-            option.help = f"{option.help}  [for: {', '.join(users[option.name])}]"
+        if isinstance(option, click.Option) and option.name in METHODS_USING:
+            option.help = f"{option.help}  [for: {', '.join(METHODS_USING[option.name])}]"
     return command
 
 

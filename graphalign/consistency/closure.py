@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.consistency.verdicts import Verdict, Verdicts
-from graphalign.jit import helper, kernel
+from graphalign.consistency.admissions import Admission, Admissions
 from graphalign.model.arrays import NONE, Ids, Longs, scratch
+from graphalign.model.contraction import Contraction
 from graphalign.model.family import Family
 from graphalign.model.frontiers import Frontiers, consistent, together
+from graphalign.runtime.jit import helper, kernel
 
 
 class _Affected(NamedTuple):
@@ -26,12 +27,23 @@ class FrontierClosure:
         rows = len(self.frontiers.below)
         self._affected = _Affected(scratch(rows), np.full(rows, NONE, np.int64))
 
-    def offer(self, first: Ids, second: Ids, units: Longs) -> Verdicts:
+    def offer(self, first: Ids, second: Ids, units: Longs) -> Admissions:
         """Take edges in order. Those of one unit lie on a diagonal, and stand or fall together."""
-        verdicts = Verdicts.pending(len(first))
+        admissions = Admissions.pending(len(first))
         state = self.frontiers, self._bans, self._affected
-        self.joins = _insert(*state, first, second, units, self.joins, verdicts)
-        return verdicts
+        self.joins = _insert(*state, first, second, units, self.joins, admissions)
+        return admissions
+
+
+class ContractedClosure(FrontierClosure):
+    """Is offered sites, and joins their nodes."""
+
+    def __init__(self, contraction: Contraction, bans: Ids, most_joins: int) -> None:
+        self._nodes_of = contraction.nodes_of
+        super().__init__(contraction.family, self._nodes_of(bans), most_joins)
+
+    def offer(self, first: Ids, second: Ids, units: Longs) -> Admissions:
+        return super().offer(self._nodes_of(first), self._nodes_of(second), units)
 
 
 @kernel
@@ -43,7 +55,7 @@ def _insert(
     second: Ids,
     units: Longs,
     joins: int,
-    verdicts: Verdicts,
+    admissions: Admissions,
 ) -> int:
     for unit in range(len(units) - 1):
         # Pairs on one diagonal cannot cross each other, so testing each alone is enough.
@@ -52,16 +64,16 @@ def _insert(
             fits = fits and consistent(frontiers, first[edge], second[edge])
         for edge in range(units[unit], units[unit + 1]):
             a, b = first[edge], second[edge]
-            verdicts.turn[edge] = joins
+            admissions.turn[edge] = joins
             if not fits:
-                verdicts.kind[edge] = Verdict.REFUSED
+                admissions.kind[edge] = Admission.REFUSED
             elif together(frontiers, a, b):
-                verdicts.kind[edge] = Verdict.IMPLIED
+                admissions.kind[edge] = Admission.IMPLIED
             elif _ban_between(frontiers, bans, a, b) != NONE:
-                verdicts.kind[edge] = Verdict.BANNED
-                verdicts.ban[edge] = _ban_between(frontiers, bans, a, b)
+                admissions.kind[edge] = Admission.BANNED
+                admissions.ban[edge] = _ban_between(frontiers, bans, a, b)
             else:
-                verdicts.kind[edge] = Verdict.JOINED
+                admissions.kind[edge] = Admission.JOINED
                 _join(frontiers, a, b, affected, joins)
                 joins += 1
     return joins

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from graphalign.jit import helper, kernel
 from graphalign.model.arrays import Flags, Ids
+from graphalign.runtime.jit import helper, kernel
 
 
 def components(nodes: int, first: Ids, second: Ids) -> Ids:

@@ -6,11 +6,11 @@ from bisect import bisect_left
 import numpy as np
 
 from graphalign.consistency.succession import tangles
-from graphalign.jit import helper, kernel
 from graphalign.model.adjacency import Adjacency, arcs_of
 from graphalign.model.arrays import NONE, Flags, Ids, blank, ids, scratch, sums_by
 from graphalign.model.decisions import Action, Decisions
 from graphalign.model.graph import Successions
+from graphalign.runtime.jit import helper, kernel
 
 # The hybrid gives up on the threshold when that would keep less than this share of the edges.
 HYBRID_KEEPS = 0.75
@@ -35,7 +35,7 @@ def break_cycles(graph: Successions, tangle: Ids, rule: str) -> tuple[Decisions,
         doomed, threshold = rank[graph.source] > rank[graph.target], 0
     broken_by[doomed] = 0
     lost = graph.weight[doomed].sum()
-    return Decisions.of(action=Action.BREAK, round=threshold, cost=[lost]), broken_by
+    return Decisions.of(action=Action.BREAK, threshold=threshold, cost=[lost]), broken_by
 
 
 def _lightest_on_cycles(graph: Successions, nodes: int, inside: Flags) -> Ids:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.jit import helper
 from graphalign.model.adjacency import Adjacency
 from graphalign.model.arrays import NONE, Ids, Ints, Longs, blank, scratch
+from graphalign.runtime.jit import helper
 
 SOURCE, SINK = 0, 1
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from graphalign.consistency.succession import finishing_order
-from graphalign.jit import kernel
 from graphalign.model.adjacency import Adjacency, arcs_of
 from graphalign.model.arrays import NONE, Ids, Ints, ids
 from graphalign.model.family import Family
+from graphalign.runtime.jit import kernel
 
 
 def columns_of(group: Ids, family: Family, kept_apart: Ids) -> Ids:

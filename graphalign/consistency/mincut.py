@@ -6,11 +6,11 @@ import numpy as np
 
 from graphalign.consistency.components import is_ambiguous, root_of
 from graphalign.consistency.flow import Network, arcs_in_play, cut_between, new_search
-from graphalign.jit import helper, kernel
 from graphalign.model.arrays import NONE, Ids, Ints, Longs, batches, blank, ids, starts_of
 from graphalign.model.decisions import Action, Decisions, Effects
 from graphalign.model.graph import Edges, Fate
-from graphalign.workers import Workers
+from graphalign.runtime.jit import helper, kernel
+from graphalign.runtime.workers import Workers
 
 EDGES_PER_TASK = 50_000
 SOURCE, SINK, FLOW, LEVEL, SOURCE_SIZE, SINK_SIZE = range(6)
@@ -81,7 +81,7 @@ def _resolve(
     cuts, removed = cuts[:count], np.flatnonzero(cut_by != NONE)
     decisions = Decisions.of(
         action=Action.CUT,
-        round=cuts[:, LEVEL] + 1,
+        level=cuts[:, LEVEL] + 1,
         source=sites[cuts[:, SOURCE]],
         sink=sites[cuts[:, SINK]],
         cost=cuts[:, FLOW],

@@ -3,7 +3,7 @@
 import numpy as np
 
 from graphalign.model.arrays import NONE, Flags, Ids, blank, sums_by
-from graphalign.model.decisions import REALIGNED, TOO_DOUBTFUL, Action, Decisions, Effects
+from graphalign.model.decisions import Action, Cause, Decisions, Effects
 from graphalign.model.graph import Edges, Fate
 
 
@@ -38,13 +38,13 @@ def moves_between(
     by_first = (move[second] == NONE) | (
         (move[first] != NONE) & (doubtful[first] >= doubtful[second])
     )
-    cause = np.where(by_first, move[first], move[second])
+    blamed = np.where(by_first, move[first], move[second])
     decisions = Decisions.of(
         action=Action.MOVE,
         subject=leader[movers],
         source=leader[movers],
-        round=np.where(doubtful[leader[movers]], TOO_DOUBTFUL, REALIGNED),
-        cost=sums_by(cause, edges.weight[changed], len(movers)),
+        cause=np.where(doubtful[leader[movers]], Cause.TOO_DOUBTFUL, Cause.REALIGNED),
+        cost=sums_by(blamed, edges.weight[changed], len(movers)),
     )
     fate = np.where(joined[changed], Fate.JOINED, Fate.PARTED)
-    return decisions, Effects.of(decision=cause, edge=changed, fate=fate), move
+    return decisions, Effects.of(decision=blamed, edge=changed, fate=fate), move

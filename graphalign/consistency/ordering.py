@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.consistency.verdicts import Verdict, Verdicts
-from graphalign.jit import helper, kernel
+from graphalign.consistency.admissions import Admission, Admissions
 from graphalign.model.arrays import NONE, Ids, Ints, Longs, scratch
 from graphalign.model.family import Family
+from graphalign.runtime.jit import helper, kernel
 
 SPACING = 2**20  # room between two columns for what gets pushed
 APPROACH = 400  # sites
@@ -54,16 +54,22 @@ class OrderedClosure:
             scratch(sites), scratch(sites), heights, attempts, np.zeros(MEMORY, np.int64)
         )
 
-    def offer(self, first: Ids, second: Ids) -> Verdicts:
-        verdicts = Verdicts.pending(len(first))
+    def offer(self, first: Ids, second: Ids) -> Admissions:
+        admissions = Admissions.pending(len(first))
         state = self._groups, self._push, self._bans
-        self.joins = _insert(*state, first, second, self.joins, verdicts)
-        return verdicts
+        self.joins = _insert(*state, first, second, self.joins, admissions)
+        return admissions
 
 
 @kernel
 def _insert(
-    groups: _Groups, push: _Push, bans: Ids, first: Ids, second: Ids, joins: int, verdicts: Verdicts
+    groups: _Groups,
+    push: _Push,
+    bans: Ids,
+    first: Ids,
+    second: Ids,
+    joins: int,
+    admissions: Admissions,
 ) -> int:
     for edge in range(len(first)):
         a, b = groups.group[first[edge]], groups.group[second[edge]]
@@ -71,16 +77,16 @@ def _insert(
         goal = first[edge] if large == a else second[edge]
         key = np.int64(small) << 32 | large
         slot = (small * 40503 + large) % MEMORY
-        verdicts.turn[edge] = joins
+        admissions.turn[edge] = joins
         if a == b:
-            verdicts.kind[edge] = Verdict.IMPLIED
+            admissions.kind[edge] = Admission.IMPLIED
         elif push.refused[slot] == key or not _level(groups, push, small, goal):
-            verdicts.kind[edge], push.refused[slot] = Verdict.REFUSED, key
+            admissions.kind[edge], push.refused[slot] = Admission.REFUSED, key
         elif _ban_between(groups, bans, a, b) != NONE:
-            verdicts.kind[edge] = Verdict.BANNED
-            verdicts.ban[edge] = _ban_between(groups, bans, a, b)
+            admissions.kind[edge] = Admission.BANNED
+            admissions.ban[edge] = _ban_between(groups, bans, a, b)
         else:
-            verdicts.kind[edge] = Verdict.JOINED
+            admissions.kind[edge] = Admission.JOINED
             _merge(groups, small, large)
             joins += 1
     return joins

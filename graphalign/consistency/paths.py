@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign.consistency.succession import finishing_order
-from graphalign.jit import helper, kernel
 from graphalign.model.adjacency import Adjacency, arcs_of
 from graphalign.model.arrays import NONE, Flags, Ids, Ints, blank, ids, scratch
 from graphalign.model.family import Family
 from graphalign.model.graph import Successions
+from graphalign.runtime.jit import helper, kernel
 
 
 class _Dag(NamedTuple):

@@ -1,4 +1,4 @@
-"""Refinement: take some of the rows out, and put them back where their edges weigh most.
+"""Iterative refinement: take some of the rows out, and put them back where they weigh most.
 
 Only pairs of columns that an edge links can gain anything, so the best way back is the heaviest
 chain of such pairs. Its cost grows with the edges of the rows moved, not with the width squared.
@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.jit import helper, kernel
 from graphalign.model.adjacency import Adjacency, arcs_of
 from graphalign.model.arrays import (
     NONE,
@@ -23,6 +22,7 @@ from graphalign.model.arrays import (
 )
 from graphalign.model.family import Family
 from graphalign.model.graph import Edges
+from graphalign.runtime.jit import helper, kernel
 
 NO_LINK = 0
 ROW, TARGET, PREVIOUS = range(3)
@@ -50,8 +50,8 @@ class _Work(NamedTuple):
     is_moving: Flags  # by site
     first_mover: Ids  # by column, and on from there by `next_mover`
     next_mover: Ids
-    pulls: Longs  # a rank that a mover has edges to, and their weight
-    pulls_of: Ids  # by site: where its pulls start and end
+    offers: Longs  # a rank that a mover has edges to, and their weight
+    sums_of: Ids  # by site: where its offers start and end
     gain: Longs  # by rank
     targets: Ids
     links: Ids  # a moving column's rank, the rank that it joins, and the link before
@@ -108,7 +108,7 @@ def _realign(part: Ids, evidence: _Evidence, columns: _Columns, work: _Work) -> 
             column = columns.of_site[site]
             work.is_moving[site] = True
             work.next_mover[site], work.first_mover[column] = work.first_mover[column], site
-    _gather_pulls(part, evidence, columns, work)
+    _sum_edges_by_site(part, evidence, columns, work)
     last, gain = _heaviest_chain(evidence, columns, work)
     if gain > 0:
         _rearrange(last, columns, work)
@@ -120,7 +120,7 @@ def _realign(part: Ids, evidence: _Evidence, columns: _Columns, work: _Work) -> 
 
 
 @helper
-def _gather_pulls(part: Ids, evidence: _Evidence, columns: _Columns, work: _Work) -> None:
+def _sum_edges_by_site(part: Ids, evidence: _Evidence, columns: _Columns, work: _Work) -> None:
     """Going along the rows reads the graph in order. Going down a column would miss the cache."""
     used = 0
     for sequence in part:
@@ -131,9 +131,9 @@ def _gather_pulls(part: Ids, evidence: _Evidence, columns: _Columns, work: _Work
                 if not work.is_moving[other]:
                     rank = columns.rank[np.uintp(columns.of_site[other])]
                     count = _add_gain(rank, evidence.weight[arc], count, work)
-            work.pulls_of[site, 0], work.pulls_of[site, 1] = used, used + count
+            work.sums_of[site, 0], work.sums_of[site, 1] = used, used + count
             for rank in work.targets[:count]:
-                work.pulls[used, RANK], work.pulls[used, WEIGHT] = rank, work.gain[rank]
+                work.offers[used, RANK], work.offers[used, WEIGHT] = rank, work.gain[rank]
                 work.gain[rank] = 0
                 used += 1
 
@@ -155,7 +155,7 @@ def _heaviest_chain(evidence: _Evidence, columns: _Columns, work: _Work) -> tupl
     for row in range(width):
         if work.first_mover[columns.order[row]] == NONE:
             continue
-        targets = _sum_pulls(columns.order[row], evidence, columns, work)
+        targets = _sum_edges_by_column(columns.order[row], evidence, columns, work)
         present += work.gain[row]
         earlier = used
         for target in work.targets[:targets]:
@@ -175,12 +175,12 @@ def _heaviest_chain(evidence: _Evidence, columns: _Columns, work: _Work) -> tupl
 
 
 @helper
-def _sum_pulls(column: int, evidence: _Evidence, columns: _Columns, work: _Work) -> int:
-    """Sum the pulls on a column's moving sites by rank, and list those ranks."""
+def _sum_edges_by_column(column: int, evidence: _Evidence, columns: _Columns, work: _Work) -> int:
+    """Sum the offers on a column's moving sites by rank, and list those ranks."""
     count, site = 0, work.first_mover[column]
     while site != NONE:
-        for pull in range(work.pulls_of[site, 0], work.pulls_of[site, 1]):
-            count = _add_gain(work.pulls[pull, RANK], work.pulls[pull, WEIGHT], count, work)
+        for offer in range(work.sums_of[site, 0], work.sums_of[site, 1]):
+            count = _add_gain(work.offers[offer, RANK], work.offers[offer, WEIGHT], count, work)
         site = work.next_mover[site]
     for ban in range(len(evidence.bans)):
         for side in range(2):

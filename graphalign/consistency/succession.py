@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from graphalign.jit import kernel
 from graphalign.model.adjacency import Adjacency
 from graphalign.model.arrays import NONE, Ids, Longs, blank, ids, lowest_members, scratch, sums_by
 from graphalign.model.family import Family
 from graphalign.model.graph import Candidates, Successions
+from graphalign.runtime.jit import kernel
 
 
 def candidate_columns(component: Ids, family: Family) -> tuple[Ids, Candidates]:

@@ -3,8 +3,7 @@
 import numpy as np
 
 from graphalign.evidence.parameters import fitted, kind_of
-from graphalign.model.arrays import UNIT, Doubles, Ids, Ints, ids, lowest_members, spans, sums_by
-from graphalign.model.contraction import Contraction
+from graphalign.model.arrays import UNIT, Doubles, Ids, Ints, ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons, Edges
 
@@ -12,7 +11,7 @@ FEATURES = ("constant", "held", "share", "nearby", "local", "local_squared", "he
 
 
 def confidence_of(group: Ids, edges: Edges, pairs: Comparisons, family: Family) -> Ints:
-    """Return thousandths, 0 only for a lone site. `scripts/calibrate.py` fits the model."""
+    """Return thousandths, 0 only for a lone site. The model is fitted to references."""
     if not len(edges):
         return np.zeros(len(group), np.int32)
     weights = fitted(f"{kind_of(family)} confidence")
@@ -20,31 +19,6 @@ def confidence_of(group: Ids, edges: Edges, pairs: Comparisons, family: Family) 
     logit = sum(weights[name] * values for name, values in zip(FEATURES, features, strict=True))
     is_lone = np.bincount(group, minlength=len(group))[group] == 1
     return ids(np.where(is_lone, 0, np.maximum(np.rint(UNIT / (1 + np.exp(-logit))), 1)))
-
-
-def confidence_of_nodes(
-    group: Ids, edges: Edges, pairs: Comparisons, family: Family, contraction: Contraction
-) -> Ints:
-    """Old columns are taken on trust. A column of a second alignment gets its residues' mean."""
-    # Rows that were compared with nothing would make the family look unrelated.
-    compared = np.union1d(pairs.one, pairs.other)
-    sites = spans(family.starts[compared], family.lengths[compared])
-    number = np.zeros(family.site_count, np.int32)
-    number[sites] = np.arange(len(sites))
-    rated = confidence_of(
-        lowest_members(group[sites]),
-        edges.having(first=number[edges.first], second=number[edges.second]),
-        pairs.having(
-            one=compared.searchsorted(pairs.one), other=compared.searchsorted(pairs.other)
-        ),
-        Family.in_order([family.records[sequence] for sequence in compared], family.molecule),
-    )
-    node, leader = contraction.node[sites], contraction.site
-    residues = np.maximum(np.bincount(node, minlength=len(leader)), 1)
-    mean = sums_by(node, rated, len(leader)) // residues
-    mean[np.bincount(group[leader])[group[leader]] == 1] = 0
-    mean[contraction.given_in[leader] == 0] = UNIT
-    return ids(mean)
 
 
 def features_of(group: Ids, edges: Edges, pairs: Comparisons, family: Family) -> list[Doubles]:

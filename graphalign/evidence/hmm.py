@@ -1,9 +1,23 @@
-"""Posterior match probabilities for one pair of stretches, by forward and backward sums.
+"""Posterior decoding of a pair HMM, by the forward and backward algorithms (Durbin et al. 1998).
 
 An alignment is a chain of matches. Its weight is the product of their odds and of the weight of
 each step from one match to the next: 1 along the diagonal, a short or a long gap in either
 sequence, or a jump over unrelated residues in both, which costs the same however far it goes.
-The model reads the same in both directions, so one sweep serves for both sums.
+
+Let odds(i, j) be those of the two letters, times any factor from other evidence, and g(i, j) the
+product of the two sites' gap-open factors. Then the weight of all chains that end in (i, j) is
+
+    M(i, j) = odds(i, j) E(i, j)                                            MATCHED
+    E(i, j) = M(i-1, j-1) + jump U(i-1, j-1) + g(i, j) G(i-1, j-1)          ENTERING
+    U(i, j) = sum of M(k, l) over k <= i and l <= j                         UNRELATED
+    G(i, j) = sum over short and long gaps of gap (V(i, j) + H(i, j))       GAPPED
+    V(i, j) = extend V(i-1, j) + g(i-1, j) M(i-1, j)                        SHORT, LONG
+    H(i, j) = extend H(i, j-1) + g(i, j-1) M(i, j-1)
+
+DIRECT holds the first two terms of E, and OPENED holds g M. A chain starts or ends with a weight of
+1 in a corner, `overhang` on an edge of the table, and `ragged_end` anywhere else. The model reads
+the same in both directions, so the same sweep over the mirrored table gives the backward sums M'.
+With Z for the weight of all chains, the posterior probability of a match is E(i, j) M'(i, j) / Z.
 
 A row is striped: lane k of vector t holds column `k * vectors + t`. Sums along a row then take one
 pass within the lanes, and one short scan across them.
@@ -13,8 +27,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.jit import helper
-from graphalign.lanes import (
+from graphalign.model.arrays import NONE, Codes, Doubles, Floats, Ids, blank, scratch
+from graphalign.runtime.jit import helper
+from graphalign.runtime.lanes import (
     Lanes,
     aligned_zeros,
     exceeds,
@@ -28,7 +43,6 @@ from graphalign.lanes import (
     up_one,
     up_two,
 )
-from graphalign.model.arrays import NONE, Codes, Doubles, Floats, Ids, blank, scratch
 
 WIDTH = 16
 FORWARD, BACKWARD = 0, 1
@@ -56,10 +70,11 @@ class Steps(NamedTuple):
 
 class Model(NamedTuple):
     codes: Codes
-    gates: Floats  # by site: a factor on every gap that opens or closes beside it
+    gap_factors: Floats  # by site: the gap-open factor, on each gap that opens or closes beside it
     odds: Floats
     steps: Steps
     letters: int  # how many of the codes are not ambiguous
+    cell_odds: Floats = np.empty((0, 0), np.float32)  # other evidence on one window, if any
 
 
 class Window(NamedTuple):
@@ -74,7 +89,9 @@ class Window(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    profile: Floats  # by direction: the striped odds for each code, then the striped gates
+    profile: (
+        Floats  # by direction: striped odds for each code and for one row, then gap-open factors
+    )
     profiled: Ids  # the columns that `profile` is for
     state: Floats
     backward: Floats  # the whole table of backward sums
@@ -85,7 +102,7 @@ class Workspace(NamedTuple):
     def of(cls, rows: int, columns: int, cells: int, codes: int) -> "Workspace":
         stride = ((columns // WIDTH + 2) | 1) * WIDTH
         return cls(
-            aligned_zeros((2, codes + 1, stride), np.float32),
+            aligned_zeros((2, codes + 2, stride), np.float32),
             blank(2),
             aligned_zeros((OPENED + 1, stride), np.float32),
             aligned_zeros((cells + rows * WIDTH,), np.float32),
@@ -98,6 +115,12 @@ class Matches(NamedTuple):
     first: Ids
     second: Ids
     probability: Floats
+
+
+def portable(values: Doubles) -> Floats:
+    """Keep 12 bits, which hides how one processor's `exp` differs from another's in the last."""
+    mantissa, exponent = np.frexp(values)
+    return np.asarray(np.ldexp(np.rint(mantissa * 4096) / 4096, exponent), np.float32)
 
 
 @helper
@@ -177,8 +200,8 @@ def _build_profile(window: Window, model: Model, space: Workspace) -> None:
         is_real = site < window.right
         for code in range(codes):
             profile[FORWARD, code, place] = model.odds[code, model.codes[site]] if is_real else 0
-        profile[FORWARD, codes, place] = model.gates[site] if is_real else 0
-    for code in range(codes + 1):
+        profile[FORWARD, codes + 1, place] = model.gap_factors[site] if is_real else 0
+    for code in range(codes + 2):
         for at in range(0, size, WIDTH):
             vector = load(profile[FORWARD, code], size - WIDTH - at)
             store(profile[BACKWARD, code], at, mirrored(vector))
@@ -213,14 +236,18 @@ def _keep_in_range(size: int, space: Workspace) -> bool:
 def _advance(window: Window, direction: int, site: int, model: Model, space: Workspace) -> None:
     """Compute the matches of one row, and from them what enters the next."""
     size, steps, profile = _padded(window), model.steps, space.profile[direction]
-    odds, gates, gate = profile[model.codes[site]], profile[-1], splat(model.gates[site])
+    odds, column_factors = profile[model.codes[site]], profile[-1]
+    row_factor = splat(model.gap_factors[site])
+    if len(model.cell_odds):
+        _multiply(window, direction, odds, model.cell_odds[site - window.top], profile[-2])
+        odds = profile[-2]
     short_extend, long_extend = _all(steps.short_extend), _all(steps.long_extend)
     short = long = unrelated = _all(0.0)
     for at in range(0, size, WIDTH):
-        gating = load(gates, at) * gate
-        entering = _get(space, DIRECT, at) + _get(space, GAPPED, at) * gating
+        opening = load(column_factors, at) * row_factor
+        entering = _get(space, DIRECT, at) + _get(space, GAPPED, at) * opening
         matched = entering * load(odds, at)
-        opened = matched * gating
+        opened = matched * opening
         _put(space, ENTERING, at, entering)
         _put(space, MATCHED, at, matched)
         _put(space, OPENED, at, opened)
@@ -249,6 +276,17 @@ def _advance(window: Window, direction: int, site: int, model: Model, space: Wor
     first, last = _ends(window, direction)
     space.state[DIRECT, first] = steps.overhang * space.totals[1]
     space.totals[0] += space.state[MATCHED, last]
+
+
+@helper
+def _multiply(window: Window, direction: int, odds: Floats, factors: Floats, into: Floats) -> None:
+    """Multiply a striped row by one in plain order."""
+    size = _padded(window)
+    for lane in range(WIDTH):
+        for vector in range(size // WIDTH):
+            column, place = lane * (size // WIDTH) + vector, vector * WIDTH + lane
+            place = size - 1 - place if direction == BACKWARD else place
+            into[place] = odds[place] * factors[column] if column < len(factors) else 0
 
 
 @helper

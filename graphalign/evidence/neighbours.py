@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from graphalign.jit import helper, kernel
-from graphalign.lanes import count_bits
 from graphalign.model.alphabet import PROTEIN
 from graphalign.model.arrays import Doubles, Ids, Longs, batches, ids
 from graphalign.model.family import Family
-from graphalign.workers import Workers
+from graphalign.runtime.jit import helper, kernel
+from graphalign.runtime.lanes import count_bits
+from graphalign.runtime.workers import Workers
 
 PAIRS_PER_TASK = 5e6
 BUCKET_BITS = 12

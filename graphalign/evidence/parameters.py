@@ -1,7 +1,7 @@
 """The pair model for a family: fitted parameters, adapted to its composition and divergence.
 
 Parameters are logarithms, or logits for the extensions, so that any value is valid.
-`scripts/fit.py` writes them.
+`scripts/fitting/pair_model.py` writes them.
 """
 
 import json
@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.evidence.hmm import Model, Steps
+from graphalign.evidence.hmm import Model, Steps, portable
 from graphalign.evidence.posteriors import matches_in
 from graphalign.evidence.scoring import builtin_matrix, standard_scores, with_ambiguity
 from graphalign.evidence.windows import window_sides
 from graphalign.model.alphabet import PROTEIN
-from graphalign.model.arrays import Doubles, Floats, Ids
+from graphalign.model.arrays import Doubles, Ids
 from graphalign.model.family import Family
 
 Parameters = Mapping[str, float]
@@ -95,14 +95,14 @@ def model_for(family: Family, parameters: Parameters, likeness: Likeness) -> Mod
     if family.alphabet is PROTEIN:
         lean = np.exp(value["match_hydropathy"] * HYDROPATHY + value["match_rare"] * RARE)
         odds = _balanced(sharpness * _protein_scores(value), composition) * np.outer(lean, lean)
-        gates = _protein_gates(family, value)
+        gap_factors = _protein_gap_factors(family, value)
     else:
         scores = value["same"] * np.eye(4) + value["transition"] * np.roll(np.eye(4), 2, axis=0)
-        odds, gates = _balanced(sharpness * scores, composition), np.ones(family.site_count)
+        odds, gap_factors = _balanced(sharpness * scores, composition), np.ones(family.site_count)
     odds = with_ambiguity(odds, family.alphabet) * np.exp(value["match"])
     steps = np.exp([value[name] for name in Steps._fields])
     steps /= 1 + steps * [name.endswith("extend") for name in Steps._fields]
-    weights = _rounded(gates), _rounded(odds), _with_loose_ends(Steps(*steps), likeness)
+    weights = portable(gap_factors), portable(odds), _with_loose_ends(Steps(*steps), likeness)
     return Model(family.codes, *weights, len(family.alphabet.standard))
 
 
@@ -113,7 +113,7 @@ def _with_loose_ends(steps: Steps, likeness: Likeness) -> Steps:
     """
     least = 3 * steps.short_gap * (max(likeness.identity, 0) / MOST_IDENTITY) ** 2
     loose = steps._replace(overhang=max(steps.overhang, least))
-    return Steps(*_rounded(np.array(loose)).tolist())
+    return Steps(*portable(np.array(loose)).tolist())
 
 
 def _protein_scores(value: Parameters) -> Doubles:
@@ -138,7 +138,7 @@ def _balanced(log_odds: Doubles, composition: Doubles) -> Doubles:
     return odds * np.outer(scale, scale)
 
 
-def _protein_gates(family: Family, value: Parameters) -> Doubles:
+def _protein_gap_factors(family: Family, value: Parameters) -> Doubles:
     """Gaps are rare in the buried core, and common in loops and near the ends."""
     nearby = value["gap_hydropathy"] * HYDROPATHY + value["gap_loop"] * IN_LOOPS
     by_site = np.pad((PROTEIN.meanings * nearby).sum(axis=1)[family.codes], 4)
@@ -146,9 +146,3 @@ def _protein_gates(family: Family, value: Parameters) -> Doubles:
     near_end = np.exp(-np.minimum(np.minimum(family.position_of, to_end), 200) / 8)
     smoothed = np.convolve(by_site, np.array([1, 2, 3, 4, 5, 4, 3, 2, 1]) / 25, "valid")
     return np.asarray(np.exp(smoothed + value["gap_end"] * near_end))
-
-
-def _rounded(values: Doubles) -> Floats:
-    """Keep 12 bits, which hides how one processor's `exp` differs from another's in the last."""
-    mantissa, exponent = np.frexp(values)
-    return np.asarray(np.ldexp(np.rint(mantissa * 4096) / 4096, exponent), np.float32)

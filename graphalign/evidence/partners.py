@@ -1,9 +1,10 @@
 """Which pairs of sequences to compare, when there are too many to compare all.
 
-Support needs triangles, so partners come in cliques: one of close relatives, and one spread over
-the whole family. Then the family is thinned to a delegate of each cluster, and the delegates get
-cliques of their own, until so few are left that all their pairs are compared. So an orphan has many
-partners and a member of a crowd has few, and a family just over the limit loses almost nothing.
+The consistency transformation needs triangles, so partners come in cliques: one of close relatives,
+and one spread over the whole family. Then the family is thinned to a representative of each
+cluster, and those get cliques of their own, until so few are left that all their pairs are
+compared. So an outlier has many partners, a member of a dense cluster has few, and a family just
+over the limit loses almost nothing.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from graphalign.model.clusters import Clusters, average_linkage
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import all_pairs, distinct_pairs
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 
 
 class Effort(NamedTuple):
@@ -63,17 +64,19 @@ def choose_pairs(family: Family, workers: Workers) -> Comparisons:
 def _cliques(tree: Clusters, centrality: Integers, effort: Effort) -> list[Ids]:
     cliques, members = [], tree.order
     while len(members) > effort.all_pairs:
-        hands = round(len(members) / effort.far)
-        cliques += [members[hand::hands] for hand in range(hands)]
+        spread = round(len(members) / effort.far)
+        cliques += [members[offset::spread] for offset in range(spread)]
         cliques += np.array_split(members, round(len(members) / effort.near))
-        members = _delegates(tree, centrality, max(len(members) // THINNING, effort.all_pairs))
+        members = _representatives(
+            tree, centrality, max(len(members) // THINNING, effort.all_pairs)
+        )
     return [*cliques, members]
 
 
-def _delegates(tree: Clusters, centrality: Integers, count: int) -> Ids:
+def _representatives(tree: Clusters, centrality: Integers, count: int) -> Ids:
     """Cut the tree into so many clusters, and return the most central sequence of each."""
     cluster = tree.cut_into(count)
     ranked = np.lexsort((-centrality[tree.order], cluster))
-    delegates = tree.order[ranked[np.diff(cluster, prepend=NONE) > 0]]
+    representatives = tree.order[ranked[np.diff(cluster, prepend=NONE) > 0]]
     # Groups that no neighbour links stay apart, so there may be more clusters than were asked for.
-    return ids(delegates[np.arange(count) * len(delegates) // count])
+    return ids(representatives[np.arange(count) * len(representatives) // count])

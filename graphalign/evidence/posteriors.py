@@ -1,15 +1,17 @@
 """Match probabilities for many windows, on threads."""
 
 import itertools
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from graphalign.evidence.hmm import Matches, Model, Steps, Window, Workspace, posteriors
+from graphalign.evidence.sources import EvidenceSource, cell_odds
 from graphalign.evidence.windows import band, window_sides
-from graphalign.jit import helper, kernel
 from graphalign.model.arrays import NONE, Ids, batches, ids, scratch
-from graphalign.workers import Workers
+from graphalign.runtime.jit import helper, kernel
+from graphalign.runtime.workers import Workers
 
 BASES = 4
 FLATTENINGS = 3
@@ -17,18 +19,36 @@ CELLS_PER_TASK = 3e7
 PARTIAL_BELOW, PARTIAL_OVERHANG = 0.7, 0.03
 
 
-def likely_matches(windows: Ids, model: Model, workers: Workers) -> Matches:
+def likely_matches(
+    windows: Ids, model: Model, workers: Workers, sources: Sequence[EvidenceSource] = ()
+) -> tuple[Matches, Ids]:
+    """Return the matches, and the windows that were filled in the end."""
     cells = window_sides(windows).prod(axis=1)
     tasks = [windows[task] for task in batches(cells, CELLS_PER_TASK)]
-    parts = workers.spread(partial(matches_in, model=model), tasks, "probabilities")
-    return _joined(parts)
+    decode = partial(_decoded, model=model, sources=sources)
+    return _joined(workers.spread(decode, tasks, "probabilities"))
 
 
-def matches_in(windows: Ids, model: Model, may_seed: bool = True) -> Matches:
+def matches_in(windows: Ids, model: Model) -> Matches:
+    return _decoded(windows, model)[0]
+
+
+def _decoded(
+    windows: Ids, model: Model, sources: Sequence[EvidenceSource] = (), may_seed: bool = True
+) -> tuple[Matches, Ids]:
+    """Letters alone go through the kernel many windows at a time, and other evidence singly."""
     filler, parts = _Filler(windows, model), []
     while len(windows):
-        done, matches = filler.fill(windows, model)
-        parts.append(matches if done else _rescued(windows[:1], model, filler, may_seed))
+        first, scored = Window(*windows[0].tolist()), model
+        if sources:
+            scored = model._replace(cell_odds=cell_odds(sources, first))
+        done, matches = filler.fill(windows[:1] if sources else windows, scored)
+        if done:
+            parts.append((matches, windows[:done]))
+        elif flatter := _with_flatter_model(windows[:1], scored, filler, may_seed):
+            parts.append((flatter, windows[:1]))
+        else:
+            parts.append(_decoded(band(first, model.codes, model.letters), model, sources, False))
         windows = windows[max(done, 1) :]
     return _joined(parts)
 
@@ -52,7 +72,9 @@ class _Filler:
         return done, Matches._make(values[:count].copy() for values in self._found)
 
 
-def _rescued(window: Ids, model: Model, filler: _Filler, may_seed: bool) -> Matches:
+def _with_flatter_model(
+    window: Ids, model: Model, filler: _Filler, may_seed: bool
+) -> Matches | None:
     """A window whose sums leave the range of float32 is tried again with a flatter model.
 
     If that keeps failing, its rival alignments are strong, as with swapped domains. More flattening
@@ -65,8 +87,7 @@ def _rescued(window: Ids, model: Model, filler: _Filler, may_seed: bool) -> Matc
         done, matches = filler.fill(window, flatter)
         if done:
             return matches
-    narrow = band(Window(*window[0].tolist()), model.codes, model.letters)
-    return matches_in(narrow, model, may_seed=False)
+    return None
 
 
 def _flattened(model: Model) -> Model:
@@ -78,12 +99,13 @@ def _flattened(model: Model) -> Model:
     flatter, pair_share = np.sqrt(model.odds), np.outer(share, share)
     # The mean odds must hardly change, or long true alignments would lose to the empty one.
     scale = 0.97 * np.sum(model.odds * pair_share) / np.sum(flatter * pair_share)
-    return model._replace(odds=flatter * np.float32(scale))
+    return model._replace(odds=flatter * np.float32(scale), cell_odds=np.sqrt(model.cell_odds))
 
 
-def _joined(parts: list[Matches]) -> Matches:
-    empty = Matches(ids([]), ids([]), np.empty(0, np.float32))
-    return Matches(*map(np.concatenate, zip(empty, *parts, strict=True)))
+def _joined(parts: list[tuple[Matches, Ids]]) -> tuple[Matches, Ids]:
+    empty = Matches(ids([]), ids([]), np.empty(0, np.float32)), scratch(0, len(Window._fields))
+    matches, windows = zip(empty, *parts, strict=True)
+    return Matches(*map(np.concatenate, zip(*matches, strict=True))), np.concatenate(windows)
 
 
 @kernel
@@ -110,4 +132,4 @@ def _suited_to(window: Window, model: Model) -> Model:
     # A few residues have too little weight to pay for two overhangs.
     overhang = max(overhang, PARTIAL_OVERHANG, 1 / min(rows, columns))
     steps = Steps(short_gap, short_extend, long_gap, long_extend, jump, overhang, ragged_end)
-    return Model(model.codes, model.gates, model.odds, steps, model.letters)
+    return Model(model.codes, model.gap_factors, model.odds, steps, model.letters, model.cell_odds)

@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from graphalign.evidence.hmm import Window
-from graphalign.evidence.words import words_in
-from graphalign.jit import helper, kernel
 from graphalign.model.arrays import NONE, Codes, Flags, Ids, Ints, Longs, ids, scratch, spans
+from graphalign.runtime.jit import helper, kernel
 
 MOST_PAIRINGS = 4  # a word that pairs up in more ways is a repeat, and says nothing
 LOOK_BACK = 100
@@ -101,3 +100,14 @@ def _mark_chain(
 def _shift_cost(shift: int, length: int) -> int:
     """A chance seed must not be worth a detour, and a real insertion must stay affordable."""
     return min(int(math.sqrt(shift)), 3 * length)
+
+
+def words_in(codes: Codes, letters: int, length: int) -> tuple[Longs, Flags]:
+    """Return the word that starts at each place, and whether it is free of ambiguous letters."""
+    count = max(0, len(codes) - length + 1)
+    word, highest = np.zeros(count, np.int64), np.zeros(count, np.uint8)
+    for offset in range(length):
+        word *= letters
+        word += codes[offset : offset + count]
+        highest = np.maximum(highest, codes[offset : offset + count])
+    return word, highest < letters

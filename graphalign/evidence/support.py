@@ -1,22 +1,29 @@
-"""Support from third sequences: a match is likelier if both its sites match a common third site.
+"""The consistency transformation (Do et al. 2005), weighted. The docs call its effect support.
 
-A third sequence counts for more the better it aligns with both, and for less the more close
-relatives it has, so that a large subfamily neither outvotes nor dilutes a small one.
+A match of sites x and y, in sequences X and Y, is likelier if both match a site z of a third, Z:
+
+              o P(x, y) + sum over Z and z of  w(Z) r(X, Z) r(Z, Y) P(x, z) P(z, y)
+    P'(x, y) = ---------------------------------------------------------------------
+                          o + sum over Z of  w(Z) r(X, Z) r(Z, Y)
+
+The pair reliability r grows with how sure a pair's own matches are. The sequence weight w falls
+with the number of close relatives, so that a large subfamily neither outvotes nor dilutes a small
+one. The pair itself weighs o = OWN_WEIGHT (w(X) + w(Y)) r(X, Y).
 """
 
 import numpy as np
 
 from graphalign.evidence.hmm import Matches
-from graphalign.jit import kernel
 from graphalign.model.adjacency import Adjacency, arcs_of
 from graphalign.model.arrays import Floats, Ids, batches, ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import pair_numbers, shorter_lengths
-from graphalign.workers import Workers
+from graphalign.runtime.jit import kernel
+from graphalign.runtime.workers import Workers
 
 ROUNDS = 2
-OWN_VOICE = 0.4  # of a pair's own probability, beside that of a third sequence
+OWN_WEIGHT = 0.4  # of a pair's own probability, beside that of a third sequence
 REDUNDANT_FROM = 0.3  # the identity at which two sequences start to say the same
 SURE = 0.95
 SMALLEST_STEP = 0.02  # fainter matches lend no support
@@ -30,17 +37,21 @@ def supported(matches: Matches, pairs: Comparisons, family: Family, workers: Wor
     The matches must be sorted by their second sequence, then by their first.
     """
     pair = pair_numbers(matches.first, matches.second, pairs, family)
-    trust, voice = _trust_and_voice(matches, pair, pairs, family)
-    own = OWN_VOICE * (voice[pairs.one] + voice[pairs.other]) * trust
+    reliability, sequence_weight = _reliabilities_and_weights(matches, pair, pairs, family)
+    own = OWN_WEIGHT * (sequence_weight[pairs.one] + sequence_weight[pairs.other]) * reliability
     by_other = np.lexsort((pairs.one, pairs.other))
-    compared = Matches(pairs.one[by_other], pairs.other[by_other], trust[by_other])
+    compared = Matches(pairs.one[by_other], pairs.other[by_other], reliability[by_other])
     possible = own.copy()
-    possible[by_other] += _through_thirds(compared, voice, ids(range(len(family) + 1)), workers)
-    # A pair's say on a match that it is sure of does not fade, or what few share would be erased.
+    possible[by_other] += _through_thirds(
+        compared, sequence_weight, ids(range(len(family) + 1)), workers
+    )
+    # A pair's own term for a sure match does not fade, or what few share would be erased.
     sure = matches.probability * (matches.probability >= SURE)
     for _ in range(ROUNDS):
-        trusted = matches._replace(probability=matches.probability * trust[pair])
-        total = _through_thirds(trusted, voice[family.sequence_of], family.starts, workers)
+        discounted = matches._replace(probability=matches.probability * reliability[pair])
+        total = _through_thirds(
+            discounted, sequence_weight[family.sequence_of], family.starts, workers
+        )
         total += own[pair] * np.maximum(matches.probability, sure)
         probability = (total / possible[pair]).astype(np.float32)
         kept = np.flatnonzero(probability >= SMALLEST_KEPT)
@@ -49,10 +60,10 @@ def supported(matches: Matches, pairs: Comparisons, family: Family, workers: Wor
     return matches
 
 
-def _trust_and_voice(
+def _reliabilities_and_weights(
     matches: Matches, pair: Ids, pairs: Comparisons, family: Family
 ) -> tuple[Floats, Floats]:
-    """Return how reliable each comparison is, and how much each sequence has to say."""
+    """Return the reliability of each pair, and the weight of each sequence."""
     first, second, probability = matches
     length = shorter_lengths(pairs, family)
     certainty = np.maximum(np.bincount(pair, probability**2, len(pairs)) / length, 0.01)
@@ -60,11 +71,13 @@ def _trust_and_voice(
     identity = np.bincount(pair, probability * same, len(pairs)) / length
     overlap = np.clip((identity - REDUNDANT_FROM) / (1 - REDUNDANT_FROM), 0, 1)
     relatives = sum(np.bincount(end, overlap, len(family)) for end in (pairs.one, pairs.other))
-    trust = certainty / certainty.max(initial=0.01)
-    return trust.astype(np.float32), np.asarray(1 / (1 + relatives), np.float32)
+    reliability = certainty / certainty.max(initial=0.01)
+    return reliability.astype(np.float32), np.asarray(1 / (1 + relatives), np.float32)
 
 
-def _through_thirds(edges: Matches, voice: Floats, starts: Ids, workers: Workers) -> Floats:
+def _through_thirds(
+    edges: Matches, sequence_weight: Floats, starts: Ids, workers: Workers
+) -> Floats:
     """For each edge, sum over the triangles on it the product of the two other edges' weights."""
     nodes, (first, second, weight) = int(starts[-1]), edges
     strong = np.flatnonzero(weight >= SMALLEST_STEP)
@@ -74,7 +87,7 @@ def _through_thirds(edges: Matches, voice: Floats, starts: Ids, workers: Workers
 
     def add_up(task: slice) -> None:
         own = starts[task.start : task.stop + 1]
-        _sum_triangles(*graph, voice, own, np.zeros(nodes, np.float32), total)
+        _sum_triangles(*graph, sequence_weight, own, np.zeros(nodes, np.float32), total)
 
     costs = np.add.reduceat(np.append(np.diff(steps.starts) ** 2.0, 0), starts[:-1])
     workers.map(add_up, batches(costs, STEPS_PER_TASK), "support")
@@ -86,7 +99,7 @@ def _sum_triangles(
     edges: Adjacency,
     steps: Adjacency,
     step_weight: Floats,
-    voice: Floats,
+    sequence_weight: Floats,
     starts: Ids,
     sums: Floats,
     total: Floats,
@@ -99,7 +112,7 @@ def _sum_triangles(
                 sums[np.uintp(edges.target[arc])] = 0
             for arc in arcs_of(steps, node):
                 third = steps.target[arc]
-                share = step_weight[arc] * voice[third]
+                share = step_weight[arc] * sequence_weight[third]
                 for onward in range(steps.starts[third + 1] - 1, steps.starts[third] - 1, -1):
                     target = steps.target[np.uintp(onward)]
                     if target < later:

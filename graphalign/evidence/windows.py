@@ -15,8 +15,8 @@ from graphalign.evidence.seeds import waypoints
 from graphalign.model.alphabet import PROTEIN
 from graphalign.model.arrays import NONE, Codes, Ids, ids
 from graphalign.model.family import Family
-from graphalign.model.graph import Comparisons
-from graphalign.workers import Workers
+from graphalign.model.graph import Bands, Comparisons
+from graphalign.runtime.workers import Workers
 
 # Seeds find distant proteins less well than nucleic acids, so their tables are filled for longer.
 LARGEST_PROTEIN_TABLE, LARGEST_NUCLEOTIDE_TABLE = 3e7, 4e6
@@ -56,6 +56,15 @@ def windows_for(family: Family, pairs: Comparisons, anchored: Ids, workers: Work
 
 def window_sides(windows: Ids) -> Ids:
     return (windows[:, 1:4:2] - windows[:, 0:4:2]).astype(np.int64)
+
+
+def bands_among(windows: Ids, family: Family) -> Bands:
+    """Return what each window spoke for, leaving out those that were a pair's whole table."""
+    _, _, left, right, top, bottom = windows.T
+    one, other = family.sequence_of[top], family.sequence_of[left]
+    is_part = (bottom - top < family.lengths[one]) | (right - left < family.lengths[other])
+    bands = Bands.of(top=top, bottom=bottom, left=left, right=right).take(is_part)
+    return bands.take(np.lexsort((bands.left, bands.top)))
 
 
 def _between(whole: Window, tied: Ids, anchored: Ids) -> Iterator[Window]:

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from graphalign.cleanup import begun
 from graphalign.errors import InputError, UsageError
 from graphalign.formats.compression import packed
 from graphalign.formats.text import STANDARD_STREAM
+from graphalign.runtime.cleanup import begun
 
 Target = str | Path | None  # None and - are standard output
 

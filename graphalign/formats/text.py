@@ -112,7 +112,7 @@ def _require_room(size: int, subject: str) -> None:
             f"{subject} more than the limit of {MOST_BYTES >> 20} MiB; split it into families"
         )
     if size > _ALWAYS_FITS:
-        from graphalign.memory import available_memory
+        from graphalign.runtime.memory import available_memory
 
         needed, free = size * _MEMORY_PER_BYTE, available_memory()
         if needed > free:

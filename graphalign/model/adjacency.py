@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.jit import helper, kernel
 from graphalign.model.arrays import Ids, Longs, scratch, starts_of
+from graphalign.runtime.jit import helper, kernel
 
 
 class Adjacency(NamedTuple):

@@ -114,9 +114,9 @@ def letters_per_site(family: Family) -> int:
     return 3 if any(record.coding for record in family.records) else 1
 
 
-def _require_same_residues(row: Record, given: Record) -> None:
-    if row.letters.replace(GAP, "").upper() != (given.coding or given.letters).upper():
-        raise InputError(f"the run's columns scramble {given.name}; align it again")
+def _require_same_residues(row: Record, typed: Record) -> None:
+    if row.letters.replace(GAP, "").upper() != (typed.coding or typed.letters).upper():
+        raise InputError(f"the run's columns scramble {typed.name}; align it again")
 
 
 def _cased(letters: str, run: Run, case: str) -> Codes:

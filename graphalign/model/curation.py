@@ -22,9 +22,8 @@ def successor(run: Run, parent: str) -> Run:
 
 def require_consistent(run: Run) -> None:
     """Refuse pins and bans that no alignment could honour. Anchors give way to both."""
-    run.settings.require_graph("a pin or a ban")
     constraints = run.constraints + run.curation
-    family, names = _family_for(run, constraints), Names(run.family.given)
+    family, names = _family_for(run, constraints), Names(run.family.input_records)
     for kind, pairs in (("pin", constraints.pins), ("ban", constraints.bans)):
         for pair in pairs:
             if pair.first_row == pair.second_row:
@@ -52,7 +51,9 @@ def told(names: Names, pair: Pair) -> str:
 
 
 def _family_for(run: Run, constraints: Constraints) -> Family:
-    return Family.of(run.family.given, run.family.molecule, constraints.rows, constraints.gapping)
+    return Family.of(
+        run.family.input_records, run.family.molecule, constraints.rows, constraints.gapping
+    )
 
 
 def _crossing(family: Family, names: Names, pin: Pair, group: Ids, chain: list[int]) -> str:

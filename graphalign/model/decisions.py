@@ -2,14 +2,20 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphalign.model.arrays import Codes, Ids, Ints, Longs
-from graphalign.model.table import Table, index, number
+from graphalign.model.table import Kind, Table, index, number
 
-# The `round` of a move says why the sites left their group.
-REALIGNED, TOO_DOUBTFUL = 1, 2
+
+class Cause(IntEnum):
+    """Why a move took sites out of their group."""
+
+    REALIGNED = 1
+    TOO_DOUBTFUL = 2
 
 
 class Action(IntEnum):
@@ -24,6 +30,10 @@ class Action(IntEnum):
     MOVE = 6  # the lowest of the sites that moved
 
 
+# A decision has only one of these or a round, and the stores keep all four in one column.
+_STORED_AS_ROUND = {"level": Action.CUT, "threshold": Action.BREAK, "cause": Action.MOVE}
+
+
 @dataclass(frozen=True, eq=False)
 class Decisions(Table):
     """`source` and `sink` are a cut's terminals, or the sites of the longest path on either side
@@ -32,12 +42,30 @@ class Decisions(Table):
 
     subject: Ids = index()
     action: Codes = number(np.uint8)
-    round: Ints = number()  # for a cut, its level from 1; for a break, k* if that was used
+    level: Ints = number()  # of a cut: how many levels of edges had been brought in
+    threshold: Ints = number()  # of a break: k*, if that was used
+    round: Ints = number()  # of a refusal, a restoration or a ban: the search whose edges it took
+    cause: Codes = number(np.uint8)  # of a move
     source: Ids = index()
     sink: Ids = index()
     cost: Longs = number(np.int64)  # the weight it acted on; for a cut, the maximum flow
     source_size: Ints = number()
     sink_size: Ints = number()
+
+    @classmethod
+    def stored_kinds(cls) -> dict[str, Kind]:
+        return {name: kind for name, kind in cls.kinds().items() if name not in _STORED_AS_ROUND}
+
+    @classmethod
+    def from_stored(cls, columns: dict[str, NDArray[Any]]) -> Self:
+        action, shared = columns["action"], columns["round"]
+        own = {name: shared * (action == kind) for name, kind in _STORED_AS_ROUND.items()}
+        return cls(**columns | own | {"round": shared - sum(own.values())})
+
+    def stored(self) -> dict[str, NDArray[Any]]:
+        columns = self.columns()
+        shared = sum(map(columns.pop, _STORED_AS_ROUND), self.round)
+        return columns | {"round": shared}
 
 
 @dataclass(frozen=True, eq=False)

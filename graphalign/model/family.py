@@ -84,6 +84,17 @@ class Family:
     def site_count(self) -> int:
         return int(self.starts[-1])
 
+    @property
+    def most_matches(self) -> float:
+        """Over all pairs. None has more matches than its shorter sequence has residues."""
+        return float(np.sort(self.lengths) @ np.arange(len(self) - 1, -1, -1, dtype=np.float64))
+
+    @property
+    def pair_cells(self) -> float:
+        """The cells in the tables of all pairs."""
+        lengths = self.lengths.astype(np.float64)
+        return float(lengths.sum() ** 2 - lengths @ lengths) / 2
+
     @cached_property
     def letters(self) -> str:
         return "".join(record.letters for record in self.records)
@@ -110,7 +121,7 @@ class Family:
         return ids(np.argsort(self.rows))
 
     @cached_property
-    def given(self) -> tuple[Record, ...]:
+    def input_records(self) -> tuple[Record, ...]:
         """The records in input order."""
         return tuple(self.records[sequence] for sequence in self.in_input_order)
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.jit import helper
 from graphalign.model.arrays import NONE, Ids, blank, ids, scratch
 from graphalign.model.family import Family
+from graphalign.runtime.jit import helper
 
 UNBOUNDED = 0  # the row that stands for the ends of the sequences
 

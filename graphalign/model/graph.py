@@ -8,9 +8,16 @@ import numpy as np
 from graphalign.model.arrays import Codes, Flags, Ids, Ints, Longs, spans
 from graphalign.model.table import Table, index, number
 
-ANCHOR_ROUND = 0
-EVIDENCE_ROUND = 1
+EVIDENCE_ROUND = 1  # the first search for evidence; the fragment methods make more
 ANCHOR_WEIGHT = 2**30  # more than any cut through the evidence
+
+
+class Evidence(IntEnum):
+    """What proposed an edge."""
+
+    LETTERS = 0  # a comparison of the two sequences
+    PIN = 1
+    ANCHOR = 2
 
 
 class Fate(IntEnum):
@@ -49,6 +56,20 @@ class Comparisons(Table):
 
 
 @dataclass(frozen=True, eq=False)
+class Bands(Table):
+    """The rectangles of sites that were compared, for each pair whose table was not filled whole.
+
+    Rows run from `top` up to `bottom` in the earlier sequence, and columns from `left` up to
+    `right`. The table is sorted by `top`, then by `left`.
+    """
+
+    top: Ints = number(since=3)
+    bottom: Ints = number(since=3)
+    left: Ints = number(since=3)
+    right: Ints = number(since=3)
+
+
+@dataclass(frozen=True, eq=False)
 class Fragments(Table):
     """Gap-free pairs of segments, by their first sites, with first < second."""
 
@@ -57,7 +78,7 @@ class Fragments(Table):
     length: Ints = number()
     weight: Longs = number(np.int64)
     priority: Longs = number(np.int64)  # the weight with overlaps, or an anchor's rank
-    round: Ints = number()
+    round: Ints = number()  # the search that found it; a pin or an anchor has none
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +93,7 @@ class Edges(Table):
     fate: Codes = number(np.uint8)
     decision: Ids = index()  # the last one that changed its fate
     turn: Ids = index()  # if it joined two groups or was refused: how many joins came before
+    evidence: Codes = number(np.uint8, since=3)
 
     @classmethod
     def along(cls, fragments: Fragments) -> "Edges":
@@ -79,6 +101,13 @@ class Edges(Table):
             first=spans(fragments.first, fragments.length),
             second=spans(fragments.second, fragments.length),
             fragment=np.repeat(np.arange(len(fragments)), fragments.length),
+        )
+
+    @property
+    def is_anchor(self) -> Flags:
+        """Which edges the user demanded, by a pin or an anchor."""
+        return np.asarray(
+            (self.evidence == Evidence.PIN.value) | (self.evidence == Evidence.ANCHOR.value)
         )
 
     @property

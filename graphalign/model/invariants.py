@@ -10,7 +10,7 @@ from graphalign.model.arrays import NONE, Integers, spans
 from graphalign.model.constraints import Anchor, Pair
 from graphalign.model.decisions import Action
 from graphalign.model.family import Family
-from graphalign.model.graph import Fate
+from graphalign.model.graph import Evidence, Fate
 from graphalign.model.run import STAGES, Run
 from graphalign.model.settings import MOLECULES
 
@@ -21,7 +21,7 @@ def first_fault(run: Run) -> str | None:
         return "its stage or its list of sequences is invalid"
     if not isinstance(run.parent, str | None) or not isinstance(run.provenance, Mapping):
         return "its parent or its provenance is invalid"
-    if not _suits_method(run):
+    if not _optimum_fits(run):
         return "its tree or its optimum is invalid"
     if len(run.sites) != run.family.distinct.site_count:
         return "its sites do not match its sequences"
@@ -78,14 +78,11 @@ def _given_fit(run: Run) -> bool:
     )
 
 
-def _suits_method(run: Run) -> bool:
+def _optimum_fits(run: Run) -> bool:
     tree, optimum = run.tree, run.optimum
     return (
-        (tree is not None) == (run.settings.method == "tree")
-        and (optimum is not None) == (run.settings.is_classic and run.is_complete)
-        and (tree is None or (tree.is_sound(len(run.family)) and run.family.distinct is run.family))
-        and (optimum is None or optimum.is_sound(run.family, tree))
-    )
+        tree is None or (tree.is_sound(len(run.family)) and run.family.distinct is run.family)
+    ) and (optimum is None or optimum.is_sound(run.family, tree))
 
 
 def _codons_fit(family: Family) -> bool:
@@ -144,10 +141,15 @@ def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
         "sites.column": (run.sites.column, placed, columns),
         "comparisons.one": (run.comparisons.one, 0, len(run.family)),
         "comparisons.other": (run.comparisons.other, 0, len(run.family)),
+        "bands.top": (run.bands.top, 0, sites),
+        "bands.bottom": (run.bands.bottom, 1, sites + 1),
+        "bands.left": (run.bands.left, 0, sites),
+        "bands.right": (run.bands.right, 1, sites + 1),
         "fragments.first": (run.fragments.first, 0, sites),
         "fragments.second": (run.fragments.second, 0, sites),
         "fragments.length": (run.fragments.length, 1, sites),
         "edges.fragment": (run.edges.fragment, 0, len(run.fragments)),
+        "edges.evidence": (run.edges.evidence, 0, len(Evidence)),
         "edges.weight": (run.edges.weight, 1, 2**30 + 1),
         "edges.level": (run.edges.level, NONE, 2**15),
         "edges.fate": (run.edges.fate, 0, len(Fate)),

@@ -1,12 +1,13 @@
 """The optimum of a classic run, in names and words."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 from graphalign.model.arrays import NONE
+from graphalign.model.family import Family
 from graphalign.model.names import unique_names
 from graphalign.model.optimum import Optimum
-from graphalign.model.run import Run
 from graphalign.model.trees import Tree
 
 
@@ -15,29 +16,35 @@ class Outcome:
     """What `exact`, `star` or `tree` achieved. Costs are distances."""
 
     goal: str  # what the method optimises
-    measure: str  # the cost function
     cost: float
     lower_bound: float | None  # no alignment costs less
-    centre: str | None
-    ancestors: dict[str, str]  # the sequence chosen for each inner node of a phylogeny
+    measure: str = "sum-of-pairs"  # the cost function
+    centre: str | None = None
+    ancestors: dict[str, str] = field(default_factory=dict)  # the sequence at each inner node
 
     @classmethod
-    def of(cls, run: Run, optimum: Optimum) -> "Outcome":
-        unique = unique_names(run.family.given)
-        names = [unique[row] for row in run.family.rows]
-        centre, ancestors, measure = None, {}, "sum-of-pairs"
-        if run.settings.method == "star":
-            centre = names[optimum.links[0][0] if optimum.links else 0]
-            goal = f"aligns each sequence optimally with the centre, {centre}"
-        elif run.tree is None:
-            goal = "finds the least sum-of-pairs cost"
-        elif run.tree.has_ancestors:
-            nodes = _ancestor_names(run.tree, unique)
-            ancestors = {name: names[optimum.chosen[node]] for node, name in nodes.items()}
-            goal, measure = "finds the lifted alignment of least cost", "tree"
-        else:
-            goal, measure = "aligns neighbours in the tree optimally", "fixed-tree"
-        return cls(goal, measure, optimum.cost, optimum.lower_bound, centre, ancestors)
+    def of_star(cls, family: Family, optimum: Optimum) -> "Outcome":
+        centre = unique_names(family.input_records)[
+            family.rows[optimum.links[0][0] if optimum.links else 0]
+        ]
+        goal = f"aligns each sequence optimally with the centre, {centre}"
+        return cls(goal, optimum.cost, optimum.lower_bound, centre=centre)
+
+    @classmethod
+    def of_tree(cls, family: Family, tree: Tree, optimum: Optimum) -> "Outcome":
+        costs, names = (optimum.cost, optimum.lower_bound), unique_names(family.input_records)
+        if not tree.has_ancestors:
+            return cls("aligns neighbours in the tree optimally", *costs, "fixed-tree")
+        nodes = _ancestor_names(tree, names).items()
+        ancestors = {name: names[family.rows[optimum.chosen[node]]] for node, name in nodes}
+        return cls("finds the lifted alignment of least cost", *costs, "tree", ancestors=ancestors)
+
+    def lines(self) -> Iterator[str]:
+        if self.centre:
+            yield f"the centre is {self.centre}"
+        if self.ancestors:
+            yield f"the inner nodes are {', '.join(map(' = '.join, self.ancestors.items()))}"
+        yield str(self)
 
     @property
     def ratio(self) -> float | None:

@@ -6,6 +6,8 @@ from graphalign.model.arrays import Ids, Integers, ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 
+MOST_CELLS = 2e12  # in tables that are filled whole: about two hours on one core
+
 
 def all_pairs(sequences: int) -> Comparisons:
     one, other = np.triu_indices(sequences, 1)

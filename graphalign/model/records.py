@@ -1,6 +1,8 @@
-"""A sequence as the user gave it."""
+"""A sequence as the user gave it, and text and numbers as people read them."""
 
 from dataclasses import dataclass
+
+DECIMALS = 9  # enough for any score, and too few for the noise of adding tenths
 
 
 @dataclass(frozen=True)
@@ -37,3 +39,9 @@ def printable(text: str) -> str:
         letter if letter.isprintable() else letter.encode("unicode_escape").decode()
         for letter in readable(text)
     )
+
+
+def plain_number(value: float) -> float:
+    """Return a number as it would be written by hand: 5, and 0.3."""
+    rounded = round(float(value), DECIMALS)
+    return int(rounded) if rounded.is_integer() else rounded

@@ -7,11 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.model.arrays import Ids, ids
 from graphalign.model.constraints import Constraints
 from graphalign.model.contraction import Contraction
 from graphalign.model.decisions import Decisions, Effects
 from graphalign.model.family import Family
-from graphalign.model.graph import Candidates, Comparisons, Edges, Fragments, Sites, Successions
+from graphalign.model.graph import (
+    Bands,
+    Candidates,
+    Comparisons,
+    Edges,
+    Fragments,
+    Sites,
+    Successions,
+)
 from graphalign.model.optimum import Optimum
 from graphalign.model.pairs import all_pairs
 from graphalign.model.settings import Settings
@@ -24,6 +33,7 @@ STAGES = (NEW, "fragments", "components", "cuts", "successions", "paths", "compl
 TABLES: dict[str, type[Table]] = {
     "sites": Sites,
     "comparisons": Comparisons,
+    "bands": Bands,
     "fragments": Fragments,
     "edges": Edges,
     "candidates": Candidates,
@@ -43,6 +53,7 @@ class Run:
     sites: Sites  # one row for each site of `family.distinct`
     stage: str = NEW  # the last one finished
     comparisons: Comparisons = field(default_factory=Comparisons)
+    bands: Bands = field(default_factory=Bands)
     fragments: Fragments = field(default_factory=Fragments)
     edges: Edges = field(default_factory=Edges)
     candidates: Candidates = field(default_factory=Candidates)
@@ -74,6 +85,11 @@ class Run:
         """A run that compared all pairs does not list them."""
         is_listed = len(self.comparisons) or self.constraints.given
         return self.comparisons if is_listed else all_pairs(len(self.family.distinct))
+
+    @cached_property
+    def anchor_fragments(self) -> Ids:
+        """The fragments that a pin or an anchor proposed."""
+        return ids(np.unique(self.edges.fragment[self.edges.is_anchor]))
 
     def has_passed(self, stage: str) -> bool:
         return STAGES.index(self.stage) >= STAGES.index(stage)

@@ -6,10 +6,7 @@ from typing import Any, NamedTuple
 
 from graphalign.errors import UsageError, require_choice
 
-GRAPH_METHODS = ("posterior", "mincut", "dialign")
-CLASSIC_METHODS = ("exact", "star", "tree")
 CHOICES = {
-    "method": (*GRAPH_METHODS, *CLASSIC_METHODS),
     "weights": ("dialign2", "dialign1", "sum"),
     "capacity": ("support", "unit", "similarity"),
     "terminals": ("nearest", "degree"),
@@ -20,19 +17,8 @@ STOPS = ("fragments", "components", "cuts", "paths")
 LONGEST_FRAGMENT = 250
 GENETIC_CODES = (*range(1, 7), *range(9, 17), *range(21, 34))
 
-# The methods that read a setting, best first, for each setting that not all of them read.
+SCORES = ("matrix", "match", "mismatch")
 FRAGMENT_WEIGHING = ("weights", "fragment_penalty", "max_fragment_length")
-_FRAGMENT_SETTINGS = ("translate", *FRAGMENT_WEIGHING, "threshold", "overlap_weights")
-METHODS_USING: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("centres", "seed"), ("star",)),
-    **dict.fromkeys(("gap_open", "gap_extend"), ("star", "exact", "tree")),
-    **dict.fromkeys(_FRAGMENT_SETTINGS, ("mincut", "dialign")),
-    **dict.fromkeys(("matrix", "match", "mismatch"), ("mincut", "dialign", *CLASSIC_METHODS)),
-    "capacity": ("mincut",),
-    "terminals": ("posterior", "mincut"),
-    "cycles": ("posterior", "mincut"),
-    "min_confidence": ("posterior",),
-}
 
 
 class Matrix(NamedTuple):
@@ -91,18 +77,6 @@ class Settings:
         self._check_codons()
         self._check_centres()
 
-    @property
-    def is_classic(self) -> bool:
-        return self.method in CLASSIC_METHODS
-
-    def require_graph(self, wish: str) -> None:
-        """Refuse what only a method with a graph can do."""
-        if self.is_classic:
-            raise UsageError(
-                f"the method {self.method} has no graph and cannot heed {wish}; "
-                f"align with --method {' or '.join(GRAPH_METHODS)}"
-            )
-
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Settings":
         if data.get("matrix"):
@@ -150,12 +124,10 @@ class Settings:
         if self.match is not None and self.mismatch is not None:
             if self.matrix:
                 raise UsageError("give a matrix or match and mismatch scores, not both")
-            if self.is_classic and self.match <= self.mismatch:
+            if self.match <= self.mismatch:
                 raise UsageError(
                     "give a match score above the mismatch score; a penalty is negative, "
                     "as in --match 1 --mismatch -1"
                 )
-            if not self.is_classic and self.match <= max(self.mismatch, 0):
-                raise UsageError("give a match score above zero and above the mismatch score")
         if self.weights == "dialign1" and (self.matrix or self.match):
             raise UsageError("dialign1 weights only count matches; leave out the scores")

@@ -15,16 +15,17 @@ class Kind(NamedTuple):
     dtype: type
     default: int
     counts_from_zero: bool
+    since: int  # the version of the stored formats that brought it in
 
 
-def number(dtype: type = np.int32) -> Any:
+def number(dtype: type = np.int32, since: int = 1) -> Any:
     """Declare a column of quantities, 0 by default."""
-    return field(default=None, metadata={"kind": Kind(dtype, 0, False)})
+    return field(default=None, metadata={"kind": Kind(dtype, 0, False, since)})
 
 
-def index() -> Any:
+def index(since: int = 1) -> Any:
     """Declare a column of ids or ranks, NONE by default. People see them counted from 1."""
-    return field(default=None, metadata={"kind": Kind(np.int32, NONE, True)})
+    return field(default=None, metadata={"kind": Kind(np.int32, NONE, True, since)})
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +33,10 @@ class Table:
     """Columns of one length. One that is left out gets its default; a scalar fills its column."""
 
     def __post_init__(self) -> None:
-        given = self.columns()
-        rows = next((len(values) for values in given.values() if np.ndim(values)), 0)
+        chosen = self.columns()
+        rows = next((len(values) for values in chosen.values() if np.ndim(values)), 0)
         for name, kind in self.kinds().items():
-            values = kind.default if given[name] is None else given[name]
+            values = kind.default if chosen[name] is None else chosen[name]
             column: NDArray[Any] = np.asarray(values, kind.dtype, order="C")
             if column.ndim == 0:
                 column = np.full(rows, column)
@@ -60,6 +61,18 @@ class Table:
 
     def columns(self) -> dict[str, NDArray[Any]]:
         return {name: getattr(self, name) for name in self.kinds()}
+
+    @classmethod
+    def stored_kinds(cls) -> dict[str, Kind]:
+        """The stores keep a table's columns as they are, unless it says otherwise."""
+        return cls.kinds()
+
+    @classmethod
+    def from_stored(cls, columns: dict[str, NDArray[Any]]) -> Self:
+        return cls(**columns)
+
+    def stored(self) -> dict[str, NDArray[Any]]:
+        return self.columns()
 
     def __len__(self) -> int:
         return len(getattr(self, next(iter(self.kinds()))))

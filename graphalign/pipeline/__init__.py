@@ -1,1 +1,1 @@
-"""Methods as lists of stages."""
+"""From a request to the files that it asks for."""

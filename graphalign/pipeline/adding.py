@@ -19,6 +19,7 @@ from graphalign.formats.sequences import (
 )
 from graphalign.formats.strands import CLEAR, LIKELY, reversed_against
 from graphalign.formats.text import STANDARD_STREAM, brief, listed
+from graphalign.methods import method_named
 from graphalign.model.alphabet import GAP_LETTERS
 from graphalign.model.given import GivenAlignment
 from graphalign.model.names import unique_names
@@ -47,7 +48,7 @@ class OldAlignment:
             if realign_new:
                 raise UsageError("--realign-new says how to add to an alignment; add --add-to ALN")
             return None
-        if settings.method != Settings.method:
+        if not method_named(settings.method).places_rows:
             raise UsageError(
                 f"--add-to works only with the method {Settings.method}; "
                 f"leave out --method {settings.method} and the options that call for it"

@@ -127,7 +127,7 @@ class Delivery:
         if not placement.aligned.any():
             log.info("%snothing was alignable; residues share a column only by chance", where)
         elif rows := placement.lonely_rows():
-            names = unique_names(run.family.given)
+            names = unique_names(run.family.input_records)
             lonely = listed([names[row] for row in rows])
             log.info("%sthese share nothing, or almost nothing, with the rest: %s", where, lonely)
 

@@ -3,23 +3,25 @@
 import logging
 import os
 import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from graphalign.cluster import connected
 from graphalign.errors import ServerLostError, UsageError
 from graphalign.formats.output import require_writable
+from graphalign.methods import method_of, require_graph
 from graphalign.model.curation import successor
-from graphalign.model.run import Run
-from graphalign.pipeline.context import Context
-from graphalign.pipeline.methods import advance
-from graphalign.pipeline.starting import admitted
+from graphalign.model.run import COMPLETE, STAGES, Run
+from graphalign.model.stage import Context, Store
+from graphalign.pipeline.request import admitted
+from graphalign.runtime.cluster import connected
+from graphalign.runtime.workers import Progress, Workers, no_progress
 from graphalign.store import locate, runfile
-from graphalign.store.base import EmbeddedStore, Store
-from graphalign.workers import Progress, Workers, no_progress
+from graphalign.store.base import EmbeddedStore
 
 log = logging.getLogger(__name__)
 
@@ -30,9 +32,23 @@ def workers_for(
 ) -> Iterator[Workers]:
     """Hire threads for one family, and a cluster if a scheduler is named."""
     if scheduler is not None:
-        run.settings.require_graph("--scheduler")
+        require_graph(run.settings.method, "--scheduler")
     with connected(scheduler) as cluster:
         yield Workers.of(threads, progress, cluster)
+
+
+def advance(run: Run, context: Context, stop_after: str | None = None) -> Run:
+    """Run the stages still to do, as far as `stop_after`, committing each to the store."""
+    context.store.commit(run)
+    for name, stage in method_of(run).stages(run).items():
+        if not run.has_passed(name) and STAGES.index(name) <= STAGES.index(stop_after or COMPLETE):
+            context.workers.progress(name, 0, 0)
+            started = time.perf_counter()
+            run = stage(run, context)
+            seconds = {**run.provenance.get("seconds", {}), name: time.perf_counter() - started}
+            run = replace(run, stage=name, provenance={**run.provenance, "seconds": seconds})
+            context.store.commit(run)
+    return run
 
 
 def in_memory(run: Run, workers: Workers, stop_after: str | None = None) -> Run:

@@ -1,20 +1,30 @@
-"""From the options that the user gave to settings that agree with each other."""
+"""From the user's options and input to a run that is ready to start."""
 
 import logging
+import platform
 from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self, get_args
 
-from graphalign.errors import UsageError, require_choice
+import numba
+import numpy
+
+from graphalign.errors import InputError, UsageError, require_choice
+from graphalign.formats.anchors import read_anchors
 from graphalign.formats.matrices import read_matrix
 from graphalign.formats.sequences import Source
-from graphalign.formats.text import Snapshot
+from graphalign.formats.text import Snapshot, listed
+from graphalign.methods import METHODS, METHODS_USING, method_named, method_of, require_graph
+from graphalign.methods.base import Method
+from graphalign.model.constraints import Constraints
+from graphalign.model.family import Family
 from graphalign.model.run import Run
-from graphalign.model.settings import CHOICES, METHODS_USING, MOLECULES, Settings
+from graphalign.model.settings import MOLECULES, Settings
 from graphalign.pipeline.adding import OldAlignment
-from graphalign.pipeline.reading import read_family
-from graphalign.pipeline.starting import run_of
+from graphalign.pipeline.limits import require_feasible
+from graphalign.pipeline.reading import Reading, read_family
+from graphalign.version import __version__
 
 log = logging.getLogger(__name__)
 
@@ -32,20 +42,21 @@ class Request:
     @classmethod
     def of(cls, **options: Any) -> Self:
         """Take options by the names of their flags. None leaves one at its default."""
-        given = {name: value for name, value in options.items() if value is not None}
-        molecule, anchors = given.pop("type", None), given.pop("anchors", None)
-        add_to, realign_new = given.pop("add_to", None), given.pop("realign_new", False)
-        tree = given.pop("tree", None)
+        chosen = {name: value for name, value in options.items() if value is not None}
+        molecule, anchors = chosen.pop("type", None), chosen.pop("anchors", None)
+        add_to, realign_new = chosen.pop("add_to", None), chosen.pop("realign_new", False)
+        tree = chosen.pop("tree", None)
         require_choice("type", molecule, (None, *MOLECULES))
-        for name in given:
+        for name in chosen:
             require_choice("option", name, [setting.name for setting in fields(Settings)])
-        in_use = [name for name in given if name != "translate" or given[name]]
-        given["method"] = _method_for(in_use, _heeding_tree(given.get("method"), tree))
-        if "matrix" in given:
-            given["matrix"] = read_matrix(given["matrix"])
-        settings = Settings(**given)
+        in_use = [name for name in chosen if name != "translate" or chosen[name]]
+        method = _method_for(in_use + ["tree"] * (tree is not None), chosen.pop("method", None))
+        if "matrix" in chosen:
+            chosen["matrix"] = read_matrix(chosen["matrix"])
+        settings = Settings(method.name, **chosen)
+        method.check_options(settings, tree)
         if anchors is not None:
-            settings.require_graph("--anchors")
+            require_graph(method.name, "--anchors")
         return cls(
             settings, molecule, anchors, OldAlignment.of(add_to, realign_new, settings), tree
         )
@@ -68,36 +79,63 @@ class Request:
         return run_of(reading, self.settings, self.anchors, self.tree)
 
 
-def _heeding_tree(asked: str | None, tree: str | Path | None) -> str | None:
-    if tree is None and asked == "tree":
-        raise UsageError("the method tree needs a tree in Newick format; add --tree FILE")
-    if tree is not None and asked not in (None, "tree"):
-        raise UsageError(
-            f"--tree has no effect on the method {asked}; leave it out, or give --method tree"
-        )
-    return asked if tree is None else "tree"
-
-
-def _method_for(options: Collection[str], asked: str | None) -> str:
+def _method_for(options: Collection[str], asked: str | None) -> Method:
     """Return a method that heeds all these options: the one asked for, or else the best."""
-    if asked and asked not in CHOICES["method"]:
-        return asked  # for `Settings` to refuse
-    users = {name.replace("_", "-"): by for name, by in METHODS_USING.items() if name in options}
-    method = asked or Settings.method
-    unheeded = [flag for flag in users if method not in users[flag]]
-    # Whoever only tunes the gaps has not asked for a classic method, which aligns far worse.
-    if not asked and unheeded and not unheeded[0].startswith("gap-"):
-        method = users[unheeded[0]][0]
-        log.info(
-            "--%s calls for the method %s, so this run leaves the default method, %s",
-            unheeded[0],
-            method,
-            Settings.method,
-        )
-    for flag in users:
-        if method not in users[flag]:
-            raise UsageError(
-                f"--{flag} has no effect on the method {method}; "
-                f"leave it out, or give --method {' or '.join(users[flag])}"
+    method = method_named(asked or Settings.method)
+    if not asked and _unheeded(options, method):
+        called = [m for m in METHODS.values() if set(m.called_for_by) & set(options)]
+        method = min(called, key=lambda each: len(_unheeded(options, each)), default=method)
+        if called and not _unheeded(options, method):
+            log.info(
+                "--%s calls for the method %s, so this run leaves the default method, %s",
+                next(o for o in method.called_for_by if o in options).replace("_", "-"),
+                method.name,
+                Settings.method,
             )
+    for option in _unheeded(options, method):
+        raise UsageError(
+            f"--{option.replace('_', '-')} has no effect on the method {method.name}; "
+            f"leave it out, or give --method {' or '.join(METHODS_USING[option])}"
+        )
     return method
+
+
+def _unheeded(options: Collection[str], method: Method) -> list[str]:
+    return [name for name in METHODS_USING if name in options and name not in method.options]
+
+
+def run_of(
+    reading: Reading, settings: Settings, anchors: str | Path | None, tree: str | Path | None
+) -> Run:
+    constraints = _constraints(reading, anchors)
+    family = Family.of(reading.records, reading.molecule, constraints.rows, constraints.gapping)
+    run = Run.new(family, settings, constraints)
+    return admitted(method_of(run).prepared(run, tree))
+
+
+def admitted(run: Run) -> Run:
+    """Refuse a new run that is too large, before any store holds it. Note what will compute it."""
+    if run.constraints.demands:
+        require_graph(run.settings.method, "a pin or a ban")
+    require_feasible(run)
+    versions = {
+        "graphalign": __version__,
+        "python": platform.python_version(),
+        "numpy": numpy.__version__,
+        "numba": numba.__version__,
+    }
+    return replace(run, provenance={"versions": versions})
+
+
+def _constraints(reading: Reading, anchors: str | Path | None) -> Constraints:
+    records, _, given = reading
+    constraints = Constraints(read_anchors(anchors, records) if anchors else (), given=given)
+    if flipped := [records[row].name for row in sorted(constraints.rows) if records[row].flipped]:
+        log.warning("anchors count along the flipped letters of %s", listed(flipped))
+    for number, anchor in enumerate(constraints.anchors, 1):
+        if constraints.is_settled(anchor):
+            raise InputError(
+                f"anchor {number} lies within a given alignment, whose columns do not change; "
+                "anchor a sequence that is being added"
+            )
+    return constraints

@@ -88,7 +88,7 @@ def _unpacked_size(archive: zipfile.ZipFile) -> int:
 def _require_room(path: Path, unpacked: int) -> None:
     if unpacked <= ALLOWANCE:
         return
-    from graphalign.memory import available_memory
+    from graphalign.runtime.memory import available_memory
 
     size = f"{path} would unpack to {unpacked // MEGABYTE:,} MB"
     if unpacked > ALLOWANCE + MOST_EXPANSION * path.stat().st_size:

@@ -1,24 +1,9 @@
-"""What the pipeline needs of a store, and the store that needs nothing."""
-
-from typing import Protocol
+"""The store that needs no file and no server."""
 
 from graphalign.consistency.components import components
 from graphalign.consistency.succession import tangles
 from graphalign.model.arrays import NONE, Ids
 from graphalign.model.run import Run
-
-
-class Store(Protocol):
-    """Keeps one run. Its questions are about the run as last committed."""
-
-    def commit(self, run: Run) -> None:
-        """Keep the result of a stage."""
-
-    def components(self) -> Ids:
-        """Label each site with the lowest that kept edges with a level connect it to."""
-
-    def tangles(self) -> Ids:
-        """Label each candidate column with the lowest that shares a cycle with it."""
 
 
 class EmbeddedStore:

@@ -1,10 +1,16 @@
 """The parts of a run that are not arrays, as JSON. Both stores keep them in this form."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
+import numpy as np
+
+from graphalign.methods import method_of
+from graphalign.model.arrays import NONE
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
+from graphalign.model.graph import Evidence
+from graphalign.model.invariants import first_fault
 from graphalign.model.optimum import Optimum
 from graphalign.model.records import Record
 from graphalign.model.run import Run
@@ -36,6 +42,28 @@ def sequences_of(family: Family) -> list[dict[str, Any]]:
     return [
         asdict(record) | {"row": row, "original": original} for record, row, original in entries
     ]
+
+
+def upgraded(run: Run) -> Run:
+    """Name the evidence of the edges that older versions left unnamed.
+
+    They began their fragments with one for each pin, and then one for each anchor.
+    """
+    pins, anchors, edges = len(run.constraints.pins), len(run.constraints.anchors), run.edges
+    if not pins + anchors:
+        return run
+    demanded = np.flatnonzero((edges.fragment != NONE) & (edges.fragment < pins + anchors))
+    evidence = np.where(edges.fragment[demanded] < pins, Evidence.PIN, Evidence.ANCHOR)
+    return replace(run, edges=edges.updated(demanded, evidence=evidence))
+
+
+def sound(run: Run) -> Run:
+    """Return a run that has been read, if it is safe to compute with."""
+    if not method_of(run).suits(run):
+        raise ValueError("its tree or its optimum is invalid")
+    if fault := first_fault(run):
+        raise ValueError(fault)
+    return run
 
 
 def run_from(manifest: dict[str, Any], sequences: list[dict[str, Any]], **parts: Any) -> Run:

@@ -2,6 +2,8 @@
 
 import logging
 import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -33,3 +35,23 @@ def keep_curated(path: str | Path) -> None:
         ) from error
     shown = new if Path(path).is_symlink() else Path(path).with_name(new.name)
     log.warning("%s had waiting pins or bans, so that run is kept as %s", path, shown)
+
+
+@contextmanager
+def exclusively(path: str | Path) -> Iterator[None]:
+    """Lock a file that exists, even one that each holder replaces. No other file is made.
+
+    The lock ends with its process. Where it cannot be had, as on a file that is read-only or a
+    file system without locks, the block runs all the same.
+    """
+    with ExitStack() as held:
+        with suppress(ImportError, OSError):
+            import fcntl
+
+            while Path(path).is_file():
+                held.close()
+                stream = held.enter_context(Path(path).open("r+b"))  # NFS locks only for a writer
+                fcntl.flock(stream, fcntl.LOCK_EX)
+                if os.path.samestat(os.fstat(stream.fileno()), Path(path).stat()):
+                    break
+        yield

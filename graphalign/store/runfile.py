@@ -11,12 +11,11 @@ from typing import Any
 import numpy as np
 
 from graphalign.errors import InputError
-from graphalign.fingerprints import data_fingerprint
 from graphalign.formats.output import is_stream
 from graphalign.model.constraints import Constraints, Pair
-from graphalign.model.invariants import first_fault
 from graphalign.model.run import TABLES, Run
 from graphalign.model.table import Table
+from graphalign.runtime.fingerprints import data_fingerprint
 from graphalign.store.archive import (
     DAMAGED,
     Archive,
@@ -25,11 +24,19 @@ from graphalign.store.archive import (
     pack,
     write_archive,
 )
-from graphalign.store.manifest import MALFORMED, describe, manifest_of, run_from, sequences_of
+from graphalign.store.manifest import (
+    MALFORMED,
+    describe,
+    manifest_of,
+    run_from,
+    sequences_of,
+    sound,
+    upgraded,
+)
 
 SUFFIX = ".galign"
 FORMAT = "graphalign run"
-VERSION = 2  # each only adds to the one before, so one reader serves all
+VERSION = 3  # each only adds to the one before, so one reader serves all
 
 
 def save(run: Run, path: str | Path) -> None:
@@ -75,7 +82,7 @@ def _members(run: Run) -> Iterator[tuple[str, bytes]]:
     for name, document in documents.items():
         yield f"{name}.json", json.dumps(document).encode()
     for name in TABLES:
-        for column, values in getattr(run, name).columns().items():
+        for column, values in getattr(run, name).stored().items():
             little_endian = values.astype(values.dtype.newbyteorder("<"), copy=False)
             yield f"{name}/{column}", little_endian.tobytes()
 
@@ -98,20 +105,22 @@ def _read(archive: Archive, manifest: dict[str, Any]) -> Run:
         _document(archive, "sequences"),
         curation=Constraints.from_json(_document(archive, "curation")),
         provenance=_document(archive, "provenance"),
-        **{name: _table(archive, name, table) for name, table in TABLES.items()},
+        **{
+            name: _table(archive, name, table, manifest["version"])
+            for name, table in TABLES.items()
+        },
     )
-    if fault := first_fault(run):
-        raise ValueError(fault)
-    return run
+    return sound(upgraded(run))
 
 
 def _document(archive: Archive, name: str) -> Any:
     return json.loads(archive.read(f"{name}.json"))
 
 
-def _table(archive: Archive, name: str, table: type[Table]) -> Table:
+def _table(archive: Archive, name: str, table: type[Table], version: int) -> Table:
     def column(member: str, dtype: type) -> Any:
         stored = np.frombuffer(archive.read(member), np.dtype(dtype).newbyteorder("<"))
         return stored.astype(dtype)
 
-    return table.of(**{c: column(f"{name}/{c}", kind.dtype) for c, kind in table.kinds().items()})
+    kinds = {c: kind for c, kind in table.stored_kinds().items() if kind.since <= version}
+    return table.from_stored({c: column(f"{name}/{c}", kind.dtype) for c, kind in kinds.items()})

@@ -1,14 +1,15 @@
 """`explain` tells evidence that spoke against a pair from evidence that never looked at it."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from graphalign.audit.explain import Explainer
-from graphalign.audit.explain.coverage import NEVER_BANDED
 from graphalign.evidence import windows
-from graphalign.pipeline import posterior_stages
+from graphalign.model.graph import Bands
+from graphalign.stages import posterior as posterior_stages
 from tests.support.auditing import long_run, near_the_band, sparse_run, telling_pairs
 from tests.support.oracles import pairs_of
 
@@ -56,5 +57,6 @@ def test_a_pair_lies_outside_the_band_exactly_when_no_window_held_it(monkeypatch
     assert seen == {False, True}
 
 
-def test_no_table_that_is_taken_to_be_whole_has_a_band():
-    assert min(windows.LARGEST_NUCLEOTIDE_TABLE, windows.LARGEST_PROTEIN_TABLE) >= NEVER_BANDED
+def test_a_run_that_recorded_no_band_is_told_of_none():
+    run = replace(long_run(anchored=False), bands=Bands())
+    assert not any("band" in told(Explainer(run).pair(*pair)) for pair in near_the_band(run, 20))

@@ -92,7 +92,7 @@ def check_cut(run, answer, sites):
     assert ends(path[0])[0] == run.decisions.source[cut]
     assert ends(path[-1])[1] == run.decisions.sink[cut]
     edges = np.array([step.edge - 1 for step in path])
-    assert np.isin(run.edges.level[edges], range(run.decisions.round[cut])).all()
+    assert np.isin(run.edges.level[edges], range(run.decisions.level[cut])).all()
     assert not np.isin(edges, run.effects.edge[run.effects.decision < cut]).any()
     crossing = [set(ends(step)) for step in path if step.edge - 1 in run.effects.by(cut).edge]
     assert crossing == [sites]

@@ -12,7 +12,7 @@ from graphalign.audit.verify.replay import Replay
 from graphalign.errors import InputError
 from graphalign.model.arrays import NONE, ids
 from graphalign.model.constraints import Constraints, Pair
-from graphalign.model.decisions import REALIGNED, TOO_DOUBTFUL, Action
+from graphalign.model.decisions import Action, Cause
 from graphalign.model.graph import Fate
 from graphalign.model.history import joins_of
 from graphalign.model.settings import STOPS
@@ -104,7 +104,7 @@ def test_the_flows_are_those_of_networkx(budget, monkeypatch):
     run = curated_run("mincut")
     cuts, edges, expected = np.flatnonzero(run.decisions.action == Action.CUT), run.edges, {}
     for cut in cuts:
-        present = np.isin(edges.level, range(run.decisions.round[cut]))
+        present = np.isin(edges.level, range(run.decisions.level[cut]))
         present[run.effects.edge[run.effects.decision < cut]] = False
         graph = nx.Graph()
         for edge in np.flatnonzero(present):
@@ -167,7 +167,7 @@ class TestTampering:
         [
             ({"sink": NONE}, "are not two sites of one sequence"),
             ({"subject": 10**6}, "names the wrong component"),
-            ({"round": 0}, "before it was brought in"),
+            ({"level": 0}, "before it was brought in"),
             ({"source_size": 999}, "really have"),
         ],
     )
@@ -206,7 +206,7 @@ class TestTampering:
 
     def test_a_threshold_that_is_too_high(self):
         run = plain_run("mincut", cycles="threshold")
-        tampered = edited(run, "decisions", first(run, Action.BREAK), round=9)
+        tampered = edited(run, "decisions", first(run, Action.BREAK), threshold=9)
         assert_named(tampered, "breaks", "goes further than any cycle demands")
 
     def test_a_drop_of_another_site(self, run):
@@ -270,8 +270,8 @@ class TestTampering:
         run = refined_run()
         assert_sound(run)
         move, doubted = (
-            np.flatnonzero((run.decisions.action == Action.MOVE) & (run.decisions.round == why))[0]
-            for why in (REALIGNED, TOO_DOUBTFUL)
+            np.flatnonzero((run.decisions.action == Action.MOVE) & (run.decisions.cause == why))[0]
+            for why in (Cause.REALIGNED, Cause.TOO_DOUBTFUL)
         )
         movers, doubtful = run.sites.moved_by == move, run.sites.moved_by == doubted
         unparted = run.effects.take(
@@ -283,7 +283,7 @@ class TestTampering:
                 f"move {move + 1} and the sites disagree",
             ),
             (edited(run, "decisions", move, subject=0), "are not the set that it names"),
-            (edited(run, "decisions", move, round=7), "gives no reason"),
+            (edited(run, "decisions", move, cause=7), "gives no reason"),
             (edited(run, "sites", doubtful, confidence=900), "is called too doubtful"),
             (rewritten(run, unparted), "was parted"),
         ):

@@ -15,7 +15,7 @@ from graphalign.classic.exact import optimal_columns
 from graphalign.classic.scoring import Scoring
 from graphalign.errors import InputError
 from graphalign.formats.sequences import read_sequences
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 from tests.support.commands import EXAMPLES
 from tests.support.families import family_in_order, random_letters, related_sequences
 from tests.support.textbook import (

@@ -12,7 +12,7 @@ from graphalign.pipeline.batch.dispatch import reports_from
 from graphalign.pipeline.batch.job import Job
 from graphalign.pipeline.delivery import Delivery
 from graphalign.pipeline.request import Request
-from graphalign.processes import Processes
+from graphalign.runtime.processes import Processes
 from graphalign.store.graph.catalogue import delete_run, list_runs
 from tests.support.batches import alignments, families, inodes, running, summary, wait_until
 from tests.support.commands import fail, graphalign, in_subprocess, succeed

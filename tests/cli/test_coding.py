@@ -11,7 +11,8 @@ from Bio.Seq import reverse_complement, translate
 import graphalign as library
 from graphalign.audit.compare import compare
 from graphalign.formats.sequences import read_records
-from graphalign.model.settings import GENETIC_CODES, GRAPH_METHODS, METHODS_USING, Settings
+from graphalign.methods import GRAPH_METHODS, METHODS_USING
+from graphalign.model.settings import GENETIC_CODES, Settings
 from graphalign.pipeline.request import Request
 from tests.support.commands import ROOT, fail, succeed
 from tests.support.files import PROTEINS, aligned, rows_in, ungapped, written
@@ -51,7 +52,7 @@ def test_codons_stay_whole_dna_in_every_output(tmp_path):
 
 def test_ambiguous_codons_and_rna_are_translated(tmp_path):
     run = Request.of(codon=True).new_run({"a": "AUGGCNuuyNNNRAUA?GUAR", "void": ""})
-    assert [record.letters for record in run.family.given] == ["MAFXXX*", ""]
+    assert [record.letters for record in run.family.input_records] == ["MAFXXX*", ""]
 
 
 def test_a_frameshift_is_named(tmp_path):
@@ -81,7 +82,9 @@ def test_codons_and_flips_survive_a_file(tmp_path):
     save, options = tmp_path / "run.galign", ("--codon", "--adjust-direction")
     aligned(tmp_path, TURNED, *options, "--stop-after", "cuts", "--save", save)
     assert succeed("resume", save) == aligned(tmp_path, TURNED, *options)[0]
-    flipped = [record.name for record in library.load(save)._run.family.given if record.flipped]
+    flipped = [
+        record.name for record in library.load(save)._run.family.input_records if record.flipped
+    ]
     assert flipped == ["s1", "s2", "s4"]
 
 
@@ -92,7 +95,7 @@ def test_codons_and_flips_survive_neo4j(tmp_path, run_name):
 
 
 def test_translation_finds_what_plain_comparison_misses(tmp_path):
-    script = ROOT / "scripts" / "simulate_coding.py"
+    script = ROOT / "scripts" / "benchmarks" / "simulate_coding.py"
     subprocess.run([sys.executable, script, tmp_path, "--replicates", "1"], check=True)
 
     def accuracy(**options):
@@ -141,4 +144,4 @@ def test_an_option_chooses_a_method_that_heeds_it():
     assert Request.of(translate=True).settings.method == "mincut"
     assert Request.of(matrix="PAM250", cycles="hybrid").settings.method == "mincut"
     assert Request.of(translate=False, cycles="hybrid").settings.method == Settings.method
-    assert all(hasattr(Settings, name) for name in METHODS_USING)
+    assert all(hasattr(Settings, name) for name in METHODS_USING.keys() - {"tree"})

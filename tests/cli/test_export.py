@@ -106,7 +106,10 @@ def test_the_fragment_listing_says_which_fragments_are_in_the_alignment(saved, m
     run = eventful_run(method)
     lines = succeed("export", saved(run), "--format", "fragments").splitlines()
     alignment = Alignment.of(run, "aligned")
-    assert lines[3].split() == ["seq_len:", *(str(len(r.letters)) for r in run.family.given)]
+    assert lines[3].split() == [
+        "seq_len:",
+        *(str(len(r.letters)) for r in run.family.input_records),
+    ]
     assert lines[4].split() == ["sequences:", *alignment]
     layout = r" *\d+\) seq: +(\d+) +(\d+)  beg: +(\d+) +(\d+) len: +(\d+) wgt: +[\d.]+ olw: +[\d.]+"
     columns = [[c for c, letter in enumerate(row) if letter != "-"] for row in alignment.values()]

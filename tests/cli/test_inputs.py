@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from Bio.Seq import reverse_complement
 
-from graphalign.model.settings import GRAPH_METHODS
+from graphalign.methods import GRAPH_METHODS
 from graphalign.store import runfile
 from tests.support.commands import fail, succeed
 from tests.support.families import mutated, random_letters

@@ -8,11 +8,11 @@ from playwright.sync_api import expect
 
 from graphalign.audit.appearance import FATE_COLOURS
 from graphalign.audit.explain import Explainer
+from graphalign.methods import CLASSIC_METHODS
 from graphalign.model.alignment import Alignment
 from graphalign.model.graph import Fate
 from graphalign.model.history import banned_sites
 from graphalign.model.records import printable
-from graphalign.model.settings import CLASSIC_METHODS
 from graphalign.store import runfile
 from tests.support.auditing import (
     KINDS_OF_RUN,

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from graphalign.consistency.closure import FrontierClosure, Verdict
-from graphalign.jit import kernel
+from graphalign.consistency.closure import Admission, FrontierClosure
 from graphalign.model.arrays import NONE, ids, starts_of
 from graphalign.model.frontiers import consistent
+from graphalign.runtime.jit import kernel
 from tests.support.families import family_of_lengths
 from tests.support.oracles import ends_of, groups_of, is_consistent, open_pairs, random_pairs
 
@@ -46,13 +46,13 @@ def verdicts_by_definition(family, units, bans):
             before, after = groups_of(family, joins), groups_of(family, [*joins, pair])
             violated = [number for number, (a, b) in enumerate(bans) if after[a] == after[b]]
             if not fits:
-                yield Verdict.REFUSED, len(joins), NONE
+                yield Admission.REFUSED, len(joins), NONE
             elif before == after:
-                yield Verdict.IMPLIED, len(joins), NONE
+                yield Admission.IMPLIED, len(joins), NONE
             elif violated:
-                yield Verdict.BANNED, len(joins), violated[0]
+                yield Admission.BANNED, len(joins), violated[0]
             else:
-                yield Verdict.JOINED, len(joins), NONE
+                yield Admission.JOINED, len(joins), NONE
                 joins.append(pair)
 
 
@@ -67,11 +67,11 @@ def test_verdicts_agree_with_the_definition_of_consistency(longest, ban_count):
             random_diagonals(rng, family, 60, longest),
             random_pairs(rng, family, ban_count),
         )
-        verdicts = offer(closure_of(family, bans), units)
-        found = list(zip(*(column.tolist() for column in verdicts), strict=True))
+        admissions = offer(closure_of(family, bans), units)
+        found = list(zip(*(column.tolist() for column in admissions), strict=True))
         assert found == list(verdicts_by_definition(family, units, bans))
-        seen.update(verdicts.kind.tolist())
-    assert seen == set(Verdict) - (set() if ban_count else {Verdict.BANNED})
+        seen.update(admissions.kind.tolist())
+    assert seen == set(Admission) - (set() if ban_count else {Admission.BANNED})
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -82,7 +82,7 @@ def test_after_every_join_the_frontiers_know_the_transitive_closure(seed):
     table = np.empty((family.site_count,) * 2, bool)
     two_sequences = family.sequence_of[:, None] != family.sequence_of
     for pair in random_pairs(rng, family, 300):
-        if offer(closure, [[pair]]).kind[0] == Verdict.JOINED:
+        if offer(closure, [[pair]]).kind[0] == Admission.JOINED:
             joins.append(pair)
             group = np.array(groups_of(family, joins))
             expected = open_pairs(family, joins) | (group[:, None] == group)
@@ -94,11 +94,11 @@ def test_after_every_join_the_frontiers_know_the_transitive_closure(seed):
 def test_there_are_rows_enough_for_the_most_groups_possible():
     family = family_of_lengths([30] * 4)
     pairs = [(site, site + 30) for site in (*range(30), *range(60, 90), *range(30, 60))]
-    assert (offer(closure_of(family), [[pair] for pair in pairs]).kind == Verdict.JOINED).all()
+    assert (offer(closure_of(family), [[pair] for pair in pairs]).kind == Admission.JOINED).all()
 
 
 def test_a_ban_holds_through_a_third_sequence():
     closure = closure_of(family_of_lengths([1, 1, 1]), bans=[(0, 2)])
-    verdicts = offer(closure, [[(0, 1)], [(1, 2)]])
-    assert verdicts.kind.tolist() == [Verdict.JOINED, Verdict.BANNED]
-    assert verdicts.ban.tolist() == [NONE, 0]
+    admissions = offer(closure, [[(0, 1)], [(1, 2)]])
+    assert admissions.kind.tolist() == [Admission.JOINED, Admission.BANNED]
+    assert admissions.ban.tolist() == [NONE, 0]

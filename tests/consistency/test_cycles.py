@@ -75,7 +75,7 @@ def test_the_threshold_is_the_lowest_that_leaves_no_cycle(seed):
         k for k in range(10) if nx.is_directed_acyclic_graph(digraph(graph.take(graph.weight > k)))
     )
     breaks, broken_by = broken(graph, "threshold")
-    assert breaks.round.tolist() == [lowest]
+    assert breaks.threshold.tolist() == [lowest]
     assert np.array_equal(broken_by != NONE, graph.weight <= lowest)
 
 

@@ -9,7 +9,7 @@ from graphalign.consistency.mincut import EDGES_PER_TASK, resolve_ambiguities
 from graphalign.model.arrays import NONE, ids
 from graphalign.model.decisions import Action
 from graphalign.model.graph import ANCHOR_WEIGHT, Edges, Fate
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 from tests.support.families import family_of_lengths
 from tests.support.oracles import ends_of, pairs_of, random_pairs
 
@@ -38,7 +38,7 @@ def replay(edges, cuts, effects):
     """Yield each cut's number with the edges that were in play when it was made."""
     present = (edges.level != NONE) & edges.holds
     for cut in range(len(cuts)):
-        yield cut, present & (edges.level < cuts.round[cut])
+        yield cut, present & (edges.level < cuts.level[cut])
         present[effects.edge[effects.decision == cut]] = False
 
 
@@ -69,7 +69,7 @@ def check_cuts(edges, cuts, effects):
         assert cuts.sink_size[cut] == np.sum(side == side[sink])
 
     for level in range(edges.level.max() + 1):
-        so_far = edges.updated(effects.edge[cuts.round[effects.decision] <= level + 1], level=NONE)
+        so_far = edges.updated(effects.edge[cuts.level[effects.decision] <= level + 1], level=NONE)
         left = components_of(so_far.take(so_far.level <= level), FAMILY)
         assert not is_ambiguous(left, FAMILY.sequence_of).any()
 

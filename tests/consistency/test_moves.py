@@ -3,7 +3,7 @@ import pytest
 
 from graphalign.consistency.moves import moves_between
 from graphalign.model.arrays import NONE, ids, lowest_members
-from graphalign.model.decisions import REALIGNED, TOO_DOUBTFUL
+from graphalign.model.decisions import Cause
 from graphalign.model.graph import Edges, Fate
 from tests.support.oracles import pairs_of
 
@@ -27,8 +27,8 @@ def test_moves_account_for_all_that_changed(seed):
     assert (was == now)[np.ix_(stays, stays)].all()
     assert ((move[:, None] == move) == (was & now))[~stays].all()
     assert np.array_equal(move[decisions.subject], range(len(decisions)))
-    rounds = np.where(doubtful, TOO_DOUBTFUL, REALIGNED)
-    assert np.array_equal(decisions.round[move[~stays]], rounds[~stays])
+    rounds = np.where(doubtful, Cause.TOO_DOUBTFUL, Cause.REALIGNED)
+    assert np.array_equal(decisions.cause[move[~stays]], rounds[~stays])
 
     assert sorted(pairs_of(effects.edge, effects.fate)) == [
         (edge, Fate.JOINED if now[ends] else Fate.PARTED)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from graphalign.consistency.admissions import Admission
 from graphalign.consistency.closure import FrontierClosure
 from graphalign.consistency.layout import columns_of
 from graphalign.consistency.ordering import OrderedClosure
-from graphalign.consistency.verdicts import Verdict
 from graphalign.model.arrays import ids
 from tests.support.families import family_of_lengths
 from tests.support.oracles import consistent_pairs, ends_of, groups_of, random_pairs
@@ -31,7 +31,7 @@ def test_heights_give_the_verdicts_of_frontiers(longest, drift, ban_count):
         scattered = ids(np.cumsum(rng.integers(1, 4, family.site_count)))
         for columns in (family.position_of, scattered):
             seen |= check_against_frontiers(family, pairs, bans, columns)
-    assert seen == set(Verdict) - (set() if ban_count else {Verdict.BANNED})
+    assert seen == set(Admission) - (set() if ban_count else {Admission.BANNED})
 
 
 @pytest.mark.parametrize("seed", range(10))

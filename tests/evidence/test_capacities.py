@@ -2,12 +2,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from graphalign.evidence.capacities import LEVEL_SHARES, with_capacities
-from graphalign.evidence.fragments import scorer_for
+from graphalign.evidence.fragments.capacities import LEVEL_SHARES, with_capacities
+from graphalign.evidence.fragments.search import scorer_for
 from graphalign.model.arrays import NONE, UNIT
 from graphalign.model.graph import Edges
 from graphalign.model.settings import Settings
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 from tests.support.families import family_in_order, run_method, tangled_sequences
 from tests.support.oracles import graph_of, pairs_of
 

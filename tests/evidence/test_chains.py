@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from graphalign.consistency.closure import FrontierClosure
-from graphalign.evidence import chain
-from graphalign.evidence.fragments import ChainFinder, scorer_for
+from graphalign.evidence.fragments import chain
+from graphalign.evidence.fragments.search import ChainFinder, scorer_for
+from graphalign.evidence.fragments.weights import weight_of
 from graphalign.evidence.scoring import builtin_matrix
-from graphalign.evidence.weights import weight_of
-from graphalign.jit import kernel
 from graphalign.model.arrays import NONE, UNIT, ids
 from graphalign.model.settings import Settings
-from graphalign.workers import Workers
+from graphalign.runtime.jit import kernel
+from graphalign.runtime.workers import Workers
 from tests.support.families import family_in_order, random_letters, related_sequences
 from tests.support.oracles import consistent_pairs, ends_of, open_pairs
 

@@ -1,6 +1,7 @@
 """Forward and backward sums against the model's definition. No fitted parameter is relied on."""
 
 from itertools import combinations, pairwise, product
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from graphalign.evidence.hmm import SMALLEST_POSTERIOR, Model, Steps
 from graphalign.evidence.parameters import adapted_model
 from graphalign.evidence.posteriors import likely_matches, matches_in
 from graphalign.model.arrays import ids
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 from tests.support.families import family_in_order, mutated, random_letters, related_sequences
 
 
@@ -25,18 +26,20 @@ def random_model(rng, family):
     odds = rng.uniform(0.2, 0.8, (size, size)) + np.diag(rng.uniform(1.5, 4, size))
     low = Steps(0.01, 0.2, 0.001, 0.8, 1e-5, posteriors.PARTIAL_OVERHANG, 1e-3)
     high = Steps(0.2, 0.7, 0.02, 0.97, 1e-3, 0.6, posteriors.PARTIAL_OVERHANG)
-    gates = rng.uniform(0.5, 1.5, family.site_count)
+    gap_factors = rng.uniform(0.5, 1.5, family.site_count)
     steps = Steps(*rng.uniform(low, high).tolist())
     if family.lengths.min() <= posteriors.PARTIAL_BELOW * family.lengths.max():
         steps = steps._replace(overhang=max(steps.overhang, 1 / family.lengths.min()))
-    weights = gates.astype(np.float32), odds.astype(np.float32), steps
+    weights = gap_factors.astype(np.float32), odds.astype(np.float32), steps
     return Model(family.codes, *weights, len(family.alphabet.standard))
 
 
 def tables_of(model, window):
     top, bottom, left, right = window[0, :4]
     odds = model.odds[np.ix_(model.codes[top:bottom], model.codes[left:right])]
-    return odds.astype(float), np.outer(model.gates[top:bottom], model.gates[left:right])
+    return odds.astype(float), np.outer(
+        model.gap_factors[top:bottom], model.gap_factors[left:right]
+    )
 
 
 def gap_weight(steps, length):
@@ -48,23 +51,23 @@ def end_weight(steps, *left_over):
     return (1, steps.overhang, steps.ragged_end)[np.count_nonzero(left_over)]
 
 
-def weight_of(chain, odds, gates, steps):
+def weight_of(chain, odds, gap_factors, steps):
     weight = end_weight(steps, *chain[0]) * end_weight(
         steps, *(np.array(odds.shape) - 1 - chain[-1])
     )
     for here, there in pairwise(chain):
         skipped = sorted(np.subtract(there, here) - 1)
-        gap = gap_weight(steps, skipped[1]) * gates[here] * gates[there]
+        gap = gap_weight(steps, skipped[1]) * gap_factors[here] * gap_factors[there]
         weight *= steps.jump + (1, gap, 0)[np.count_nonzero(skipped)]
     return weight * np.prod([odds[match] for match in chain])
 
 
 def by_every_path(model, window):
-    (odds, gates), steps = tables_of(model, window), model.steps
+    (odds, gap_factors), steps = tables_of(model, window), model.steps
     through, total = np.zeros_like(odds), steps.ragged_end**2 / steps.jump
     for size in range(1, min(odds.shape) + 1):
         for rows, columns in product(*(combinations(range(side), size) for side in odds.shape)):
-            weight = weight_of(list(zip(rows, columns, strict=True)), odds, gates, steps)
+            weight = weight_of(list(zip(rows, columns, strict=True)), odds, gap_factors, steps)
             through[rows, columns] += weight
             total += weight
     return through / total
@@ -77,7 +80,7 @@ def end_weights(shape, steps):
     return weights
 
 
-def entering_sums(odds, gates, steps):
+def entering_sums(odds, gap_factors, steps):
     """Return the weight of all the ways to reach each match."""
     rows, columns = odds.shape
     gaps = gap_weight(steps, np.arange(max(odds.shape)))
@@ -85,18 +88,18 @@ def entering_sums(odds, gates, steps):
     entering, matched = end_weights(odds.shape, steps), np.zeros_like(odds)
     for row in range(rows):
         if row:
-            opened = matched[:row] * gates[:row]
+            opened = matched[:row] * gap_factors[:row]
             gapped = np.convolve(opened[-1], gaps)[:columns] + gaps[:row][::-1] @ opened
             direct = matched[row - 1] + steps.jump * matched[:row].sum(axis=0).cumsum()
-            entering[row, 1:] += direct[:-1] + gapped[:-1] * gates[row, 1:]
+            entering[row, 1:] += direct[:-1] + gapped[:-1] * gap_factors[row, 1:]
         matched[row] = entering[row] * odds[row]
     return entering
 
 
 def in_double_precision(model, window):
-    (odds, gates), steps = tables_of(model, window), model.steps
-    forward = entering_sums(odds, gates, steps) * odds
-    backward = np.flip(entering_sums(np.flip(odds), np.flip(gates), steps))
+    (odds, gap_factors), steps = tables_of(model, window), model.steps
+    forward = entering_sums(odds, gap_factors, steps) * odds
+    backward = np.flip(entering_sums(np.flip(odds), np.flip(gap_factors), steps))
     total = (forward * np.flip(end_weights(odds.shape, steps))).sum()
     return forward * backward / (total + steps.ragged_end**2 / steps.jump)
 
@@ -211,5 +214,28 @@ def test_batches_and_threads_change_nothing(cells, monkeypatch):
     model = adapted_model(family, np.concatenate(tables))
     alone = np.concatenate([np.column_stack(matches_in(table, model)) for table in tables])
     monkeypatch.setattr(posteriors, "CELLS_PER_TASK", cells)
-    together = likely_matches(np.concatenate(tables), model, Workers(3))
+    together, _ = likely_matches(np.concatenate(tables), model, Workers(3))
     assert np.array_equal(np.column_stack(together), alone)
+
+
+class Table(NamedTuple):
+    """Evidence with a log-odds for each pair of sites."""
+
+    nats: np.ndarray
+
+    def log_odds(self, rows, columns):
+        return self.nats[rows, columns]
+
+
+@pytest.mark.parametrize("width", [5, 16, 33, 100])
+def test_the_log_odds_of_sources_are_added_to_those_of_the_letters(width):
+    rng = np.random.default_rng(width)
+    family = family_in_order(related_sequences(0, 2, width, "dna"), "dna")
+    model, window, sites = random_model(rng, family), whole_table(family), family.site_count
+    sources = [Table(rng.integers(-4, 4, (sites, sites)) / 8) for _ in range(2)]
+    (first, second, probability), _ = likely_matches(window, model, Workers(), sources)
+
+    odds = model.odds[np.ix_(family.codes, family.codes)] * np.exp(sum(s.nats for s in sources))
+    expected = in_double_precision(model._replace(codes=np.arange(sites), odds=odds), window)
+    assert np.allclose(probability, expected[first, second - window[0, 2]], rtol=5e-3)
+    assert len(first) >= np.count_nonzero(expected > 1.01 * SMALLEST_POSTERIOR) > 0

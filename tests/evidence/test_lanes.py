@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from graphalign.jit import kernel
-from graphalign.lanes import (
+from graphalign.runtime.jit import kernel
+from graphalign.runtime.lanes import (
     VECTOR_BYTES,
     aligned_zeros,
     exceeds,

@@ -2,12 +2,12 @@ from itertools import combinations
 
 import pytest
 
-from graphalign.evidence.fragments import ChainFinder, scorer_for
-from graphalign.evidence.overlap import with_overlap_weights
+from graphalign.evidence.fragments.overlap import with_overlap_weights
+from graphalign.evidence.fragments.search import ChainFinder, scorer_for
 from graphalign.model.frontiers import Frontiers
 from graphalign.model.graph import Fragments
 from graphalign.model.settings import Settings
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 from tests.support.families import family_in_order, tangled_sequences
 
 

@@ -6,7 +6,7 @@ from graphalign.evidence import neighbours
 from graphalign.evidence.partners import LONG, SPARING, THOROUGH, choose_pairs, effort_for
 from graphalign.model.family import Family
 from graphalign.model.pairs import all_pairs
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 from tests.support.families import family_in_order, records_of, related_sequences
 from tests.support.oracles import graph_of, pairs_of
 

@@ -6,7 +6,7 @@ from graphalign.evidence.diagonals import LEVELS, as_fragments
 from graphalign.evidence.hmm import Matches
 from graphalign.model.arrays import NONE, UNIT
 from graphalign.model.pairs import all_pairs, pair_numbers
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 from tests.support.families import family_in_order, related_sequences
 from tests.support.oracles import ends_of, pairs_of, random_pairs
 
@@ -33,19 +33,19 @@ def symmetric(size, first, second, values):
 
 def supported_by_definition(matches, pairs, family):
     pair = pair_numbers(matches.first, matches.second, pairs, family)
-    trust, voice = support._trust_and_voice(matches, pair, pairs, family)
-    trust = symmetric(len(family), pairs.one, pairs.other, trust)
-    own = support.OWN_VOICE * (voice[:, None] + voice) * trust
-    heeded = trust * (trust >= support.SMALLEST_STEP)
-    possible = np.maximum(own + heeded * voice @ heeded, 1e-30)
+    reliability, sequence_weight = support._reliabilities_and_weights(matches, pair, pairs, family)
+    reliability = symmetric(len(family), pairs.one, pairs.other, reliability)
+    own = support.OWN_WEIGHT * (sequence_weight[:, None] + sequence_weight) * reliability
+    heeded = reliability * (reliability >= support.SMALLEST_STEP)
+    possible = np.maximum(own + heeded * sequence_weight @ heeded, 1e-30)
     by_site = np.ix_(family.sequence_of, family.sequence_of)
     probability = symmetric(family.site_count, *matches)
     sure = probability * (probability >= support.SURE)
     for _ in range(support.ROUNDS):
-        steps = probability * trust[by_site]
+        steps = probability * reliability[by_site]
         steps[steps < support.SMALLEST_STEP] = 0
         total = own[by_site] * np.maximum(probability, sure)
-        total += steps * voice[family.sequence_of] @ steps
+        total += steps * sequence_weight[family.sequence_of] @ steps
         mean = total / possible[by_site]
         probability = mean * (probability > 0) * (mean >= support.SMALLEST_KEPT)
     return probability

@@ -1,7 +1,7 @@
 import numpy as np
 from Bio.Seq import translate
 
-from graphalign.evidence.translation import codon_codes
+from graphalign.evidence.fragments.search import codon_codes
 from graphalign.model.alphabet import PROTEIN
 from tests.support.families import family_in_order, random_letters
 

@@ -7,12 +7,12 @@ from Bio.Align import substitution_matrices
 from scipy.stats import binom
 
 from graphalign.errors import InputError
+from graphalign.evidence.fragments.weights import weight_of, weighting
 from graphalign.evidence.scoring import builtin_matrix
-from graphalign.evidence.weights import weight_of, weighting
-from graphalign.jit import kernel
 from graphalign.model.alphabet import NUCLEIC, PROTEIN
 from graphalign.model.arrays import UNIT
 from graphalign.model.settings import LONGEST_FRAGMENT, Matrix, Settings
+from graphalign.runtime.jit import kernel
 
 
 @kernel

@@ -7,7 +7,7 @@ from graphalign.evidence.windows import LARGEST_NUCLEOTIDE_TABLE, window_sides, 
 from graphalign.model.arrays import NONE, ids
 from graphalign.model.constraints import Anchor, Constraints
 from graphalign.model.pairs import all_pairs
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 from tests.support.families import LETTERS, family_in_order, random_letters, run_method
 from tests.support.oracles import groups_of
 from tests.support.properties import check_rows

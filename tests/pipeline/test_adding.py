@@ -7,11 +7,11 @@ import pytest
 
 import graphalign
 from graphalign.audit.verify import verify
-from graphalign.evidence.newcomers import MOST_PARTNERS
 from graphalign.model.given import GivenAlignment
 from graphalign.model.invariants import first_fault
 from graphalign.model.settings import STOPS
 from graphalign.pipeline.request import Request
+from graphalign.placing.partners import MOST_PARTNERS
 from tests.support.auditing import adding_run, edited
 from tests.support.families import (
     continued,

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from graphalign.methods import GRAPH_METHODS
 from graphalign.model.constraints import Anchor, Constraints, Pair
-from graphalign.model.settings import GRAPH_METHODS, STOPS
+from graphalign.model.settings import STOPS
 from tests.support.families import continued, related_sequences, run_method, tangled_sequences
 from tests.support.oracles import is_consistent
 from tests.support.properties import aligned_pairs, check_run

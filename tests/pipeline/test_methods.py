@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from graphalign.evidence.scoring import builtin_matrix
+from graphalign.methods import GRAPH_METHODS
 from graphalign.model.arrays import NONE
 from graphalign.model.decisions import Action
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
-from graphalign.model.settings import GRAPH_METHODS, STOPS
+from graphalign.model.settings import STOPS
 from tests.support.families import (
     continued,
     random_letters,

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from graphalign.evidence.capacities import with_capacities
-from graphalign.evidence.fragments import scorer_for
-from graphalign.evidence.overlap import with_overlap_weights
+from graphalign.evidence.fragments.capacities import with_capacities
+from graphalign.evidence.fragments.overlap import with_overlap_weights
+from graphalign.evidence.fragments.search import scorer_for
 from graphalign.model.arrays import NONE, UNIT
 from graphalign.model.graph import EVIDENCE_ROUND, Edges, Fate, Fragments
 from graphalign.model.run import Run
 from graphalign.model.settings import Settings
-from graphalign.workers import Workers
+from graphalign.runtime.workers import Workers
 from tests.support.families import NO_CONSTRAINTS, continued, family_in_order, run_method
 from tests.support.oracles import pairs_of
 from tests.support.properties import aligned_pairs, check_run, upper_case_pairs

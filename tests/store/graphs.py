@@ -35,7 +35,7 @@ def push(database, name, run):
     return store
 
 
-def pull(database, name):
+def offer(database, name):
     return read_run(database, header_of(database, name))
 
 

@@ -5,8 +5,8 @@ import signal
 import sys
 
 from graphalign.pipeline.execution import Resumption, resumed
+from graphalign.runtime.workers import Workers
 from graphalign.store.graph import writer
-from graphalign.workers import Workers
 
 
 def in_mid_write(stage, act):

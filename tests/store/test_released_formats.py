@@ -12,7 +12,7 @@ from graphalign.store import runfile
 from graphalign.store.graph import schema
 from graphalign.store.graph.catalogue import header_of
 from tests.store.dumps import PREFIX, load_graph
-from tests.store.graphs import pull
+from tests.store.graphs import offer
 from tests.support.commands import succeed
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -67,7 +67,7 @@ def test_a_graph_opens_whole_and_goes_on(fixture, database, run_name, tmp_path):
     version = int(fixture.parent.name.removeprefix("version-"))
     for file in sorted(fixture.parent.glob("*.galign")):
         name, expected = f"{run_name}-{PREFIX}{file.stem}", runfile.load(file)
-        run = pull(database, name)
+        run = offer(database, name)
         assert run.provenance == expected.provenance
         assert run.parent == (expected.parent and f"{run_name}-{expected.parent}")
         assert vars(run) | {"parent": None} == vars(expected) | {"parent": None}
@@ -77,7 +77,7 @@ def test_a_graph_opens_whole_and_goes_on(fixture, database, run_name, tmp_path):
         if run.is_complete:
             question = "s1:12", "s2:11"
             assert succeed("explain", name, *question) == succeed("explain", file, *question)
-        if not run.settings.is_classic:
+        if not run.optimum:
             succeed("ban", name, "s1:1", "s2:13")
         # Only a run that went on holds anything that its own release could not read.
         went_on = not run.is_complete

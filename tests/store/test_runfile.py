@@ -12,9 +12,9 @@ import psutil
 import pytest
 
 from graphalign.errors import InputError
+from graphalign.methods import GRAPH_METHODS
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.records import Record
-from graphalign.model.settings import GRAPH_METHODS
 from graphalign.store import archive, runfile
 from graphalign.store.archive import MEGABYTE
 from tests.store.graphs import states_of, tangled_run

@@ -15,11 +15,11 @@ import pytest
 
 from graphalign.errors import ServerLostError, ServiceError
 from graphalign.pipeline.execution import Resumption, in_neo4j, resumed
+from graphalign.runtime.workers import Workers
 from graphalign.store.graph.catalogue import header_of
 from graphalign.store.locate import connect
 from graphalign.store.server.control import PrivateServer
 from graphalign.store.server.download import NEO4J_VERSION, find_java
-from graphalign.workers import Workers
 from tests.store.graphs import picture, push, tangled_run
 from tests.store.killed import in_mid_write
 from tests.support.commands import PROGRAM, fail, graphalign, succeed

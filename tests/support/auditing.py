@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from graphalign.consistency.moves import moves_between
+from graphalign.methods import GRAPH_METHODS
 from graphalign.model.arrays import NONE, UNIT, lowest_members
 from graphalign.model.constraints import Anchor, Constraints, Pair
 from graphalign.model.curation import successor
-from graphalign.model.settings import GRAPH_METHODS
 from graphalign.pipeline.request import Request
 from tests.support.families import continued, related_sequences, run_method, tangled_sequences
 from tests.support.properties import rows_of

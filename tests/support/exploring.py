@@ -42,6 +42,6 @@ def small_run(method, molecule="protein"):
 
 def site_names(run):
     """Return NAME:POSITION for each site, copies included."""
-    family, names = run.family, unique_names(run.family.given)
+    family, names = run.family, unique_names(run.family.input_records)
     places = zip(family.sequence_of, family.position_of, strict=True)
     return [f"{names[family.rows[sequence]]}:{position + 1}" for sequence, position in places]

@@ -7,10 +7,10 @@ from graphalign.model.family import Family
 from graphalign.model.records import Record
 from graphalign.model.run import Run
 from graphalign.model.settings import Settings
-from graphalign.pipeline.context import Context
-from graphalign.pipeline.methods import advance
+from graphalign.model.stage import Context
+from graphalign.pipeline.execution import advance
+from graphalign.runtime.workers import Workers
 from graphalign.store.base import EmbeddedStore
-from graphalign.workers import Workers
 
 LETTERS = {"protein": "ACDEFGHIKLMNPQRSTVWY", "dna": "ACGT", "rna": "ACGU"}
 NO_CONSTRAINTS = Constraints()

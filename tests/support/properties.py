@@ -74,7 +74,7 @@ def check_case(run):
     """Two residues are upper case in one column exactly when they are aligned. `*` has no case."""
     cased = rows_of(run, "aligned")
     assert [row.upper() for row in cased] == [row.upper() for row in rows_of(run)]
-    pairs, given = aligned_pairs(run), run.family.given
+    pairs, given = aligned_pairs(run), run.family.input_records
     aligned = {(r, at) for r, at in set().union(*pairs) if given[r].letters[at].isalpha()}
     assert upper_case_pairs(cased) == {pair for pair in pairs if aligned.issuperset(pair)}
     assert sum(map(str.isupper, "".join(cased))) == len(aligned)

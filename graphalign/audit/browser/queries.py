@@ -58,7 +58,7 @@ def resolved(connection: Connection, name: str, given: Mapping[str, str]) -> dic
     for key in SITES:
         if key in given:
             names = Names(
-                read_outline(connection, header_of(connection, given["run"])).family.given
+                read_outline(connection, header_of(connection, given["run"])).family.input_records
             )
             values[key] = names.label(*names.residue(given[key]))
     if len(sites := [values[key] for key in SITES if key in values]) > len(set(sites)):

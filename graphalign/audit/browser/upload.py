@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from graphalign.model.run import Run
+from graphalign.runtime.workers import Progress
 from graphalign.store import runfile
 from graphalign.store.connection import Connection
 from graphalign.store.graph.catalogue import header_of, list_runs
 from graphalign.store.graph.reader import read_run
 from graphalign.store.graph.store import Neo4jStore
-from graphalign.workers import Progress
 
 log = logging.getLogger(__name__)
 

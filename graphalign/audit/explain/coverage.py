@@ -4,14 +4,9 @@ import numpy as np
 
 from graphalign.audit.explain.answer import Finding, Verdict
 from graphalign.audit.explain.ledger import Ledger
-from graphalign.audit.walks import groups_from
-from graphalign.model.arrays import Flags, Ids, Integers, ids
-from graphalign.model.graph import ANCHOR_WEIGHT, Comparisons, Fate
-from graphalign.model.run import Run
-from graphalign.workers import Workers
+from graphalign.model.arrays import Integers
 
 PARTNERS_NAMED = 8
-NEVER_BANDED = 4_000_000  # cells. A question about a smaller table need not wait for Numba.
 
 
 def why_unexamined(ledger: Ledger, one: int, other: int) -> Finding | None:
@@ -47,45 +42,18 @@ def told_partners(ledger: Ledger, *sites: int) -> tuple[str, ...]:
     return tuple(told)
 
 
-def may_be_banded(run: Run, pairs: Comparisons) -> Flags:
-    lengths = run.family.lengths.astype(np.int64)
-    is_long = lengths[pairs.one] * lengths[pairs.other] > NEVER_BANDED
-    return np.asarray(is_long & (run.settings.method == "posterior"))
-
-
-def bands_of(run: Run, pairs: Comparisons) -> dict[str, Ids]:
-    """Return the rectangles of sites that were computed for the long ones among these pairs.
-
-    A run does not store them, but they follow from its sequences and anchors.
-    """
-    windows, pairs = ids([]).reshape(-1, 6), pairs.take(may_be_banded(run, pairs))
-    if len(pairs):
-        from graphalign.evidence.windows import windows_for
-
-        anchors = run.edges.take(
-            (run.edges.weight == ANCHOR_WEIGHT) & (run.edges.fate == Fate.KEPT)
-        )
-        anchored = groups_from(
-            len(run.sites), *run.contraction.tying(anchors.first, anchors.second)
-        )
-        windows = windows_for(run.family.distinct, pairs, anchored, Workers())
-    _, _, left, right, top, bottom = windows.T
-    return {"top": top, "bottom": bottom, "left": left, "right": right}
-
-
 def _told_band(ledger: Ledger, low: int, high: int) -> tuple[str, ...]:
-    """Say where the band lay, if it missed this pair."""
-    run, labels, sequence_of = ledger.run, ledger.labels, ledger.family.sequence_of
-    pair = Comparisons.of(one=[sequence_of[low]], other=[sequence_of[high]])
-    if not may_be_banded(run, pair).any():
+    """Say where the band lay, if the run recorded one and it missed this pair."""
+    bands, labels, sequence_of = ledger.run.bands, ledger.labels, ledger.family.sequence_of
+    band = bands.take(
+        (sequence_of[bands.top] == sequence_of[low])
+        & (sequence_of[bands.left] == sequence_of[high])
+    )
+    row = band.take((band.top <= low) & (low < band.bottom))
+    if not len(band) or np.any((row.left <= high) & (high < row.right)):
         return ()
-    band = bands_of(run, pair)
-    in_row = (band["top"] <= low) & (low < band["bottom"])
-    left, right = band["left"][in_row], band["right"][in_row]
-    if np.any((left <= high) & (high < right)):
-        return ()
-    rivals = labels.segment(left[0], right[0] - left[0]) if len(left) else "nothing"
+    rivals = labels.segment(row.left[0], row.right[0] - row.left[0]) if len(row) else "nothing"
     return (
-        "Sequences this long are compared only in a band, which follows any anchors and their "
-        f"best chain of exact matches. It set {labels[low]} against {rivals}.",
+        "Their sequences were compared only in a band, which follows any pins and anchors and, if "
+        f"need be, their best chain of exact matches. It set {labels[low]} against {rivals}.",
     )

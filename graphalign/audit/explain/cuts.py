@@ -54,6 +54,6 @@ def why_cut(ledger: Ledger, edge: int, cut: int) -> Finding:
 
 def _edges_left_by(run: Run, cut: int) -> Longs:
     """Return the edges that had been brought in, less those that any decision so far took out."""
-    present = (run.edges.level != NONE) & (run.edges.level < run.decisions.round[cut])
+    present = (run.edges.level != NONE) & (run.edges.level < run.decisions.level[cut])
     present[run.effects.edge[: np.searchsorted(run.effects.decision, cut + 1)]] = False
     return np.flatnonzero(present)

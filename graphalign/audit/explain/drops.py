@@ -33,7 +33,7 @@ def why_dropped(ledger: Ledger, drop: int) -> Finding:
         f"{labels[broken.late]}, which "
         f"{counted(run.successions.weight[broken.succession], 'sequence')} had side by side"
     )
-    if threshold := run.decisions.round[decision]:
+    if threshold := run.decisions.threshold[decision]:
         order += f", as it did every order that no more than {threshold} had"
     ends = run.decisions.source[drop], run.decisions.sink[drop]
     beside = " and ".join(str(labels[end]) for end in ends if end != NONE)

@@ -5,15 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphalign.audit.explain.coverage import may_be_banded
 from graphalign.audit.labels import Labels
 from graphalign.audit.walks import ShortestPaths, matrix_of
 from graphalign.model.arrays import NONE, Flags, Ids, Integers, Longs
-from graphalign.model.constraints import Anchor
 from graphalign.model.decisions import Action
-from graphalign.model.graph import Comparisons
 from graphalign.model.run import COMPLETE, Run
 from graphalign.store import locate
+from graphalign.store.manifest import upgraded
 
 if TYPE_CHECKING:
     from graphalign.store.graph.partial import PartialRun
@@ -36,7 +34,7 @@ def run_for_question(stored: str, labels: Sequence[str]) -> Run:
         sites = list(map(Labels(part.run).site, labels))
         with checked(stored):
             _read_around(part, part.run.family.original_site[sites])
-        return part.run
+        return upgraded(part.run)
 
 
 def _read_around(part: "PartialRun", sites: Integers) -> None:
@@ -47,7 +45,6 @@ def _read_around(part: "PartialRun", sites: Integers) -> None:
         near |= table.completed == table.completed[sites[0]]
     part.read_edges_at(np.append(sites, np.flatnonzero(near)))
 
-    part.read_edges_at(_anchored_sites(part.run, sites))
     edges = part.run.edges
     direct = np.flatnonzero((edges.first == sites.min()) & (edges.second == sites.max()))
     part.read_fragments(edges.fragment[direct])
@@ -59,21 +56,12 @@ def _read_around(part: "PartialRun", sites: Integers) -> None:
         _read_moment(part, decision, edge)
 
 
-def _anchored_sites(run: Run, sites: Integers) -> list[int]:
-    """The band of a long pair follows the anchors."""
-    one, other = run.family.sequence_of[[sites[0], sites[-1]], None]
-    if not may_be_banded(run, Comparisons.of(one=one, other=other)).any():
-        return []
-    anchors = *(Anchor(*pin) for pin in run.constraints.pins), *run.constraints.anchors
-    return [run.family.site_at(*a[:2]) + step for a in anchors for step in range(a.length)]
-
-
 def _read_moment(part: "PartialRun", decision: int, edge: int) -> None:
     """Read the graph as it stood when a decision went against an edge."""
     run = part.run
     if run.decisions.action[decision] == Action.CUT:
         component = np.flatnonzero(run.sites.component == run.decisions.subject[decision])
-        part.read_edges_within(component, int(run.decisions.round[decision]))
+        part.read_edges_within(component, int(run.decisions.level[decision]))
         part.read_decisions(np.arange(decision))
     elif run.decisions.action[decision] in (Action.REFUSAL, Action.BAN):
         fragment = run.fragments.take([run.edges.fragment[edge]])

@@ -10,9 +10,10 @@ import numpy as np
 from graphalign.audit.explain.answer import Relation, Step
 from graphalign.audit.labels import Labels, amount, counted, weight_of
 from graphalign.audit.walks import ShortestPaths, groups_from, matrix_of
+from graphalign.methods import method_of
 from graphalign.model.alignment import is_aligned
 from graphalign.model.arrays import NONE, Flags, Ids, Integers, Ints, Longs
-from graphalign.model.graph import ANCHOR_WEIGHT, EVIDENCE_ROUND, Fate
+from graphalign.model.graph import EVIDENCE_ROUND, Evidence, Fate
 from graphalign.model.placement import shown_confidence
 from graphalign.model.run import Run
 
@@ -69,19 +70,20 @@ class Ledger:
         return dict(zip(map(Fate, effects.fate.tolist()), effects.decision.tolist(), strict=True))
 
     def is_anchor(self, edge: int) -> bool:
-        return bool(self.run.edges.weight[edge] == ANCHOR_WEIGHT)
+        return bool(self.run.edges.take([edge]).is_anchor[0])
 
     def origin(self, edge: int) -> str:
         """Name what proposed an edge."""
         run, fragment = self.run, int(self.run.edges.fragment[edge])
         fragments, pins = run.fragments, len(run.constraints.pins)
         if self.is_anchor(edge):
-            return "a pin" if fragment < pins else f"anchor {fragment - pins + 1}"
+            is_pin = run.edges.evidence[edge] == Evidence.PIN
+            return "a pin" if is_pin else f"anchor {fragment - pins + 1}"
         one, other = (
             self.labels.segment(ends[fragment], fragments.length[fragment])
             for ends in (fragments.first, fragments.second)
         )
-        if run.settings.method == "posterior":
+        if method_of(run).weighs_probabilities:
             return f"the match of {one} to {other} (probability {amount(run.edges.weight[edge])})"
         round_ = fragments.round[fragment]
         later = f", found in round {round_}" if round_ > EVIDENCE_ROUND else ""

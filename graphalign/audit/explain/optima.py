@@ -3,9 +3,9 @@
 from graphalign.audit.explain.answer import Finding, Verdict
 from graphalign.audit.labels import Labels, amount, counted
 from graphalign.audit.walks import ShortestPaths, matrix_of
+from graphalign.methods import method_of
 from graphalign.model.arrays import ids
 from graphalign.model.optimum import Optimum
-from graphalign.model.outcome import Outcome
 from graphalign.model.run import Run
 
 
@@ -14,14 +14,13 @@ class Optimised:
 
     def __init__(self, run: Run, optimum: Optimum, labels: Labels) -> None:
         self._run, self._labels, self._links = run, labels, ids(optimum.links).reshape(-1, 2)
-        self._cause, self._cost = phrases(run, optimum)
+        self._cause, self._cost = phrases(run)
 
     def about_site(self, site: int) -> Finding:
         run, column = self._run, self._labels[site].column
         others = (run.sites.group[run.family.original_site] == run.sites.group[site]).sum() - 1
         confidence = (
-            "Its confidence, the share of the other sequences, copies aside, that have a residue "
-            f"in its column, is {amount(run.sites.confidence[site])}."
+            f"Its confidence, {method_of(run).confidence}, is {amount(run.sites.confidence[site])}."
         )
         state = f"is aligned with {counted(others, 'residue')}" if others else "stands alone"
         return Finding(
@@ -59,8 +58,9 @@ class Optimised:
         return told
 
 
-def phrases(run: Run, optimum: Optimum) -> tuple[str, str]:
+def phrases(run: Run) -> tuple[str, str]:
     """Return what puts each residue where it is, and a sentence on its cost."""
-    outcome = Outcome.of(run, optimum)
+    outcome = method_of(run).outcome(run)
+    assert outcome
     cause = f"the optimum of the method {run.settings.method}, which {outcome.goal},"
     return cause, f"For the whole alignment, {outcome}."

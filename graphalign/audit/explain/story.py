@@ -9,6 +9,7 @@ from graphalign.audit.explain.given import told_given_column
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.moves import is_doubtful, told_move
 from graphalign.audit.labels import amount, counted
+from graphalign.methods import method_of
 from graphalign.model.arrays import NONE, Longs
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
@@ -58,9 +59,7 @@ def _told_edges(ledger: Ledger, edges: Longs) -> str:
 
 
 def _told_confidence(ledger: Ledger, site: int) -> str:
-    meaning = "the share of its edges that agree with the alignment"
-    if ledger.run.settings.method == "posterior":
-        meaning = "the probability that it is rightly placed"
+    meaning = method_of(ledger.run).confidence
     if ledger.contraction.given_in[site] == 0:
         meaning = "since the alignment that was added to is taken on trust"
     return f"Its confidence, {meaning}, is {amount(ledger.run.sites.confidence[site])}."

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from graphalign.audit import appearance
 from graphalign.audit.region import Region
 from graphalign.errors import UsageError
-from graphalign.extras import require_extra
 from graphalign.model.alignment import is_aligned, letters_per_site, require_complete, site_grid
 from graphalign.model.arrays import NONE, UNIT, Doubles, Ids
 from graphalign.model.names import unique_names
 from graphalign.model.placement import Placement
 from graphalign.model.records import printable
 from graphalign.model.run import Run
+from graphalign.runtime.extras import require_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,7 +78,7 @@ def _drawn(run: Run, region: Region, format_: str) -> "Figure":
             "choose a region with --columns and --sequence, or use `graphalign report`"
         )
     drawing, axes = _canvas(len(blocks[0]), len(blocks) * step)
-    residues, names = _residues(run), unique_names(run.family.given)
+    residues, names = _residues(run), unique_names(run.family.input_records)
     confidence = Placement.of(run).column_confidence[:: letters_per_site(run.family)] / UNIT
     for number, block in enumerate(blocks):
         top, sites = number * step + RULER + TRACK, grid[:, block.start : block.stop]

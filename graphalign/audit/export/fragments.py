@@ -6,7 +6,6 @@ import numpy as np
 
 from graphalign.model.alignment import require_complete
 from graphalign.model.arrays import UNIT
-from graphalign.model.graph import ANCHOR_ROUND
 from graphalign.model.names import unique_names
 from graphalign.model.records import printable
 from graphalign.model.run import Run
@@ -17,14 +16,14 @@ def fragment_listing(run: Run) -> Iterator[str]:
     require_complete(run)
     family, fragments, edges = run.family, run.fragments, run.edges
     yield f"\n #  program call:  graphalign align --method {run.settings.method}  \n\n"
-    yield f"  seq_len:{''.join(f' {len(record.letters):4}' for record in family.given)} \n"
-    names = "".join(f" {printable(name):14}" for name in unique_names(family.given))
+    yield f"  seq_len:{''.join(f' {len(record.letters):4}' for record in family.input_records)} \n"
+    names = "".join(f" {printable(name):14}" for name in unique_names(family.input_records))
     yield f"  sequences:  {names}\n\n"
 
     apart = run.sites.group[edges.first] != run.sites.group[edges.second]
     whole = np.bincount(edges.fragment[apart], minlength=len(fragments)) == 0
     # An anchor's priority is only its rank.
-    priority = np.where(fragments.round == ANCHOR_ROUND, fragments.weight, fragments.priority)
+    priority = fragments.updated(run.anchor_fragments, priority=0).priority
     row, position = np.array(family.rows)[family.sequence_of] + 1, family.position_of + 1
     for number, at in enumerate(np.lexsort((-fragments.priority, fragments.round)), 1):
         one, other = sorted((fragments.first[at], fragments.second[at]), key=lambda site: row[site])

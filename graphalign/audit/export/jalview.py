@@ -74,7 +74,7 @@ def _features(run: Run, kind: str, words: str, scores: Doubles, chosen: Flags) -
     """A site that was aligned as a codon covers three of Jalview's positions."""
     family, step = run.family, letters_per_site(run.family)
     for row, sequence in enumerate(family.in_input_order):
-        sites, first = family.sites_of(sequence), _first_number(family.given[row].name)
+        sites, first = family.sites_of(sequence), _first_number(family.input_records[row].name)
         for position in np.flatnonzero(chosen[sites]):
             score, start = f"{scores[sites][position]:.3f}", first + step * position
             place = f"ID_NOT_SPECIFIED\t{row}\t{start}\t{start + step - 1}"

@@ -5,8 +5,8 @@ from typing import Any
 
 from graphalign.audit.export import sheets
 from graphalign.audit.export.sheets import properties_of
-from graphalign.extras import require_extra
 from graphalign.model.run import Run
+from graphalign.runtime.extras import require_extra
 
 Link = tuple[Any, str, Any, dict[str, Any]]  # start, type, end, properties
 

@@ -111,7 +111,7 @@ def decisions(run: Run) -> Sheet:
         "id": _ids(table),
         "action": _words(action.name.lower() for action in Action)[table.action],
         "subject": _from_one(table.subject),
-        "round": table.round,
+        "round": table.stored()["round"],
         **_end(run, "source", table.source),
         **_end(run, "sink", table.sink),
         "cost": costs_of(table),
@@ -146,7 +146,7 @@ def _end(run: Run, role: str, site: Integers) -> Sheet:
 
 
 def _names(run: Run) -> NDArray[Any]:
-    return _words(unique_names(run.family.given))[list(run.family.rows)]
+    return _words(unique_names(run.family.input_records))[list(run.family.rows)]
 
 
 def _words(words: Iterable[str]) -> NDArray[Any]:

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphalign.audit import appearance
-from graphalign.audit.explain.coverage import NEVER_BANDED, bands_of
 from graphalign.audit.explain.optima import phrases
 from graphalign.model.alignment import width_of
 from graphalign.model.arrays import UNIT
 from graphalign.model.decisions import Action
-from graphalign.model.graph import ANCHOR_ROUND, EVIDENCE_ROUND, Comparisons, Fate
+from graphalign.model.graph import EVIDENCE_ROUND, Fate
 from graphalign.model.history import banned_sites, joins_of, sites_of_pair
 from graphalign.model.names import unique_names
 from graphalign.model.placement import shown_confidence
@@ -26,7 +25,7 @@ _DERIVED = {("edges", "decision")}  # the effects say the same
 
 def packed(run: Run) -> dict[str, Any]:
     family = run.family
-    names = unique_names(family.given)
+    names = unique_names(family.input_records)
     return {
         "names": [printable(names[row]) for row in family.rows],
         "letters": family.letters.upper(),
@@ -57,21 +56,20 @@ def packed(run: Run) -> dict[str, Any]:
 
 def _tables(run: Run) -> dict[str, dict[str, NDArray[Any]]]:
     """Return the run's own tables, and what the page cannot work out from them."""
-    tables = {table: getattr(run, table).columns() for table in TABLES}
+    tables = {table: getattr(run, table).stored() for table in TABLES}
     for table, name in _UNUSED | _DERIVED:
         del tables[table][name]
     return tables | {
         "joins": {"edge": joins_of(run)},
         "nodes": {"of": run.contraction.node},
         "shown": {"confidence": shown_confidence(run)},
-        "bands": bands_of(run, Comparisons() if run.optimum else run.compared_pairs),
     }
 
 
 def _optimum(run: Run) -> dict[str, Any] | None:
     if run.optimum is None:
         return None
-    cause, cost = map(printable, phrases(run, run.optimum))
+    cause, cost = map(printable, phrases(run))
     return {"cause": cause, "cost": cost, "links": run.optimum.links}
 
 
@@ -79,10 +77,9 @@ def constants(run: Run) -> dict[str, Any]:
     """What the page's scripts must not spell out for themselves."""
     return {
         "UNIT": UNIT,
-        "ANCHOR_ROUND": ANCHOR_ROUND,
+        "ANCHOR_ROUND": 0,
         "EVIDENCE_ROUND": EVIDENCE_ROUND,
         "LEAST_CONFIDENCE": round(run.settings.min_confidence * UNIT),
-        "NEVER_BANDED": NEVER_BANDED,
         "Fate": {fate.name: fate.value for fate in Fate},
         "Action": {action.name: action.value for action in Action},
         "FATE_NAMES": [fate.name.lower() for fate in Fate],

@@ -7,6 +7,7 @@ import numpy as np
 
 from graphalign.audit.appearance import FATE_COLOURS, marked_fate
 from graphalign.audit.labels import Labels, amount
+from graphalign.methods import METHODS_USING, method_of
 from graphalign.model.alignment import is_aligned, width_of
 from graphalign.model.arrays import UNIT
 from graphalign.model.decisions import Action
@@ -15,7 +16,6 @@ from graphalign.model.outcome import Outcome
 from graphalign.model.placement import shown_confidence
 from graphalign.model.records import printable
 from graphalign.model.run import Run
-from graphalign.model.settings import METHODS_USING
 
 DECISIONS_LISTED = 12
 _AGAINST_EVIDENCE = (Action.CUT, Action.DROP, Action.REFUSAL, Action.BAN, Action.MOVE)
@@ -35,7 +35,7 @@ class Listed(NamedTuple):
 def summary_of(run: Run) -> dict[str, Any]:
     counts = np.bincount(run.edges.fate, minlength=len(Fate))
     confidence = shown_confidence(run)
-    outcome = run.optimum and Outcome.of(run, run.optimum)
+    outcome = method_of(run).outcome(run)
     graph = {"edges": f"{len(run.edges):,}", "decisions": f"{len(run.decisions):,}"}
     return {
         "optimum": outcome and _optimum(outcome),
@@ -98,7 +98,7 @@ def _settings(run: Run) -> dict[str, str]:
     values |= {"given": ", and ".join(sizes) or None}
     if run.optimum:
         values |= {"gap_open": run.optimum.gap_open, "gap_extend": run.optimum.gap_extend}
-    unused = {name for name, users in METHODS_USING.items() if run.settings.method not in users}
+    unused = METHODS_USING.keys() - method_of(run).options
     return {
         name.replace("_", " "): _in_words(value)
         for name, value in values.items()

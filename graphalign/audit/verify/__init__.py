@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from graphalign.audit.verify import completion, crossings, cuts, fates, optima, result
 from graphalign.audit.verify.replay import Replay
+from graphalign.methods import method_of
 from graphalign.model.run import COMPLETE, NEW, Run
 
 FAULTS_NAMED = 10
@@ -18,62 +19,42 @@ class Check(NamedTuple):
 
 
 class _Claim(NamedTuple):
-    name: str
     text: str
     faults: Callable[[Replay], Iterator[str]]
-    stage: str  # after which it can be made
-    needs_graph: bool = False
-    needs_given: bool = False
+    stage: str = COMPLETE  # after which it can be made
 
 
-_COLUMNS = _Claim("columns", "the groups give the stored alignment", result.column_faults, COMPLETE)
-_CLAIMS = (
-    _Claim("fates", "each edge has the one fate that its decisions give it", fates.faults, NEW),
-    _Claim(
-        "components", "the edges give the components", cuts.component_faults, "components", True
-    ),
-    _Claim("cuts", "each cut separates two sites of one sequence", cuts.side_faults, "cuts", True),
-    _Claim("flows", "each cut weighs as much as the maximum flow", cuts.flow_faults, "cuts", True),
-    _Claim(
-        "candidates",
+# A method's `checks` name those that hold for its runs.
+_CLAIMS = {
+    "fates": _Claim("each edge has the one fate that its decisions give it", fates.faults, NEW),
+    "components": _Claim("the edges give the components", cuts.component_faults, "components"),
+    "cuts": _Claim("each cut separates two sites of one sequence", cuts.side_faults, "cuts"),
+    "flows": _Claim("each cut weighs as much as the maximum flow", cuts.flow_faults, "cuts"),
+    "candidates": _Claim(
         "the cuts leave the candidate columns, in their order",
         crossings.candidate_faults,
         "successions",
-        True,
     ),
-    _Claim("breaks", "each cycle is real, and none is left", crossings.break_faults, "paths", True),
-    _Claim("drops", "each sequence keeps a longest path", crossings.drop_faults, "paths", True),
-    _Claim("joins", "the accepted edges give the groups", completion.join_faults, COMPLETE),
-    _Claim("refusals", "each refusal and ban is real", completion.refusal_faults, COMPLETE),
-    _Claim("moves", "the moves account for every later change", result.move_faults, COMPLETE),
-    _COLUMNS,
-    _Claim(
-        "given",
-        "the given columns are whole, apart and in order",
-        result.given_faults,
-        COMPLETE,
-        needs_given=True,
-    ),
-)
-_COST = _Claim("cost", "the alignment has the stated cost", optima.cost_faults, COMPLETE)
-_LINKS = _Claim("links", "each branch's pair is aligned optimally", optima.link_faults, COMPLETE)
-_BOUND = _Claim("bound", "the pairs give the centre and the bound", optima.bound_faults, COMPLETE)
-_CLASSIC_CLAIMS = {
-    "exact": (_COLUMNS, _COST),
-    "star": (_COLUMNS, _COST, _LINKS, _BOUND),
-    "tree": (_COLUMNS, _COST, _LINKS),
+    "breaks": _Claim("each cycle is real, and none is left", crossings.break_faults, "paths"),
+    "drops": _Claim("each sequence keeps a longest path", crossings.drop_faults, "paths"),
+    "joins": _Claim("the accepted edges give the groups", completion.join_faults),
+    "refusals": _Claim("each refusal and ban is real", completion.refusal_faults),
+    "moves": _Claim("the moves account for every later change", result.move_faults),
+    "columns": _Claim("the groups give the stored alignment", result.column_faults),
+    "given": _Claim("the given columns are whole, apart and in order", result.given_faults),
+    "cost": _Claim("the alignment has the stated cost", optima.cost_faults),
+    "links": _Claim("each branch's pair is aligned optimally", optima.link_faults),
+    "bound": _Claim("the pairs give the centre and the bound", optima.bound_faults),
 }
 
 
 def verify(run: Run) -> list[Check]:
     """Check all that a run has reached. Stop at a check that fails: later ones rest on it."""
     replay, checks = Replay(run), []
-    for claim in _CLASSIC_CLAIMS[run.settings.method] if run.optimum else _CLAIMS:
-        if claim.needs_given and not run.constraints.given:
-            continue
-        if run.has_passed(claim.stage) and (replay.resolves_graph or not claim.needs_graph):
+    for name in method_of(run).checks_of(run):
+        if run.has_passed((claim := _CLAIMS[name]).stage):
             faults = tuple(islice(claim.faults(replay), FAULTS_NAMED))
-            checks.append(Check(claim.name, claim.text, faults))
+            checks.append(Check(name, claim.text, faults))
             if faults:
                 break
     return checks

@@ -8,11 +8,11 @@ from scipy.sparse import csgraph
 from graphalign.audit.verify.replay import Replay, where
 from graphalign.audit.walks import matrix_of
 from graphalign.errors import InputError
-from graphalign.memory import available_memory
 from graphalign.model.arrays import NONE, Flags, Ids, Integers, spans
 from graphalign.model.family import Family
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
 from graphalign.model.history import banned_sites
+from graphalign.runtime.memory import available_memory
 
 
 class Order:

@@ -85,7 +85,7 @@ def _breaks_off_cycles(replay: Replay, broken: Successions) -> Iterator[str]:
 
 def _needless_threshold(replay: Replay, decision: int) -> Iterator[str]:
     """A threshold of 0 stands for the hybrid's ranking, of which only the need can be checked."""
-    graph, threshold = replay.run.successions, replay.run.decisions.round[decision]
+    graph, threshold = replay.run.successions, replay.run.decisions.threshold[decision]
     if not _has_cycle(replay, graph.take(graph.weight >= threshold)):
         yield f"break {decision + 1} goes further than any cycle demands"
     if threshold and not np.array_equal(graph.weight <= threshold, graph.broken_by == decision):

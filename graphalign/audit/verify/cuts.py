@@ -23,7 +23,7 @@ def side_faults(replay: Replay) -> Iterator[str]:
     if misfits := list(_misfits(replay, cuts)):
         yield from misfits
         return
-    level_of = replay.run.decisions.round
+    level_of = replay.run.decisions.level
     for level in np.unique(level_of[cuts]).tolist():
         yield from _undo_level(replay, level, cuts[level_of[cuts] == level])
 
@@ -43,12 +43,12 @@ def _misfits(replay: Replay, cuts: Integers) -> Iterator[str]:
         yield f"the terminals of cut {cut + 1} are not two sites of one sequence"
     for cut in cuts[table.subject != run.sites.component[table.source]]:
         yield f"cut {cut + 1} names the wrong component"
-    for cut in cuts[1:][np.diff(table.subject.astype(np.int64) << 32 | table.round) < 0]:
+    for cut in cuts[1:][np.diff(table.subject.astype(np.int64) << 32 | table.level) < 0]:
         yield f"cut {cut + 1} is out of order"
     for cut in cuts[table.cost >= ANCHOR_WEIGHT]:
         yield f"cut {cut + 1} weighs as much as an anchor"
     removed = np.flatnonzero(replay.cut_by != NONE)
-    early = run.edges.level[removed] >= run.decisions.round[replay.cut_by[removed]]
+    early = run.edges.level[removed] >= run.decisions.level[replay.cut_by[removed]]
     for edge in removed[early | ~replay.in_play[removed]]:
         yield f"cut {replay.cut_by[edge] + 1} removes {replay.edge(edge)} before it was brought in"
 
@@ -56,7 +56,7 @@ def _misfits(replay: Replay, cuts: Integers) -> Iterator[str]:
 def _undo_level(replay: Replay, level: int, cuts: Integers) -> Iterator[str]:
     """Put the cuts back from last to first. Each must join its two sides, and nothing else."""
     run = replay.run
-    gone = (replay.cut_by != NONE) & (run.decisions.round[replay.cut_by] <= level)
+    gone = (replay.cut_by != NONE) & (run.decisions.level[replay.cut_by] <= level)
     piece = replay.groups(replay.in_play & (run.edges.level < level) & ~gone)
     size, pieces = np.bincount(piece).tolist(), DisjointSet(np.unique(piece).tolist())
     first, second = (piece[end[run.effects.edge]] for end in (run.edges.first, run.edges.second))

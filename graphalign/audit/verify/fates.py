@@ -29,7 +29,7 @@ def faults(replay: Replay) -> Iterator[str]:
     yield from _wrong_costs(replay)
     if not replay.resolves_graph:
         for decision in where(replay.run.decisions.action <= Action.DROP):
-            yield f"{replay.decision(decision)} has no place in the dialign method"
+            yield f"{replay.decision(decision)} has no place in a method without cuts"
 
 
 def _edges_off_their_fragments(replay: Replay) -> Iterator[str]:

@@ -71,7 +71,7 @@ def _flows(arcs: _Arcs, decisions: Decisions, cuts: Longs, explored: Longs) -> t
     arc = spans(arcs.starts[site], arcs.degree[site])
     owner = np.repeat(np.arange(len(explored)), arcs.degree[site])
     cut = explored[owner] >> 32
-    present = (arcs.level[arc] < decisions.round[cut]) & (arcs.last_cut[arc] >= cut)
+    present = (arcs.level[arc] < decisions.level[cut]) & (arcs.last_cut[arc] >= cut)
     arc, owner, cut = arc[present], owner[present], cut[present]
     keys = np.concatenate([explored, cut << 32 | arcs.head[arc]])
     nodes, node = np.unique(keys, return_inverse=True)

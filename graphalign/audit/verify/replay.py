@@ -6,9 +6,10 @@ import numpy as np
 
 from graphalign.audit.labels import Labels
 from graphalign.audit.walks import groups_from
+from graphalign.methods import method_of
 from graphalign.model.arrays import NONE, Codes, Flags, Ids, Integers, Longs
 from graphalign.model.decisions import Action
-from graphalign.model.graph import ANCHOR_ROUND, Fate
+from graphalign.model.graph import Fate
 from graphalign.model.run import Run
 
 
@@ -16,7 +17,8 @@ class Replay:
     def __init__(self, run: Run) -> None:
         self.run, self.labels = run, Labels(run)
         self.sequence_of = run.family.distinct.sequence_of
-        self.resolves_graph = run.settings.method != "dialign"
+        self.resolves_graph = "cuts" in method_of(run).checks
+        self.is_anchor = run.edges.is_anchor
 
     def decisions_of(self, action: Action) -> Longs:
         return np.flatnonzero(self.run.decisions.action == action)
@@ -27,10 +29,6 @@ class Replay:
         decision = np.full(len(self.run.edges), NONE, np.int32)
         decision[effects.edge] = effects.decision
         return decision
-
-    @cached_property
-    def is_anchor(self) -> Flags:
-        return np.asarray(self.run.fragments.round[self.run.edges.fragment] == ANCHOR_ROUND)
 
     @cached_property
     def turned_down_by(self) -> Ids:

@@ -7,7 +7,7 @@ import numpy as np
 from graphalign.audit.verify.replay import Replay, where
 from graphalign.model.alignment import given_columns
 from graphalign.model.arrays import NONE, UNIT, lowest_members
-from graphalign.model.decisions import REALIGNED, TOO_DOUBTFUL, Action
+from graphalign.model.decisions import Action, Cause
 from graphalign.model.graph import Fate
 from graphalign.model.history import banned_sites, sites_of_pair
 
@@ -36,9 +36,9 @@ def _misfit_moves(replay: Replay) -> Iterator[str]:
     )
     for decision in np.unique(move[~alike | (run.decisions.subject[move] != leader)]):
         yield f"the sites of {replay.decision(decision)} are not the set that it names"
-    for decision in moves[~np.isin(run.decisions.round[moves], (REALIGNED, TOO_DOUBTFUL))]:
+    for decision in moves[~np.isin(run.decisions.cause[moves], list(Cause))]:
         yield f"move {decision + 1} gives no reason"
-    doubted = moved[run.decisions.round[move] == TOO_DOUBTFUL]
+    doubted = moved[run.decisions.cause[move] == Cause.TOO_DOUBTFUL]
     confident = sites.confidence[doubted] >= run.settings.min_confidence * UNIT
     for site in doubted[confident | (np.bincount(sites.group)[sites.group[doubted]] > 1)]:
         yield f"{replay.site(site)} is called too doubtful, but is confident or still aligned"

@@ -10,6 +10,7 @@ from graphalign.cli.messages import progress_bar, say
 from graphalign.cli.options import PATH, method_options, naming_methods, output_options, run_options
 from graphalign.cli.startup import load_numba, prepare_worker
 from graphalign.errors import InputError, UsageError
+from graphalign.methods import require_graph
 
 if TYPE_CHECKING:
     from graphalign.pipeline.batch.inputs import Inputs
@@ -94,16 +95,16 @@ def _request(
         raise UsageError("a stopped run must be kept somewhere; add --save or --neo4j")
     request = Request.of(**options)
     if stop_after:
-        request.settings.require_graph("--stop-after")
+        require_graph(request.settings.method, "--stop-after")
     if delivery.choices.keep_length:
         request.require_old_alignment()
     return request
 
 
 def _align_batch(job: "Job", inputs: "Inputs", threads: int | None, scheduler: str | None) -> None:
-    from graphalign.cluster import connected
     from graphalign.pipeline.batch.runner import run_batch
-    from graphalign.workers import Workers
+    from graphalign.runtime.cluster import connected
+    from graphalign.runtime.workers import Workers
 
     with connected(scheduler) as cluster, progress_bar() as progress:
         workers = Workers.of(threads or (1 if cluster else None), progress, cluster)

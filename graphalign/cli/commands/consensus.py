@@ -8,7 +8,7 @@ from graphalign.cli.messages import progress_bar
 from graphalign.cli.options import PATH, centre_options, gap_options, scoring_options, type_option
 from graphalign.cli.startup import load_numba
 from graphalign.cli.tables import json_option, print_fields, print_json
-from graphalign.model.numbers import plain_number
+from graphalign.model.records import plain_number
 
 # The consensus error is that of the centre string, which its bare name would not suggest.
 _LABELS = {"consensus_error": "centre's consensus error"}
@@ -28,8 +28,8 @@ def consensus(alignment: str, as_json: bool, **options: Any) -> None:
     to all, and stands in for the Steiner string. Unaligned sequences have only a centre.
     """
     load_numba()
-    from graphalign.pipeline.classic.consensus import ConsensusRequest
-    from graphalign.workers import Workers
+    from graphalign.classic.commands.consensus import ConsensusRequest
+    from graphalign.runtime.workers import Workers
 
     request = ConsensusRequest.of(**options)
     with progress_bar() as progress:

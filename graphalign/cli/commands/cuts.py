@@ -5,6 +5,7 @@ import click
 from graphalign.cli.messages import say
 from graphalign.cli.tables import json_option, print_json, print_table, print_tsv
 from graphalign.errors import UsageError
+from graphalign.methods import method_of
 
 KINDS = ("cut", "break", "drop", "refusal", "restore", "ban", "move")
 TABLE_ROWS = 30
@@ -56,7 +57,7 @@ def cuts(
         (print_json if as_json else print_table)(rows)
     if len(rows) < len(chosen):
         say(f"these are {len(rows)} of {len(chosen)} decisions; --limit 0 lists all")
-    elif state.settings.is_classic:
+    elif not method_of(state).has_graph:
         say(f"the method {state.settings.method} optimises a cost, and takes no decisions")
     elif not rows:
         say(f"none of the run's {len(state.decisions)} decisions matches")

@@ -100,7 +100,7 @@ def push(file: str, name: str | None) -> None:
 @db.command()
 @click.argument("run")
 @click.option("-o", "--output", metavar="FILE", required=True, help="The .galign file to write.")
-def pull(run: str, output: str) -> None:
+def offer(run: str, output: str) -> None:
     """Copy a run from the database into a .galign file."""
     from graphalign.formats.misnaming import spare_sequences
     from graphalign.formats.output import require_writable

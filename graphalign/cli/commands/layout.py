@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
+from graphalign.classic.commands.choices import LAYOUT_METHODS, MIN_IDENTITY, MIN_OVERLAP
 from graphalign.cli.messages import progress_bar
 from graphalign.cli.options import PATH, gap_options, scoring_options, threads_option, type_option
 from graphalign.cli.startup import load_numba
 from graphalign.cli.tables import json_option, print_json, print_table
-from graphalign.model.classic_choices import LAYOUT_METHODS, MIN_IDENTITY, MIN_OVERLAP
 
 
 @click.command(context_settings={"show_default": True})
@@ -49,11 +49,11 @@ def layout(
     offset is the number of the consensus's letters before it.
     """
     from graphalign.formats.output import leaves_standard_output, write_text
-    from graphalign.workers import Workers
+    from graphalign.runtime.workers import Workers
 
     load_numba()
-    from graphalign.formats.contig_files import format_contigs, format_overlaps
-    from graphalign.pipeline.classic.layout import LayoutRequest
+    from graphalign.classic.commands.contig_files import format_contigs, format_overlaps
+    from graphalign.classic.commands.layout import LayoutRequest
 
     request = LayoutRequest.of(**options)
     reports = leaves_standard_output(output, overlaps, needed=as_json)

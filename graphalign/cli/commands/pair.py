@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
+from graphalign.classic.commands.choices import MODES
 from graphalign.cli.options import PATH, gap_options, scoring_options, type_option
 from graphalign.cli.startup import load_numba
 from graphalign.cli.tables import json_option, print_json
 from graphalign.errors import UsageError
 from graphalign.formats.choices import EXTENSIONS
-from graphalign.model.classic_choices import MODES
 
 
 def _point(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int] | None:
@@ -75,8 +75,8 @@ def pair(
     from graphalign.formats.output import leaves_standard_output, write_text
 
     load_numba()
-    from graphalign.formats.pair_files import format_scores, pair_format, write_pair
-    from graphalign.pipeline.classic.pair import PairRequest
+    from graphalign.classic.commands.pair import PairRequest
+    from graphalign.classic.commands.pair_files import format_scores, pair_format, write_pair
 
     request, name = PairRequest.of(**options), pair_format(output, file_format)
     output = output or ("-" if file_format else None)

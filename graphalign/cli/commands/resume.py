@@ -28,8 +28,8 @@ def resume(
     from graphalign.cli.blocks import show_blocks
     from graphalign.formats.output import real_path
     from graphalign.pipeline.execution import Resumption, resumed
+    from graphalign.runtime.workers import Workers
     from graphalign.store.locate import is_file
-    from graphalign.workers import Workers
 
     delivery.check()
     choices = delivery.choices

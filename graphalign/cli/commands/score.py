@@ -15,7 +15,7 @@ from graphalign.cli.options import (
 )
 from graphalign.cli.startup import load_numba
 from graphalign.cli.tables import json_option, print_json, print_table
-from graphalign.model.numbers import plain_number
+from graphalign.model.records import plain_number
 
 
 @click.command()
@@ -34,8 +34,8 @@ def score(alignment: str, as_json: bool, **options: Any) -> None:
     the tree cost, and the fixed-tree cost if the inner nodes are sequences too.
     """
     load_numba()
-    from graphalign.pipeline.classic.score import ScoreRequest
-    from graphalign.workers import Workers
+    from graphalign.classic.commands.score import ScoreRequest
+    from graphalign.runtime.workers import Workers
 
     with progress_bar() as progress:
         scores = ScoreRequest.of(**options).score(alignment, Workers.of(progress=progress))

@@ -4,6 +4,7 @@ import click
 
 from graphalign.cli.tables import json_option, print_json, print_table
 from graphalign.errors import InputError
+from graphalign.methods import method_of
 from graphalign.model.records import printable
 
 
@@ -36,7 +37,7 @@ def verify(run: str, as_json: bool) -> None:
             ]
         )
         sound = f"All {len(state.decisions)} decisions on {len(state.edges)} edges hold."
-        if state.settings.is_classic:
+        if not method_of(state).has_graph:
             sound = f"All checks hold. The method {state.settings.method} takes no decisions."
         click.echo("\n".join(["", *map(printable, faults or [sound])]))
     if faults:

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING
 
 from graphalign.model.records import readable
 from graphalign.model.run import Run
-from graphalign.pipeline.context import Context
-from graphalign.pipeline.execution import run_stem
-from graphalign.pipeline.methods import advance
+from graphalign.model.stage import Context
+from graphalign.pipeline.execution import advance, run_stem
+from graphalign.runtime.workers import Workers
 from graphalign.store import locate
 from graphalign.store.queries import cypher
-from graphalign.workers import Workers
 
 if TYPE_CHECKING:
     from graphalign.store.connection import Connection

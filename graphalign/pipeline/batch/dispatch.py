@@ -8,13 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from graphalign.cluster import Cluster
+from graphalign.methods import method_named
 from graphalign.model.arrays import batches
 from graphalign.pipeline.batch.job import Job, Report
 from graphalign.pipeline.execution import in_memory
 from graphalign.pipeline.request import Request
-from graphalign.processes import Processes, Setup
-from graphalign.workers import Pool, Workers
+from graphalign.runtime.cluster import Cluster
+from graphalign.runtime.processes import Processes, Setup
+from graphalign.runtime.workers import Pool, Workers
 
 Reports = Generator[tuple[str, Report], None, None]
 
@@ -58,7 +59,9 @@ def reports_from(pool: Pool, job: Job, tasks: Sequence[Sequence[str]]) -> Report
 def _rehearse(job: Job) -> None:
     """Fill the kernel cache while the workers start, and not while they wait for each other."""
     settings = job.request.settings
-    if not settings.is_classic:  # those have few kernels, and report on every family
+    if method_named(
+        settings.method
+    ).has_graph:  # the others have few kernels, and report on every family
         run = Request.of(method=settings.method).new_run(_REHEARSAL)
         in_memory(run, Workers(), job.stop_after)
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from graphalign.errors import GraphalignError, InputError, ServerLostError, ServiceError
-from graphalign.fingerprints import code_fingerprint, file_fingerprint, fingerprint
 from graphalign.formats.output import real_path
 from graphalign.formats.text import Snapshot
 from graphalign.model.run import Run
@@ -18,8 +17,9 @@ from graphalign.pipeline.batch.notes import Note, collected_notes
 from graphalign.pipeline.delivery import Delivery, stem_of
 from graphalign.pipeline.execution import in_memory
 from graphalign.pipeline.request import Request
+from graphalign.runtime.fingerprints import code_fingerprint, file_fingerprint, fingerprint
+from graphalign.runtime.workers import Workers
 from graphalign.store import locate, runfile
-from graphalign.workers import Workers
 
 
 class Report(NamedTuple):
@@ -62,7 +62,7 @@ class Job:
         Pins and bans that were put in a saved run since do not make it out of date.
         """
         try:
-            if receipt.given != self._given(Snapshot.of(source)):
+            if receipt.inputs != self._fingerprint_of(Snapshot.of(source)):
                 return False
         except InputError:
             return False
@@ -72,9 +72,9 @@ class Job:
             written[-1] = runfile.uncurated_fingerprint(delivery.save)  # the run comes last
         return written == receipt.written
 
-    def mark_of(self, stem: str, given: str) -> str:
+    def mark_of(self, stem: str, inputs: str) -> str:
         """Tell the run of this family in this folder from all others in Neo4j."""
-        return fingerprint(stem, given, str(real_path(self.folder)))
+        return fingerprint(stem, inputs, str(real_path(self.folder)))
 
     def _report(self, source: str) -> Report:
         with collected_notes() as notes:
@@ -97,12 +97,12 @@ class Job:
         delivery.check()
         # It is read once, so the receipt is for what was aligned even if the file changes.
         content = Snapshot.of(source, self.base)
-        given = self._given(content)
-        run, name = self._advanced(self.request.new_run(content), stem_of(source), given)
+        inputs = self._fingerprint_of(content)
+        run, name = self._advanced(self.request.new_run(content), stem_of(source), inputs)
         delivery.deliver(run)
         return Receipt(
             output=self.folders.name_for(stem_of(source)),
-            given=given,
+            inputs=inputs,
             written=self._written(delivery, run.is_complete),
             is_complete=run.is_complete,
             sequences=len(run.family),
@@ -110,13 +110,13 @@ class Job:
             warnings=". ".join(note.text for note in notes if note.level >= logging.WARNING),
         )
 
-    def _advanced(self, run: Run, stem: str, given: str) -> tuple[Run, str]:
+    def _advanced(self, run: Run, stem: str, inputs: str) -> tuple[Run, str]:
         workers = Workers(self.threads)
         if not self.neo4j:
             return in_memory(run, workers, self.stop_after), ""
-        return once_in_neo4j(run, stem, self.mark_of(stem, given), workers, self.stop_after)
+        return once_in_neo4j(run, stem, self.mark_of(stem, inputs), workers, self.stop_after)
 
-    def _given(self, content: Snapshot) -> str:
+    def _fingerprint_of(self, content: Snapshot) -> str:
         return fingerprint(self._options, content.digest)
 
     @cached_property

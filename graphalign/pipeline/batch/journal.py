@@ -17,7 +17,7 @@ JOURNAL = ".graphalign-journal"
 
 class Receipt(NamedTuple):
     output: str  # the name of the alignment's file
-    given: str  # a fingerprint of all that decides the results
+    inputs: str  # a fingerprint of all that decides the results
     written: list[str | None]  # a fingerprint of each file
     is_complete: bool
     sequences: int

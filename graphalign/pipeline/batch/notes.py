@@ -19,7 +19,7 @@ class _Collector(logging.Handler):
         self._thread = threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread and record.name != "graphalign.jit":
+        if record.thread == self._thread and record.name != "graphalign.runtime.jit":
             self.notes.append(Note(record.levelno, record.getMessage()))
 
 

@@ -6,7 +6,6 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from graphalign.cluster import Cluster
 from graphalign.errors import InputError
 from graphalign.formats.misnaming import is_named_as_sequences
 from graphalign.formats.output import is_stream
@@ -25,10 +24,11 @@ from graphalign.pipeline.batch.job import Job, Report
 from graphalign.pipeline.batch.journal import Journal, opened_journal
 from graphalign.pipeline.batch.summary import Summary, naming
 from graphalign.pipeline.delivery import stem_of
-from graphalign.processes import Setup
+from graphalign.runtime.cluster import Cluster
+from graphalign.runtime.processes import Setup
+from graphalign.runtime.workers import Workers
 from graphalign.store import runfile
 from graphalign.store.replacing import keep_curated
-from graphalign.workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -93,7 +93,7 @@ def _kept(
         receipt = journal.receipts.get(job.folders.name_for(stem))
         if receipt is None or not job.has_done(source, receipt):
             continue
-        if not job.neo4j or marks.get(receipt.run) == job.mark_of(stem, receipt.given):
+        if not job.neo4j or marks.get(receipt.run) == job.mark_of(stem, receipt.inputs):
             kept[source] = Report(receipt)
     return kept
 

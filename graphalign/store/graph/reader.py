@@ -12,19 +12,23 @@ import numpy as np
 from graphalign.errors import InputError
 from graphalign.model.arrays import NONE, blank
 from graphalign.model.constraints import Constraints, Pair
-from graphalign.model.graph import ANCHOR_ROUND, Fate
-from graphalign.model.invariants import first_fault
+from graphalign.model.graph import Fate
 from graphalign.model.run import COMPLETE, TABLES, Run
 from graphalign.store.connection import Connection, Row
 from graphalign.store.graph.catalogue import header_of
 from graphalign.store.graph.schema import CODES, Columns, effects_of, from_stored
-from graphalign.store.manifest import MALFORMED, describe, run_from
+from graphalign.store.manifest import MALFORMED, describe, run_from, sound, upgraded
 from graphalign.store.queries import cypher
 
 PAGE = 2_000
 
 # Edges are paged by their first site, and successions by their source.
-_PAGED_BY = {"comparisons": "sequences", "edges": "sites", "successions": "candidates"}
+_PAGED_BY = {
+    "comparisons": "sequences",
+    "bands": "sequences",
+    "edges": "sites",
+    "successions": "candidates",
+}
 _LISTS = ("edges", "fates")  # of a decision
 
 
@@ -35,7 +39,7 @@ class DamagedRunError(InputError):
 def read_as_stored(connection: Connection, header: Row) -> Run:
     """Read the committed rows as they stand, which an unfinished stage may have altered."""
     name = header["graphalign_run"]
-    counts = json.loads(header["rows"]) | {"sequences": header["sequences"]}
+    counts = {"bands": 0} | json.loads(header["rows"]) | {"sequences": header["sequences"]}
     stored = {t: _columns(connection, name, t, counts) for t in TABLES if t != "effects"}
     tables: dict[str, Any] = {t: from_stored(TABLES[t], columns) for t, columns in stored.items()}
     return run_from(
@@ -83,11 +87,8 @@ def read_run(connection: Connection, header: Row) -> Run:
 def settled(run: Run, mid_stage: bool) -> Run:
     if not len(run.sites):
         run = replace(run, sites=Run.new(run.family, run.settings, run.constraints).sites)
-    if mid_stage:
-        run = _without_unfinished_stage(run)
-    if fault := first_fault(run):
-        raise ValueError(fault)
-    return run
+    run = upgraded(run)
+    return sound(_without_unfinished_stage(run) if mid_stage else run)
 
 
 @contextmanager
@@ -148,7 +149,7 @@ def _without_unfinished_stage(run: Run) -> Run:
     fate[run.effects.edge], decision[run.effects.edge] = run.effects.fate, run.effects.decision
     edges = run.edges.having(fate=fate, decision=decision)
     if not run.has_passed("completion"):
-        edges = edges.updated(run.fragments.round[edges.fragment] != ANCHOR_ROUND, turn=NONE)
+        edges = edges.updated(~edges.is_anchor, turn=NONE)
 
     def cleared(table: Any, **set_by: str) -> Any:
         early = [column for column, stage in set_by.items() if not run.has_passed(stage)]

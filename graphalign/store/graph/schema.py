@@ -17,7 +17,7 @@ from graphalign.model.table import Table
 from graphalign.store.connection import Connection
 from graphalign.store.queries import cypher
 
-VERSION = 2  # each only adds to the one before, so one reader serves all
+VERSION = 3  # each only adds to the one before, so one reader serves all
 DELETING = "deleting"
 
 EDGE_TYPES = ["INCIDENT" if fate == Fate.KEPT else fate.name for fate in Fate]
@@ -46,13 +46,13 @@ def to_stored(table: Table) -> Columns:
     kinds = table.kinds()
     return {
         name: values + 1 if kinds[name].counts_from_zero else values
-        for name, values in table.columns().items()
+        for name, values in table.stored().items()
     }
 
 
 def from_stored(table: type[Table], columns: Columns) -> Table:
-    kinds = table.kinds().items()
-    return table.of(**{name: columns[name] - kind.counts_from_zero for name, kind in kinds})
+    kinds = table.stored_kinds().items()
+    return table.from_stored({name: columns[name] - kind.counts_from_zero for name, kind in kinds})
 
 
 def effects_of(decisions: Mapping[str, Any]) -> Effects:

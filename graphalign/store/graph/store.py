@@ -13,6 +13,7 @@ from graphalign.model.graph import Sites
 from graphalign.model.names import unique_names
 from graphalign.model.records import readable
 from graphalign.model.run import TABLES, Run
+from graphalign.runtime.workers import Progress, no_progress
 from graphalign.store.connection import Connection, DuplicateError, Row
 from graphalign.store.graph.catalogue import delete_beyond, header_of, write_curation
 from graphalign.store.graph.reader import checked, read_as_stored, settled
@@ -22,7 +23,6 @@ from graphalign.store.locate import is_file
 from graphalign.store.manifest import manifest_of, sequences_of
 from graphalign.store.queries import cypher
 from graphalign.store.runfile import SUFFIX
-from graphalign.workers import Progress, no_progress
 
 LONGEST_NAME = 200
 
@@ -166,7 +166,7 @@ def _header(run: Run) -> Row:
 
 def _sequence_nodes(run: Run) -> list[Row]:
     family = run.family
-    names = unique_names(family.given)
+    names = unique_names(family.input_records)
     given = {row: number + 1 for row, (number, _) in run.constraints.gapping.items()}
     return [
         {

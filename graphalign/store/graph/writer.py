@@ -4,15 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphalign.errors import ServiceError
 from graphalign.model.arrays import NONE, Integers
 from graphalign.model.graph import Edges, Fragments
 from graphalign.model.run import Run
 from graphalign.model.table import Table
+from graphalign.runtime.workers import Progress, Workers
 from graphalign.store.connection import BatchTooLargeError, Row
 from graphalign.store.graph.schema import DECISION_LABELS, EDGE_TYPES, Columns, to_stored
-from graphalign.workers import Progress, Workers
 
 LANES = 2
 BATCH = 15_000
@@ -28,6 +29,7 @@ class Writer:
     def write(self, old: Run, new: Run) -> None:
         self._sites(old, new)
         self._rows("add-comparisons", new.comparisons, _added(old.comparisons, new.comparisons))
+        self._bands(old, new)
         self._links("add-fragments", new, new.fragments, _added(old.fragments, new.fragments))
         self._links("add-edges", new, new.edges, _added(old.edges, new.edges))
         self._links("set-edges", new, new.edges, _changed(old.edges, new.edges))
@@ -50,6 +52,14 @@ class Writer:
         changed = _changed(before, new.sites, "candidate", "dropped_by")
         rows = np.flatnonzero(np.isin(family.original_site, changed))
         self._rows("set-sites", new.sites.take(family.original_site), rows)
+
+    def _bands(self, old: Run, new: Run) -> None:
+        """Each sequence holds the rectangles whose rows are its own, four numbers for each."""
+        if len(new.bands) > len(old.bands):
+            bounds = np.searchsorted(new.bands.top, new.family.starts)
+            corners = np.column_stack(list(new.bands.stored().values()))
+            columns = {"first_band": bounds + 1, "bands": _lists(corners.ravel(), 4 * bounds)}
+            self._batches("set-bands", columns, np.flatnonzero(np.diff(bounds)))
 
     def _links(self, query: str, run: Run, table: Fragments | Edges, rows: Integers) -> None:
         """Write rows that link two sites, going along the alignment in lanes that seldom meet.
@@ -82,9 +92,7 @@ class Writer:
         bounds = np.searchsorted(new.effects.decision, np.arange(len(new.decisions) + 1))
         columns = to_stored(new.decisions)
         for name, values in (("edges", new.effects.edge + 1), ("fates", new.effects.fate)):
-            columns[name] = np.empty(len(new.decisions), object)
-            for row in rows:
-                columns[name][row] = values[bounds[row] : bounds[row + 1]].tolist()
+            columns[name] = _lists(values, bounds, start=len(old.decisions))
         self._batches("add-decisions", columns, rows, labels=DECISION_LABELS)
 
     def _rows(self, query: str, table: Table, rows: Integers) -> None:
@@ -117,6 +125,14 @@ def _parameters(columns: Columns, rows: Integers) -> Row:
         batch["sites"], places = np.unique([batch["first"], batch["second"]], return_inverse=True)
         batch["first"], batch["second"] = places.reshape(2, -1)
     return {name: values.tolist() for name, values in batch.items()}
+
+
+def _lists(values: Integers, bounds: Integers, start: int = 0) -> NDArray[Any]:
+    """Return a column that holds, from a row on, the values between each row's bounds."""
+    column = np.empty(len(bounds) - 1, object)
+    for row in range(start, len(column)):
+        column[row] = values[bounds[row] : bounds[row + 1]].tolist()
+    return column
 
 
 def _added(old: Table, new: Table) -> Integers:

@@ -4,7 +4,7 @@ import os
 import socket
 from pathlib import Path
 
-from graphalign.memory import total_memory
+from graphalign.runtime.memory import total_memory
 from graphalign.store.server.browser import dressed_browser, greeting
 
 LOOPBACK = "127.0.0.1"

@@ -15,9 +15,9 @@ import platformdirs
 import psutil
 from filelock import FileLock
 
-from graphalign.cleanup import begun
 from graphalign.errors import ServiceError
 from graphalign.formats.output import write_text
+from graphalign.runtime.cleanup import begun
 from graphalign.store.connection import Address, Connection, LoginError
 from graphalign.store.queries import cypher
 from graphalign.store.server import config

@@ -8,8 +8,8 @@ import subprocess
 from functools import partial
 from pathlib import Path
 
-from graphalign.cleanup import begun, on_failure
 from graphalign.errors import ServiceError
+from graphalign.runtime.cleanup import begun, on_failure
 
 NEO4J_VERSION = "5.26.30"
 BROWSER_VERSION = "5.24.0"

@@ -34,14 +34,14 @@ function toldPartners(run, ...sites) {
 /** Say where the band lay, if it missed this pair. */
 function toldBand(run, low, high) {
   const [[start, stop], [from, to]] = [low, high].map((site) => run.sitesOf(run.sequenceOf[site]));
-  if (run.method !== "posterior" || (stop - start) * (to - from) <= NEVER_BANDED) return [];
   const { top, bottom, left, right } = run.bands;
   const ofPair = (each) => from <= left[each] && left[each] < to;
+  if (!where(top.length, (each) => start <= top[each] && top[each] < stop && ofPair(each)).length) return [];
   const [row] = where(top.length, (each) => top[each] <= low && low < bottom[each] && ofPair(each));
   if (row !== undefined && left[row] <= high && high < right[row]) return [];
   const rivals = row === undefined ? "nothing" : run.segment(left[row], right[row] - left[row]);
   return [
-    "Sequences this long are compared only in a band, which follows any anchors and their " +
-      `best chain of exact matches. It set ${run.told(low)} against ${rivals}.`,
+    "Their sequences were compared only in a band, which follows any pins and anchors and, if " +
+      `need be, their best chain of exact matches. It set ${run.told(low)} against ${rivals}.`,
   ];
 }

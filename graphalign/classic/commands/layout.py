@@ -1,0 +1,73 @@
+"""From what the user asks of a set of reads to their layout."""
+
+from dataclasses import dataclass
+
+from graphalign.classic.commands.choices import LAYOUT_METHODS, MIN_IDENTITY, MIN_OVERLAP
+from graphalign.classic.commands.request import ScoringRequest
+from graphalign.classic.contigs import contig_of
+from graphalign.classic.layout import Contig, Layout, Overlap
+from graphalign.classic.overlaps import (
+    Minimum,
+    greedy_paths,
+    offsets_along,
+    overlap_graph,
+    spanning_forest,
+)
+from graphalign.errors import InputError, UsageError, require_choice
+from graphalign.formats.molecules import molecule_of
+from graphalign.formats.sequences import Source, label_of_source, read_sequences
+from graphalign.model.alphabet import literal_alphabet
+from graphalign.model.names import unique_names
+from graphalign.runtime.workers import Workers
+
+_MOST_READS, _MOST_LETTERS = 20_000, 3_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayoutRequest(ScoringRequest):
+    method: str = LAYOUT_METHODS[0]
+    min_overlap: int = MIN_OVERLAP
+    min_identity: float = MIN_IDENTITY
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("method", self.method, LAYOUT_METHODS)
+        if not 1 <= self.min_overlap <= _MOST_LETTERS:
+            raise UsageError(
+                f"min overlap is {self.min_overlap}; give a number from 1 to {_MOST_LETTERS}"
+            )
+        if not (self.min_identity == 0 or 1 < self.min_identity <= 100):
+            raise UsageError(f"min identity is {self.min_identity:g}; give percent, such as 90")
+
+    def lay_out(self, source: Source, workers: Workers) -> Layout:
+        label, records = label_of_source(source), read_sequences(source)
+        _require_feasible([len(record.letters) for record in records], label)
+        molecule, names = molecule_of(records, label, self.type), unique_names(records)
+        alphabet = literal_alphabet(molecule)
+        scoring, reads = self.scoring_for(alphabet), [alphabet.encode(r.letters) for r in records]
+        if scoring.table.max() <= 0:
+            raise UsageError("no overlap could score above zero; give a match score that does")
+        edges = overlap_graph(reads, scoring, Minimum(self.min_overlap, self.min_identity), workers)
+        chosen = (spanning_forest if self.method == "forest" else greedy_paths)(len(reads), edges)
+        contigs = []
+        # Not on the workers: Ctrl-C would wait for a whole contig.
+        for tree in offsets_along(len(reads), chosen):
+            codes, starts = contig_of([reads[r] for r in tree], [*tree.values()], scoring, alphabet)
+            offsets = {names[read]: start for start, read in sorted(zip(starts, tree, strict=True))}
+            contigs.append((alphabet.decode(codes, molecule), offsets))
+        contigs.sort(key=lambda contig: -len(contig[0]))
+        taken = set(chosen)
+        return Layout(
+            self.method,
+            [Contig(f"contig{number}", *contig) for number, contig in enumerate(contigs, 1)],
+            [Overlap.of(edge, names, edge in taken) for edge in edges],
+        )
+
+
+def _require_feasible(lengths: list[int], label: str) -> None:
+    if len(lengths) > _MOST_READS or sum(lengths) > _MOST_LETTERS:
+        raise InputError(
+            f"{label} holds {len(lengths):,} reads with {sum(lengths):,} letters, and comparing "
+            f"every pair would take hours; give at most {_MOST_READS:,} reads and "
+            f"{_MOST_LETTERS:,} letters, or use a genome assembler"
+        )

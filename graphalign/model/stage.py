@@ -1,0 +1,29 @@
+"""What a stage may use besides the run."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+from graphalign.model.arrays import Ids
+from graphalign.model.run import Run
+from graphalign.runtime.workers import Workers
+
+
+class Store(Protocol):
+    """Keeps one run. Its questions are about the run as last committed."""
+
+    def commit(self, run: Run) -> None:
+        """Keep the result of a stage."""
+
+    def components(self) -> Ids:
+        """Label each site with the lowest that kept edges with a level connect it to."""
+
+    def tangles(self) -> Ids:
+        """Label each candidate column with the lowest that shares a cycle with it."""
+
+
+class Context(NamedTuple):
+    store: Store
+    workers: Workers
+
+
+Stage = Callable[[Run, Context], Run]

@@ -1,0 +1,1 @@
+"""Placing rows on given columns, which do not change."""

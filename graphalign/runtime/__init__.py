@@ -1,0 +1,1 @@
+"""Kernels, threads, processes and clusters: how work gets done, whatever it is."""

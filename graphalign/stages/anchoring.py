@@ -1,0 +1,48 @@
+"""Pins and anchors enter a run before any evidence."""
+
+import logging
+
+import numpy as np
+
+from graphalign.consistency.closure import FrontierClosure
+from graphalign.model.arrays import ids
+from graphalign.model.constraints import Anchor
+from graphalign.model.graph import ANCHOR_WEIGHT, Edges, Evidence, Fate, Fragments
+from graphalign.model.history import sites_of_pair
+from graphalign.model.run import Run
+from graphalign.stages.insertion import insert_fragments
+
+log = logging.getLogger(__name__)
+
+
+def anchor_edge_count(run: Run) -> int:
+    return len(run.constraints.pins) + sum(anchor.length for anchor in run.constraints.anchors)
+
+
+def with_anchors(run: Run, closure: FrontierClosure) -> Run:
+    """Add the pins, then the anchors, as the first fragments, and accept those that fit."""
+    pins = [Anchor(*pin, priority=np.inf) for pin in run.constraints.pins]
+    anchors = [*pins, *run.constraints.anchors]
+    if not anchors:
+        return run
+    first, second = ids([sites_of_pair(run.family, anchor) for anchor in anchors]).T
+    fragments = Fragments.of(
+        first=first,
+        second=second,
+        length=[anchor.length for anchor in anchors],
+        priority=np.unique([anchor.priority for anchor in anchors], return_inverse=True)[1],
+    )
+    edges = Edges.along(fragments)
+    evidence = np.where(edges.fragment < len(pins), Evidence.PIN, Evidence.ANCHOR)
+    run = run.proposing(fragments, edges.having(weight=ANCHOR_WEIGHT, level=0, evidence=evidence))
+    run = insert_fragments(run, closure, run.anchor_fragments)
+    refused = np.unique(run.edges.fragment[run.edges.fate == Fate.REFUSED]) - len(pins) + 1
+    refused = refused[refused > 0]
+    if len(refused):
+        log.warning(
+            "%d of the anchors conflict with others of higher priority and were left out, "
+            "the first being number %d",
+            len(refused),
+            refused[0],
+        )
+    return run

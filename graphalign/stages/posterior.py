@@ -1,0 +1,142 @@
+"""The stages of the default method."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphalign.consistency.closure import ContractedClosure
+from graphalign.consistency.components import components
+from graphalign.consistency.layout import columns_of
+from graphalign.consistency.moves import moves_between
+from graphalign.consistency.ordering import OrderedClosure
+from graphalign.evidence.confidence import confidence_of
+from graphalign.evidence.diagonals import as_fragments
+from graphalign.evidence.hmm import Matches
+from graphalign.evidence.parameters import adapted_model
+from graphalign.evidence.partners import choose_pairs, effort_for
+from graphalign.evidence.posteriors import likely_matches
+from graphalign.evidence.sources import sources_for
+from graphalign.evidence.support import supported
+from graphalign.evidence.windows import bands_among, windows_for
+from graphalign.model.arrays import NONE, UNIT, Flags, Ids, Ints, ids, lowest_members
+from graphalign.model.graph import Comparisons, Edges, Fate
+from graphalign.model.history import banned_sites, joins_of
+from graphalign.model.run import COMPLETE, Run
+from graphalign.model.stage import Context, Stage
+from graphalign.runtime.workers import Workers
+from graphalign.stages.anchoring import anchor_edge_count, with_anchors
+from graphalign.stages.graph import RESOLUTION, kept_apart
+from graphalign.stages.insertion import joined_groups, recording
+from graphalign.stages.refining import branches_of, realigned
+
+
+class Aligning:
+    """Aligns a family afresh. `placing` overrides the choices that given columns change.
+
+    The stages see the family through its contraction, which without given columns is itself.
+    """
+
+    def stages(self) -> dict[str, Stage]:
+        return {
+            "fragments": self.find_probabilities,
+            **RESOLUTION,
+            "completion": self.complete_by_weight,
+            COMPLETE: self.refine,
+        }
+
+    def find_probabilities(self, run: Run, context: Context) -> Run:
+        """Propose every likely match of the pairs that are compared, between the anchors."""
+        family, workers = run.family.distinct, context.workers
+        anchored = ids(np.arange(family.site_count))
+        if joins := anchor_edge_count(run):
+            run = with_anchors(run, ContractedClosure(run.contraction, banned_sites(run), joins))
+            anchored = joined_groups(run)
+        run = replace(run, comparisons=self.comparisons(run, workers))
+        windows = windows_for(family, run.compared_pairs, anchored, workers)
+        if not len(windows):
+            return run
+        model = adapted_model(family, windows)
+        matches, windows = likely_matches(windows, model, workers, sources_for(run))
+        matches = self.transformed(matches, run, workers)
+        run = replace(run, bands=bands_among(windows, family))
+        return run.proposing(*as_fragments(matches, family))
+
+    def complete_by_weight(self, run: Run, context: Context) -> Run:
+        """Accept the columns that the paths left, then each edge that fits, likeliest first."""
+        edges, anchors, is_anchor = run.edges, joins_of(run), run.edges.is_anchor
+        family, nodes_of = run.contraction.family, run.contraction.nodes_of
+        in_columns = (edges.level != NONE) & (edges.fate == Fate.KEPT) & ~is_anchor
+        draft = columns_of(self.draft(run, in_columns), family, ids([]))
+        closure = OrderedClosure(family, nodes_of(banned_sites(run)), draft)
+        closure.offer(nodes_of(edges.first[anchors]), nodes_of(edges.second[anchors]))
+
+        settled = np.count_nonzero(is_anchor)  # they come first
+        rank = (UNIT - edges.weight - 2 * UNIT * in_columns)[settled:].astype(np.int16)
+        order = ids(settled + np.argsort(rank, kind="stable"))
+        admissions = closure.offer(nodes_of(edges.first[order]), nodes_of(edges.second[order]))
+        return recording(run, order, admissions)
+
+    def refine(self, run: Run, context: Context) -> Run:
+        """Realign part by part, rate each site, and record the net effect as moves."""
+        contraction, completed, is_anchor = run.contraction, joined_groups(run), run.edges.is_anchor
+        anchors = run.edges.take(is_anchor & run.edges.holds)
+        evidence = run.edges.take(slice(np.count_nonzero(is_anchor), None))
+
+        parts = self.parts(run, evidence)
+        nodes = realigned(run, evidence + anchors, completed, parts, context.workers)
+        refined = contraction.to_sites(nodes)
+        by_node = self.confidence(run, refined, evidence)
+        by_node[contraction.node[anchors.first]] = by_node[contraction.node[anchors.second]] = UNIT
+        confidence = by_node[contraction.node]
+        doubtful = _doubtful(run, confidence)
+        group = lowest_members(np.where(doubtful, len(refined) + np.arange(len(refined)), refined))
+        is_old = contraction.given_in == 0
+        moves, effects, move = moves_between(completed, group, doubtful, run.edges, fixed=is_old)
+        sites = run.sites.having(
+            completed=completed,
+            moved_by=np.where(move == NONE, NONE, move + len(run.decisions)),
+            group=group,
+            column=self.columns(run, nodes)[contraction.node],
+            confidence=confidence,
+        )
+        return replace(run, sites=sites).deciding(moves, effects)
+
+    def most_matches(self, run: Run) -> float:
+        """Return the most pairs of residues that the comparisons can align."""
+        family = run.family.distinct
+        pairs = effort_for(family).pairs_among(len(family))
+        return min(family.most_matches, family.site_count / len(family) * pairs)
+
+    def comparisons(self, run: Run, workers: Workers) -> Comparisons:
+        """Choose the pairs to compare. If that is all of them, list none."""
+        family = run.family.distinct
+        pairs = choose_pairs(family, workers)
+        return pairs if 2 * len(pairs) < len(family) * (len(family) - 1) else Comparisons()
+
+    def transformed(self, matches: Matches, run: Run, workers: Workers) -> Matches:
+        """Weigh each match by what the other sequences say of it."""
+        return supported(matches, run.compared_pairs, run.family.distinct, workers)
+
+    def draft(self, run: Run, in_columns: Flags) -> Ids:
+        """Guess the groups of the nodes, for the closure to start from."""
+        return components(len(run.sites), run.edges.first[in_columns], run.edges.second[in_columns])
+
+    def parts(self, run: Run, evidence: Edges) -> list[Ids]:
+        """Return the sets of sequences that refinement takes out and puts back."""
+        return branches_of(evidence, run.compared_pairs, run.family.distinct)
+
+    def confidence(self, run: Run, group: Ids, edges: Edges) -> Ints:
+        """Take the groups of the sites, and rate each node."""
+        return confidence_of(group, edges, run.compared_pairs, run.family.distinct)
+
+    def columns(self, run: Run, group: Ids) -> Ids:
+        """Take the groups of the nodes, and return their columns."""
+        return columns_of(group, run.family.distinct, kept_apart(run))
+
+
+def _doubtful(run: Run, confidence: Ints) -> Flags:
+    """A lone site has no place to doubt. One with a copy or a given column stays in any case."""
+    doubtful = (confidence > 0) & (confidence < round(run.settings.min_confidence * UNIT))
+    doubtful &= run.contraction.given_in == NONE
+    doubtful[run.family.original_site[len(doubtful) :]] = False
+    return doubtful
