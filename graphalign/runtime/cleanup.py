@@ -40,6 +40,11 @@ def on_failure(undo: Callable[[], object]) -> AbstractContextManager[None]:
     return begun(lambda: None, lambda _: undo())
 
 
+def uninterrupted() -> AbstractContextManager[bool]:
+    """Make an interruption wait for a short block. After one, the block never begins."""
+    return _lock
+
+
 def undo_all() -> None:
     """Undo what is under way, and let nothing new begin."""
     _lock.acquire()

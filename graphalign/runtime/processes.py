@@ -1,173 +1,138 @@
-"""Worker processes on this machine.
+"""Worker processes on this machine, which execnet starts, connects and stops.
 
-The standard library's pools will not do: when one worker dies, they hang or fail every task without
-saying whose it was, and their workers outlive a parent that is killed.
+It needs only pipes. The pools of `concurrent.futures` and loky use named semaphores, and print a
+warning about them whenever the parent is killed.
 """
 
 import os
+import pickle
+import shlex
 import signal
-import subprocess
 import sys
-import threading
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from multiprocessing.connection import Connection, Pipe, wait
+from queue import SimpleQueue
 from typing import Any, NoReturn, Self
+
+from execnet import Channel, Group, RemoteError, XSpec
 
 from graphalign.errors import GraphalignError, ServiceError
 from graphalign.runtime import cleanup
 from graphalign.runtime.workers import Output, Task
 
 ATTEMPTS = 2
-_PATIENCE = 0.5  # seconds for a worker to remove what it has half written
+_STOP_TIMEOUT = 0.5  # seconds for a worker to remove what it has half written
+_WORKER_SCRIPT = f"""
+import signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
+channel.send('running')
+sys.path[:], setup = channel.receive()
+from {__name__} import _serve
+_serve(channel, setup)
+"""
 
 Setup = Callable[[], object]
 
 
 class Processes:
-    """Gives each worker one task at a time, so that a death is laid to the right task."""
+    """Gives each worker one task at a time, so that it is known which task a worker died of."""
 
     def __init__(self, setup: Setup) -> None:
-        self._setup = setup
-        self._workers: list[_Worker] = []
-        self._is_open, self._lock = True, threading.Lock()
+        self._setup, self._group = pickle.dumps(setup), Group()
+        self._last_work: dict[Channel, object] = {}  # for each living worker
+        self._replies = SimpleQueue[tuple[Channel, bytes | None]]()  # None if the worker has ended
 
     @classmethod
     @contextmanager
     def started(cls, count: int, setup: Setup) -> Iterator[Self]:
         """Each worker calls `setup` at once, while the caller goes on."""
         pool = cls(setup)
-        with cleanup.on_failure(pool._close):
-            for _ in range(count):
-                pool._hire()
+        with cleanup.on_failure(lambda: pool._group.terminate(_STOP_TIMEOUT)):
+            pool._start(count)
             yield pool
-            pool._close()
+            with cleanup.uninterrupted():
+                pool._group.terminate(_STOP_TIMEOUT)
 
     def finished(
         self, work: Callable[[Task], Output], tasks: Sequence[Task]
     ) -> Iterator[tuple[int, Output | None]]:
-        waiting, deaths = deque(range(len(tasks))), [0] * len(tasks)
-        busy: dict[Any, tuple[_Worker, int]] = {}
-
-        def occupy(worker: _Worker) -> None:
-            if waiting:
-                busy[worker.line] = worker, (number := waiting.popleft())
-                worker.give(work, tasks[number])
-
-        for worker in self._workers:
-            occupy(worker)
-        while busy:
-            worker, number = busy.pop(wait(busy)[0])
-            output = worker.answer()
+        waiting, deaths = deque(range(len(tasks))), Counter[int]()
+        running: dict[Channel, int] = {}
+        while waiting or running:
+            for worker in self._last_work.keys() - running.keys():
+                if waiting:
+                    running[worker] = waiting.popleft()
+                    self._send(worker, work, tasks[running[worker]])
+            worker, output = self._receive()
+            if (number := running.pop(worker, None)) is None:
+                continue  # it died while idle
             if output is None:
                 deaths[number] += 1
-                worker = self._hire(instead_of=worker)
-            if again := output is None and deaths[number] < ATTEMPTS:
+            if output is None and deaths[number] < ATTEMPTS:
                 waiting.appendleft(number)
-            occupy(worker)
-            if not again:
+            else:
                 yield number, output
 
-    def _hire(self, instead_of: "_Worker | None" = None) -> "_Worker":
-        with self._lock:
-            if not self._is_open:
-                threading.Event().wait()  # only Ctrl-C closes a pool in use, and it then exits
-            if instead_of:
-                self._workers.remove(instead_of)
-                instead_of.line.close()
-            self._workers.append(_Worker(self._setup))
-            return self._workers[-1]
-
-    def _close(self) -> None:
-        with self._lock:
-            self._is_open = False
-            for worker in self._workers:
-                worker.dismiss()
-            for worker in self._workers:
-                worker.bury()
-
-
-class _Worker:
-    """The parent's end of a worker. Its standard input carries nothing: it ends when that does."""
-
-    def __init__(self, setup: Setup) -> None:
-        self.line, theirs = Pipe()
-        self._work: object = None
-        # Ctrl-C reaches the whole group, and is the parent's to answer. A child inherits the mask.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        try:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(theirs.fileno())],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            )
-        except OSError as error:
-            raise ServiceError(
-                f"cannot start a worker: {error.strerror}; lower --threads"
-            ) from None
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-            theirs.close()
-        self._send(setup)
-
-    def give(self, work: object, task: object) -> None:
+    def _send(self, worker: Channel, work: object, task: object) -> None:
         """The work may be large, so it is sent only when it is new."""
-        self._send((None if work is self._work else work, task))
-        self._work = work
+        with suppress(OSError):  # the replies will show that the worker has died
+            worker.send(pickle.dumps((None if work is self._last_work[worker] else work, task)))
+        self._last_work[worker] = work
 
-    def answer(self) -> Any:
-        """Return the output of the task, or None if a signal killed the worker."""
+    def _receive(self) -> tuple[Channel, Any]:
+        """Return the next worker to reply and its output, or None if it died and was replaced."""
+        worker, reply = self._replies.get()
+        if reply is not None:
+            if isinstance(output := pickle.loads(reply), GraphalignError):
+                raise output
+            return worker, output
         try:
-            output = self.line.recv()
-        except (EOFError, OSError):
-            self.dismiss()
-            if (status := self._process.wait()) > 0:
-                raise ServiceError(
-                    f"a worker process failed with status {status}; see its message above"
-                ) from None
-            return None
-        if isinstance(output, GraphalignError):
-            raise output
-        return output
+            with suppress(EOFError):
+                worker.waitclose()
+        except RemoteError as error:
+            raise ServiceError(f"a worker process failed: {error}") from None
+        del self._last_work[worker]
+        self._start(1)
+        return worker, None
 
-    def dismiss(self) -> None:
-        assert self._process.stdin
-        self._process.stdin.close()
+    def _start(self, count: int) -> None:
+        """Use threads, since execnet waits for each interpreter to start."""
+        try:
+            with cleanup.uninterrupted(), ThreadPoolExecutor(count) as threads:
+                list(threads.map(lambda _: self._start_one(), range(count)))
+        except (OSError, EOFError, RuntimeError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise ServiceError(f"cannot start a worker: {reason}; lower --threads") from None
 
-    def bury(self) -> None:
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(_PATIENCE)
-        self._process.kill()
-        self._process.wait()
-
-    def _send(self, message: object) -> None:
-        with suppress(OSError):  # `answer` will find that it has died
-            self.line.send(message)
-
-
-def _serve(line: Connection) -> NoReturn:
-    threading.Thread(target=_leave_with_the_parent, daemon=True).start()
-    with suppress(EOFError, ConnectionError):
-        line.recv()()
-        work: Any = None
-        while True:
-            new_work, task = line.recv()
-            work = new_work or work
-            try:
-                line.send(work(task))
-            except GraphalignError as error:
-                line.send(error)
-    os._exit(0)
+    def _start_one(self) -> None:
+        if hasattr(signal, "pthread_sigmask"):  # inherited, so it holds while Python starts
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        spec = XSpec("popen")
+        spec.python = shlex.join([sys.executable, "-P"])  # import nothing from the current folder
+        worker = self._group.makegateway(spec).remote_exec(_WORKER_SCRIPT)
+        worker.receive()  # execnet is slow to stop a worker that has not begun its script
+        worker.setcallback(lambda reply: self._replies.put((worker, reply)), endmarker=None)
+        worker.send((list(map(str, sys.path)), self._setup))
+        self._last_work[worker] = None
 
 
-def _leave_with_the_parent() -> NoReturn:
-    os.read(0, 1)
+def _serve(parent: Channel, setup: bytes) -> NoReturn:
+    """Run in a worker. The callback has its own thread, so it can end the worker in mid-task."""
+    messages = SimpleQueue[bytes]()
+    parent.setcallback(lambda sent: messages.put(sent) if sent else _exit(), endmarker=None)
+    pickle.loads(setup)()
+    work: Any = None
+    while True:
+        new_work, task = pickle.loads(messages.get())
+        work = new_work or work
+        try:
+            parent.send(pickle.dumps(work(task)))
+        except GraphalignError as error:
+            parent.send(pickle.dumps(error))
+
+
+def _exit() -> NoReturn:
     cleanup.undo_all()
     os._exit(0)
-
-
-if __name__ == "__main__":
-    _serve(Connection(int(sys.argv[1])))
