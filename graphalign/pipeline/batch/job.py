@@ -1,7 +1,9 @@
 """One family of a batch, as a worker sees it."""
 
 import logging
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,13 +15,17 @@ from graphalign.formats.text import Snapshot
 from graphalign.model.run import Run
 from graphalign.pipeline.batch.database import once_in_neo4j
 from graphalign.pipeline.batch.journal import JOURNAL, Receipt
-from graphalign.pipeline.batch.notes import Note, collected_notes
 from graphalign.pipeline.delivery import Delivery, stem_of
 from graphalign.pipeline.execution import in_memory
 from graphalign.pipeline.request import Request
 from graphalign.runtime.fingerprints import code_fingerprint, file_fingerprint, fingerprint
 from graphalign.runtime.workers import Workers
 from graphalign.store import locate, runfile
+
+
+class Note(NamedTuple):
+    level: int
+    text: str
 
 
 class Report(NamedTuple):
@@ -77,7 +83,7 @@ class Job:
         return fingerprint(stem, inputs, str(real_path(self.folder)))
 
     def _report(self, source: str) -> Report:
-        with collected_notes() as notes:
+        with _collected_notes() as notes:
             try:
                 return Report(self._align(source, notes), notes=notes)
             except (ServerLostError, locate.NoServerError):
@@ -128,3 +134,27 @@ class Job:
     def _written(self, delivery: Delivery, is_complete: bool) -> list[str | None]:
         files = delivery.files if is_complete else filter(None, [delivery.save])
         return list(map(file_fingerprint, files))
+
+
+class _Collector(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        self.notes: list[Note] = []
+        self._thread = threading.get_ident()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread and record.name != "graphalign.runtime.jit":
+            self.notes.append(Note(record.levelno, record.getMessage()))
+
+
+@contextmanager
+def _collected_notes() -> Iterator[list[Note]]:
+    """Collect what is logged about one family, in a process that may be aligning others."""
+    logger, collector = logging.getLogger("graphalign"), _Collector()
+    if not logger.isEnabledFor(logging.INFO):
+        logger.setLevel(logging.INFO)
+    logger.addHandler(collector)
+    try:
+        yield collector.notes
+    finally:
+        logger.removeHandler(collector)
