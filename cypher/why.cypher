@@ -8,44 +8,59 @@ WITH COLLECT {
 } AS pair WHERE size(pair) = 2
 WITH pair[0] AS one, pair[1] AS other LIMIT 1
 MATCH (run:Run {graphalign_run: $run, stage: 'complete'})
-WITH *, one.column = other.column AND one.confidence > 0 AND other.confidence > 0 AS placed
-WITH one, other, placed, one.group = other.group AS aligned,
-  run.method IN ['exact', 'star', 'tree'] AS classic,
+WITH *,
+  one.column = other.column AND one.confidence > 0 AND other.confidence > 0 AS placed_together,
   COLLECT { MATCH (one)-[edge]-(other) WHERE edge.id > 0 RETURN edge ORDER BY edge.id } AS edges,
-  COLLECT {
+  // Before version 3, only the manifest has the anchors, pins and bans: in that order, and last.
+  CASE WHEN run.schema < 3 THEN split(last(split(run.manifest, '"anchors"')), '"bans"') END AS old,
+  [site IN [one, other] | head([(site)-[:OF]->(sequence) | sequence])] AS sequences
+WITH *,
+  coalesce([edge IN edges WHERE type(edge) IN ['INCIDENT', 'RESTORED']][0], last(edges)) AS edge,
+  // A move's `round` is its cause. Doubt, which is 2, decides only for sites that share a column.
+  head(COLLECT {
     UNWIND [one, other] AS site
-    MATCH (move:Decision {graphalign_run: $run, id: site.moved_by})
-    RETURN move ORDER BY (move.round = 2) = placed DESC, site = one DESC
-  } AS moves,
-  // The run's bans are the last numbers to be listed in its manifest: rows and positions from 0.
-  last(split(run.manifest, '"bans"')) AS bans,
-  [site IN [one, other] |
-    ([(site)-[:OF]->(sequence) | sequence.row][0] - 1) + ', ' + (site.position - 1)] AS places,
-  [(one)-[:OF]->(sequence) | sequence.given][0]
-    = [(other)-[:OF]->(sequence) | sequence.given][0] AS given
-WITH *, any(i IN [0, 1] WHERE bans CONTAINS '[' + places[i] + ', ' + places[1 - i] + ']') AS banned,
-  [edge IN edges WHERE type(edge) IN ['INCIDENT', 'RESTORED']][0] AS holding
-WITH *, CASE
-  WHEN one = other THEN 'copy'
-  WHEN one.sequence = other.sequence THEN 'same sequence'
-  WHEN given THEN 'given'
-  WHEN classic THEN CASE WHEN aligned THEN 'aligned' ELSE 'not chosen' END
-  WHEN aligned AND one.completed <> other.completed THEN 'joined'
-  WHEN aligned AND holding IS NULL THEN 'indirect'
-  WHEN aligned AND holding:RESTORED THEN 'restored'
-  WHEN aligned AND holding.weight = 2 ^ 30 THEN 'anchored'
-  WHEN aligned THEN 'aligned'
-  WHEN placed THEN 'doubtful'
-  WHEN one.completed = other.completed THEN 'parted'
-  WHEN banned THEN 'banned'
-  WHEN edges = [] THEN 'never proposed'
-  ELSE toLower(type(last(edges)))
-END AS verdict
-WITH one, other, aligned, verdict, CASE
-  WHEN verdict IN ['joined', 'doubtful', 'parted'] THEN moves[0].id
-  WHEN aligned THEN holding.decision
-  WHEN NOT banned THEN last(edges).decision
-END AS number
+    MATCH (moved:Decision {graphalign_run: $run, id: site.moved_by})
+    RETURN moved ORDER BY (moved.round = 2) = placed_together DESC, site = one DESC
+  }) AS moved,
+  [i IN [0, 1] | (sequences[i].row - 1) + ', ' + ([one, other][i].position - 1)] AS places
+// The facts, as graphalign/audit/explain/facts.py defines them
+WITH one, other, placed_together,
+  one = other AS same_site,
+  one.sequence = other.sequence AS same_sequence,
+  one.group = other.group AS aligned,
+  one.completed = other.completed AS completed_together,
+  coalesce(sequences[0].given = sequences[1].given, false) AS given_together,
+  edge IS NOT NULL AS proposed, type(edge) AS fate, edge.decision AS edge_decision,
+  moved.id AS move, moved.round AS cause,
+  CASE WHEN old IS NULL THEN run.has_graph
+    ELSE NOT run.manifest CONTAINS '"optimum": {' END AS has_graph,
+  CASE WHEN old IS NULL THEN coalesce(edge.evidence, 0) IN [1, 2]
+    ELSE edge.fragment <= size(split(old[0], '[')) - 3 END AS demanded,
+  CASE WHEN old IS NULL THEN other.id IN coalesce(one.banned_from, [])
+    ELSE any(i IN [0, 1] WHERE old[1] CONTAINS '[' + places[i] + ', ' + places[1 - i] + ']')
+  END AS banned
+// This CASE is written by scripts/maintenance/write_reference.py.
+WITH one, other, aligned, CASE
+  WHEN same_site THEN ['copy', null]
+  WHEN same_sequence THEN ['same sequence', null]
+  WHEN NOT has_graph AND aligned THEN ['aligned', null]
+  WHEN NOT has_graph THEN ['not chosen', null]
+  WHEN given_together THEN ['given', null]
+  WHEN aligned AND NOT completed_together THEN ['joined', move]
+  WHEN NOT aligned AND placed_together THEN ['doubtful', move]
+  WHEN NOT aligned AND completed_together THEN ['parted', move]
+  WHEN aligned AND fate = 'RESTORED' THEN ['restored', edge_decision]
+  WHEN aligned AND fate = 'INCIDENT' AND demanded THEN ['anchored', null]
+  WHEN aligned AND fate = 'INCIDENT' THEN ['aligned', null]
+  WHEN aligned THEN ['indirect', null]
+  WHEN banned THEN ['banned', null]
+  WHEN NOT proposed THEN ['never proposed', null]
+  WHEN fate = 'CUT' THEN ['cut', edge_decision]
+  WHEN fate = 'DROPPED' THEN ['dropped', edge_decision]
+  WHEN fate = 'REFUSED' THEN ['refused', edge_decision]
+  WHEN fate = 'BANNED' THEN ['banned', edge_decision]
+END AS ruling
+WITH one, other, aligned, ruling[0] AS verdict, ruling[1] AS number
 OPTIONAL MATCH (decision:Decision {graphalign_run: $run, id: number})
 CALL (one, other, verdict) {
   WITH one, other WHERE verdict = 'indirect'

@@ -62,9 +62,10 @@ def test_the_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_command_reference_is_current():
+@pytest.mark.parametrize(("path", "writer"), [("PAGE", "current_page"), ("QUERY", "current_query")])
+def test_what_is_derived_from_the_code_is_current(path, writer):
     script = runpy.run_path(ROOT / "scripts" / "maintenance" / "write_reference.py")
-    is_current = script["PAGE"].read_text(encoding="utf-8") == script["current_page"]()
+    is_current = script[path].read_text(encoding="utf-8") == script[writer]()
     assert is_current, "run `python scripts/maintenance/write_reference.py`"
 
 

@@ -1,8 +1,9 @@
-"""Rewrites docs/commands.md, below its hand-written head, from the commands' own help.
+"""Rewrites what is derived from the code.
 
     python scripts/maintenance/write_reference.py
 
-A test fails while the page is out of date.
+That is docs/commands.md, below its hand-written head, from the commands' own help; and the CASE of
+cypher/why.cypher, from the rules for a verdict. A test fails while either is out of date.
 """
 
 import inspect
@@ -12,9 +13,13 @@ from pathlib import Path
 
 import click
 
+from graphalign.audit.explain.verdicts import PAIR_RULES, Rule
 from graphalign.cli.dispatch import SECTIONS, cli
+from graphalign.model.graph import Fate
+from graphalign.store.graph.schema import EDGE_TYPES
 
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "commands.md"
+ROOT = Path(__file__).resolve().parents[2]
+PAGE, QUERY = ROOT / "docs" / "commands.md", ROOT / "cypher" / "why.cypher"
 MARK = "<!-- The rest is written by scripts/maintenance/write_reference.py. -->"
 
 
@@ -83,5 +88,35 @@ def _prose(text: str) -> str:
     return re.sub(r"`([^`]+)`|(--\w[\w-]*)", lambda found: f"`{found[1] or found[2]}`", text)
 
 
+def current_query() -> str:
+    head, start, rest = QUERY.read_text(encoding="utf-8").partition("aligned, CASE\n")
+    cases = "".join(map(_case, _deciding_rules()))
+    return head + start + cases + rest[rest.index("END AS ruling") :]
+
+
+def _deciding_rules() -> list[Rule]:
+    """Leave out each rule that only rewords the next: the query need not look up its facts."""
+    rules = [PAIR_RULES[-1]]
+    for rule in reversed(PAIR_RULES[:-1]):
+        is_special_case = rule.when.items() >= rules[0].when.items()
+        if not (
+            is_special_case and (rule.verdict, rule.cites) == (rules[0].verdict, rules[0].cites)
+        ):
+            rules.insert(0, rule)
+    return rules
+
+
+def _case(rule: Rule) -> str:
+    conditions = " AND ".join(_condition(name, value) for name, value in rule.when.items())
+    return f"  WHEN {conditions} THEN ['{rule.verdict}', {rule.cites or 'null'}]\n"
+
+
+def _condition(name: str, value: bool | int) -> str:
+    if isinstance(value, bool):
+        return name if value else f"NOT {name}"
+    return f"{name} = '{EDGE_TYPES[value]}'" if isinstance(value, Fate) else f"{name} = {value:d}"
+
+
 if __name__ == "__main__":
+    QUERY.write_text(current_query(), encoding="utf-8")
     PAGE.write_text(current_page(), encoding="utf-8")

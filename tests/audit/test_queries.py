@@ -12,6 +12,7 @@ from neo4j import graph
 
 from graphalign.audit.browser.queries import literal, parameters_of
 from graphalign.audit.explain import Explainer
+from graphalign.methods import CLASSIC_METHODS
 from graphalign.model.alignment import Alignment
 from graphalign.model.arrays import NONE
 from graphalign.model.decisions import Action
@@ -26,6 +27,7 @@ from graphalign.store.server.browser import browser_files
 from tests.support.auditing import KINDS_OF_RUN, telling_pairs
 from tests.support.commands import EXAMPLES, succeed
 from tests.support.exploring import AWKWARD_NAMES, eventful_run, site_names
+from tests.support.textbook import classic_run
 
 
 class Stored:
@@ -83,6 +85,18 @@ def test_why_gives_the_verdict_of_explain(stored):
         assert answer == (expected.aligned, expected.verdict, decision), expected.reason
         verdicts.add(row["verdict"])
     assert verdicts >= {"aligned", "never proposed", "refused", "banned", "copy", "same sequence"}
+
+
+@pytest.mark.parametrize("method", CLASSIC_METHODS)
+def test_why_knows_a_run_without_a_graph(database, run_name, method):
+    run = classic_run(method)
+    Neo4jStore.create(database, run_name, run).commit(run)
+    sites, explainer, verdicts = site_names(run), Explainer(run), set()
+    for other in range(run.family.starts[1], run.family.starts[2]):
+        (row,) = database.read(cypher("why"), run=run_name, site=sites[5], other=sites[other])
+        assert row["verdict"] == explainer.pair(5, other).verdict
+        verdicts.add(row["verdict"])
+    assert verdicts == {"aligned", "not chosen"}
 
 
 def test_why_cut_finds_a_path_as_short_as_explains(stored):

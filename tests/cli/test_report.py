@@ -1,6 +1,7 @@
 """The report, in a real browser."""
 
 import json
+import shlex
 
 import numpy as np
 import pytest
@@ -8,8 +9,11 @@ from playwright.sync_api import expect
 
 from graphalign.audit.appearance import FATE_COLOURS
 from graphalign.audit.explain import Explainer
+from graphalign.audit.report import report_of, witnesses
 from graphalign.methods import CLASSIC_METHODS
 from graphalign.model.alignment import Alignment
+from graphalign.model.arrays import NONE
+from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.history import banned_sites
 from graphalign.model.records import printable
@@ -68,15 +72,9 @@ def colours_on(page, canvas):
     return {"#" + bytes(colour).hex() for colour in page.locator(canvas).evaluate(COLOURS)}
 
 
-def as_the_page_has_it(explanation):
-    fields = ("aligned", "verdict", "reason", "details", "decisions")
-    answer = {name: getattr(explanation, name) for name in fields}
-    answer["sites"] = [site.id - 1 for site in explanation.sites]
-    answer["witnesses"] = [
-        {"kind": each.kind, "caption": each.caption, "steps": list(map(as_step, each.steps))}
-        for each in explanation.witnesses
-    ]
-    return json.loads(json.dumps(answer))
+def as_the_page_has_it(witness):
+    steps = list(map(as_step, witness.steps))
+    return {"kind": witness.kind, "caption": witness.caption, "steps": steps}
 
 
 def as_step(step):
@@ -84,18 +82,36 @@ def as_step(step):
     return {name: getattr(step, name) for name in ("relation", "weight", "fate", "later")} | ends
 
 
-def require_same_explanations(page, run, pairs, sites):
-    rng, explainer = np.random.default_rng(0), Explainer(run)
-    questions = telling_pairs(run, 0, pairs) + banned_sites(run).tolist()
-    questions += [(site, site) for site in rng.choice(run.family.site_count, sites).tolist()]
-    answers = json.loads(page.evaluate(EXPLAIN, questions))
+def require_same_answers(page, run, questions):
+    """The page lacks only what takes a search, and of that nothing about a cut or a drop."""
+    explainer, answers = Explainer(run), json.loads(page.evaluate(EXPLAIN, questions))
     for question, answer in zip(questions, answers, strict=True):
-        assert answer == as_the_page_has_it(explainer.pair(*question))
+        full = explainer.pair(*question)
+        assert (answer["verdict"], answer["aligned"]) == (full.verdict, full.aligned)
+        decisive = full.decisions[0] if full.decisions and len(full.sites) == 2 else None
+        assert answer["decision"] == decisive
+        if full.verdict in ("indirect", "refused") and answer["lacks"] != "the full account":
+            assert full.reason.startswith(answer["reason"].removesuffix("."))
+        else:
+            assert answer["reason"] == full.reason
+        assert set(answer["details"]) <= set(full.details)
+        witnesses = list(map(as_the_page_has_it, full.witnesses))
+        assert all(w in witnesses or w["caption"] == "Their edge" for w in answer["witnesses"])
+        if full.verdict in ("cut", "dropped", "restored") or len(full.sites) == 1:
+            assert answer["witnesses"] == [each for each in witnesses if each["kind"] != "chain"]
+    return answers
+
+
+def require_same_explanations(page, run, pairs, sites):
+    questions = telling_pairs(run, 0, pairs) + banned_sites(run).tolist()
+    alone = np.random.default_rng(0).choice(run.family.site_count, sites).tolist()
+    alone += np.flatnonzero(run.sites.dropped_by != NONE).tolist()
+    answers = require_same_answers(page, run, questions + [(site, site) for site in alone])
     return {answer["verdict"] for answer in answers}
 
 
 @pytest.mark.parametrize("method", [*KINDS_OF_RUN, "merging"])
-def test_the_page_says_what_explain_says_word_for_word(page, show, method):
+def test_the_page_gives_the_verdict_of_explain(page, show, method):
     show(eventful_run(method))
     verdicts = require_same_explanations(page, eventful_run(method), 1000, 200)
     assert verdicts >= {"aligned", "indirect", "never proposed", "refused", "banned", "copy"}
@@ -107,14 +123,11 @@ def test_the_page_says_what_explain_says_word_for_word(page, show, method):
 
 @pytest.mark.parametrize("method", CLASSIC_METHODS)
 def test_it_does_so_for_the_classic_methods(page, show, method):
-    run, explainer = classic_run(method), Explainer(classic_run(method))
+    run = classic_run(method)
     show(run)
     column = run.sites.column[run.family.original_site]
     questions = np.argwhere(column[:, None] == column).tolist() + [[0, site] for site in range(99)]
-    for question, answer in zip(
-        questions, json.loads(page.evaluate(EXPLAIN, questions)), strict=True
-    ):
-        assert answer == as_the_page_has_it(explainer.pair(*question))
+    require_same_answers(page, run, questions)
     expect(page.locator("#optimum")).to_contain_text(f"cost is {run.optimum.cost:g}")
     assert "evidence" not in page.locator("body").inner_text()
 
@@ -124,9 +137,8 @@ def test_it_does_so_where_the_evidence_never_looked(page, show):
     require_same_explanations(page, sparse_run(), 100, 10)
     run = long_run(anchored=True)
     show(run)
-    questions = near_the_band(run, 30)
-    answers = [as_the_page_has_it(Explainer(run).pair(*pair)) for pair in questions]
-    assert json.loads(page.evaluate(EXPLAIN, questions)) == answers
+    answers = require_same_answers(page, run, near_the_band(run, 30))
+    assert {"outside the band" in answer["reason"] for answer in answers} == {False, True}
 
 
 @pytest.mark.parametrize("cycles", ["threshold", "hybrid"])
@@ -134,6 +146,38 @@ def test_it_does_so_under_the_other_rules_for_cycles(page, show, cycles):
     run = run_method(tangled_sequences(4, molecule="dna"), "mincut", molecule="dna", cycles=cycles)
     show(run)
     assert "dropped" in require_same_explanations(page, run, 150, 30)
+
+
+def test_beyond_its_budget_the_page_has_the_costliest_cuts_and_points_to_explain(
+    page, tmp_path, monkeypatch
+):
+    run, file = eventful_run("mincut"), tmp_path / "run.html"
+    budgets = dict.fromkeys(witnesses.BUDGETS, 0) | {Action.CUT: 10 * witnesses.PER_SEARCH}
+    monkeypatch.setattr(witnesses, "BUDGETS", budgets)
+    file.write_text(report_of(run, "run"), encoding="utf-8")
+    page.goto(file.as_uri())
+    lost = run.edges.take(np.isin(run.edges.fate, (Fate.CUT, Fate.DROPPED)))
+    questions = np.column_stack([lost.first, lost.second]).tolist()
+    costs, explainer = {False: [], True: []}, Explainer(run)
+    for pair, answer in zip(questions, json.loads(page.evaluate(EXPLAIN, questions)), strict=True):
+        full = explainer.pair(*pair)
+        assert answer["verdict"] == full.verdict
+        assert full.reason.startswith(answer["reason"].removesuffix("."))
+        if full.verdict == "cut":
+            is_carried = answer["witnesses"][0] == as_the_page_has_it(full.witnesses[0])
+            assert is_carried == (answer["lacks"] == "the full account")
+            costs[is_carried].append(run.decisions.cost[answer["decision"] - 1])
+    assert min(costs[True]) >= max(costs[False])
+
+
+def test_the_command_that_the_page_offers_explains_the_same_residues(page, show, tmp_path):
+    run = awkward_run()
+    show(run)
+    for sites in run.family.starts[:4].reshape(2, 2).tolist():
+        page.evaluate("async (sites) => (await report).choose(sites)", sites)
+        _, *words = shlex.split(page.locator("#more code").text_content())
+        words[words.index("RUN")] = tmp_path / "run.galign"
+        assert succeed(*words).strip() == str(Explainer(run).pair(*sites))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -205,8 +249,7 @@ def test_the_summary_has_settings_versions_and_times(page, tmp_path):
     for fact in (*run.provenance["seconds"], *run.provenance["versions"].values()):
         expect(page.locator("#provenance")).to_contain_text(fact)
     pair = [run.family.site_at(0, 0), run.family.site_at(1, 1)]
-    (answer,) = json.loads(page.evaluate(EXPLAIN, [pair]))
-    assert answer == as_the_page_has_it(Explainer(run).pair(*pair))
+    (answer,) = require_same_answers(page, run, [pair])
     assert "is waiting" in str(answer["details"])
 
 

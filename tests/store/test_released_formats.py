@@ -8,11 +8,15 @@ from pathlib import Path
 import pytest
 
 import graphalign
+from graphalign.audit.explain import Explainer
+from graphalign.model.history import banned_sites
 from graphalign.store import runfile
 from graphalign.store.graph import schema
 from graphalign.store.graph.catalogue import header_of
+from graphalign.store.queries import cypher
 from tests.store.dumps import PREFIX, load_graph
 from tests.store.graphs import offer
+from tests.support.auditing import telling_pairs
 from tests.support.commands import succeed
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -82,3 +86,27 @@ def test_a_graph_opens_whole_and_goes_on(fixture, database, run_name, tmp_path):
         # Only a run that went on holds anything that its own release could not read.
         went_on = not run.is_complete
         assert header_of(database, name)["schema"] == (schema.VERSION if went_on else version)
+
+
+@pytest.mark.parametrize("fixture", GRAPHS, ids=label)
+def test_why_gives_the_verdict_of_explain_on_a_graph(fixture, database, run_name):
+    schema.ensure_constraints(database)
+    load_graph(database, fixture, f"{run_name}-{PREFIX}")
+    verdicts = set()
+    for file in sorted(fixture.parent.glob("*.galign")):
+        run, name = runfile.load(file), f"{run_name}-{PREFIX}{file.stem}"
+        if not run.is_complete:
+            continue
+        # The first edges are those of any pins and anchors, and then the first that are not.
+        pairs = list(zip(run.edges.first[:12], run.edges.second[:12], strict=True))
+        pairs += telling_pairs(run, 0, 40) if len(run.edges) else [(0, s) for s in range(1, 30)]
+        explainer = Explainer(run)
+        for pair in pairs + banned_sites(run).tolist():
+            answer = explainer.pair(*pair)
+            site, other = (residue.label for residue in answer.sites)
+            (row,) = database.read(cypher("why"), run=name, site=site, other=other)
+            assert (row["aligned"], row["verdict"]) == (answer.aligned, answer.verdict)
+            assert row["decision"] == next(iter(answer.decisions), None)
+            verdicts.add(answer.verdict)
+    assert verdicts >= {"aligned", "anchored", "banned", "cut", "refused", "never proposed"}
+    assert fixture.parent.name == "version-1" or verdicts >= {"given", "not chosen"}

@@ -6,35 +6,12 @@ from enum import StrEnum
 from typing import Any
 
 from graphalign.audit.explain.excerpt import Excerpt
+from graphalign.audit.explain.verdicts import Verdict
 from graphalign.audit.labels import Residue
 from graphalign.model.records import printable
 
 WIDTH = 100
 STEPS_SHOWN = 12
-
-
-class Verdict(StrEnum):
-    # The residues are aligned.
-    ALIGNED = "aligned"  # by an edge that was kept
-    INDIRECT = "indirect"  # through other sequences
-    ANCHORED = "anchored"  # by a pin or an anchor
-    RESTORED = "restored"  # by an edge that was cut or dropped, and brought back
-    JOINED = "joined"  # by refinement
-    COPY = "copy"  # their sequences are identical
-    # They are aligned or not, as the given alignment that holds both has them.
-    GIVEN = "given"
-    # They are not.
-    NEVER_PROPOSED = "never proposed"
-    CUT = "cut"
-    DROPPED = "dropped"
-    REFUSED = "refused"
-    BANNED = "banned"
-    PARTED = "parted"  # by refinement
-    DOUBTFUL = "doubtful"  # one of them fell short of the least confidence
-    NOT_CHOSEN = "not chosen"  # the optimum of a classic method has them in two columns
-    SAME_SEQUENCE = "same sequence"
-    # One residue, which is aligned with nothing.
-    UNALIGNED = "unaligned"
 
 
 class Relation(StrEnum):
@@ -46,7 +23,7 @@ class Relation(StrEnum):
     GIVEN_BEFORE = "given before"  # in an earlier column of it
 
 
-_PHRASES = {
+PHRASES = {
     Relation.EDGE: "has an edge to",
     Relation.ALIGNED: "is aligned with",
     Relation.PRECEDES: "comes before",
@@ -54,7 +31,7 @@ _PHRASES = {
     Relation.GIVEN_WITH: "was given in one column with",
     Relation.GIVEN_BEFORE: "was given in an earlier column than",
 }
-_SEQUELS = {Verdict.PARTED: "later parted", Verdict.DOUBTFUL: "later left doubtful"}
+SEQUELS = {Verdict.PARTED: "later parted", Verdict.DOUBTFUL: "later left doubtful"}
 
 
 @dataclass(frozen=True)
@@ -74,11 +51,11 @@ class Step:
 
     def __str__(self) -> str:
         if self.later:
-            sequel = f": {_SEQUELS[self.later]}" if self.later in _SEQUELS else ""
+            sequel = f": {SEQUELS[self.later]}" if self.later in SEQUELS else ""
             return f"{self.first} was aligned with {self.second}{sequel}"
         facts = [] if self.weight is None else [f"weight {self.weight:g}"]
         remark = ", ".join(facts + ([self.fate] if self.fate else []))
-        text = f"{self.first} {_PHRASES[self.relation]} {self.second}"
+        text = f"{self.first} {PHRASES[self.relation]} {self.second}"
         return f"{text}: {remark}" if remark else text
 
 
@@ -102,13 +79,12 @@ class Witness:
 
 @dataclass(frozen=True)
 class Finding:
-    """A reason, with what else is worth knowing and what proves it."""
+    """What goes with a verdict: what else is worth knowing, and what proves it."""
 
-    verdict: Verdict
-    reason: str
     details: tuple[str, ...] = ()
     witnesses: tuple[Witness, ...] = ()
-    decisions: tuple[int, ...] = ()  # as `graphalign cuts` numbers them, the decisive one first
+    decisions: tuple[int, ...] = ()  # as `graphalign cuts` numbers them
+    ending: str = ""  # what a search adds to the sentence of the verdict's rule
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,6 +1,5 @@
 """A run's record, with the look-ups that explanations share."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -8,12 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from graphalign.audit.explain.answer import Relation, Step
+from graphalign.audit.explain.verdicts import Verdict
 from graphalign.audit.labels import Labels, amount, counted, weight_of
 from graphalign.audit.walks import ShortestPaths, groups_from, matrix_of
-from graphalign.methods import method_of
 from graphalign.model.alignment import is_aligned
-from graphalign.model.arrays import NONE, Flags, Ids, Integers, Ints, Longs
-from graphalign.model.graph import EVIDENCE_ROUND, Evidence, Fate
+from graphalign.model.arrays import NONE, UNIT, Flags, Ids, Integers, Ints, Longs, blank, ids
+from graphalign.model.graph import Bands, Fate
+from graphalign.model.history import banned_sites
 from graphalign.model.placement import shown_confidence
 from graphalign.model.run import Run
 
@@ -37,6 +37,76 @@ class Ledger:
         return shown_confidence(self.run)
 
     @cached_property
+    def doubtful(self) -> Flags:
+        """Such a site has no move if it was alone before refinement too."""
+        confidence, least = (
+            self.run.sites.confidence,
+            round(self.run.settings.min_confidence * UNIT),
+        )
+        return np.asarray(
+            (confidence > 0) & (confidence < least) & ~self.aligned[: len(confidence)]
+        )
+
+    @cached_property
+    def given_column(self) -> Ids:
+        """Each site's column in the alignment that it was given in, or NONE."""
+        family, column = self.run.family, blank(len(self.run.sites))
+        for given in self.run.constraints.given:
+            column[family.original_site[family.sites_in_rows(given.rows)]] = given.columns
+        return column
+
+    @cached_property
+    def is_anchor(self) -> Flags:
+        return self.run.edges.is_anchor
+
+    def placed_together(self, one: int, other: int) -> bool:
+        """A site that is in a column only to save room has no confidence at all."""
+        column, confidence = self.run.sites.column, self.run.sites.confidence
+        return bool(column[one] == column[other] and confidence[one] and confidence[other])
+
+    def movers(self, one: int, other: int) -> list[int]:
+        """Return those of two sites that were moved or doubted, the decisive one first.
+
+        Doubt decides only for sites that share a column. Any others were parted by a move.
+        """
+        placed, moved_by = self.placed_together(one, other), self.run.sites.moved_by
+        sites = [s for s in (one, other) if moved_by[s] != NONE or (placed and self.doubtful[s])]
+        return sorted(sites, key=lambda site: bool(self.doubtful[site]) != placed)
+
+    def compared_with(self, sequence: int) -> Integers:
+        pairs = self.run.comparisons
+        if not len(pairs):
+            return np.delete(np.arange(len(self.family)), sequence)
+        return np.union1d(pairs.one[pairs.other == sequence], pairs.other[pairs.one == sequence])
+
+    def band_between(self, low: int, high: int) -> Bands:
+        """Return what was computed of the table of two sites' sequences, unless all of it was."""
+        bands, sequence = self.run.bands, self.family.sequence_of
+        return bands.take(
+            (sequence[bands.top] == sequence[low]) & (sequence[bands.left] == sequence[high])
+        )
+
+    @cached_property
+    def first_decision(self) -> Ids:
+        """For each edge, the first decision that acted on it, or NONE."""
+        first, effects = blank(len(self.run.edges)), self.run.effects
+        edges, rows = np.unique(effects.edge, return_index=True)
+        first[edges] = effects.decision[rows]
+        return first
+
+    @cached_property
+    def _in_play(self) -> tuple[Longs, Ids]:
+        """The edges that were brought in for cutting, sorted by component, and their components."""
+        edges = np.flatnonzero(self.run.edges.level != NONE)
+        component = self.run.sites.component[self.run.edges.first[edges]]
+        order = np.argsort(component, kind="stable")
+        return edges[order], component[order]
+
+    def edges_in_component(self, component: int) -> Longs:
+        edges, components = self._in_play
+        return edges[slice(*components.searchsorted(ids([component, component + 1])))]
+
+    @cached_property
     def _joins(self) -> Longs:
         edges = self.run.edges
         dated = np.flatnonzero(edges.turn != NONE)
@@ -52,11 +122,9 @@ class Ledger:
     def edges_at(self, site: int) -> Longs:
         return np.flatnonzero((self.run.edges.first == site) | (self.run.edges.second == site))
 
-    def edges_between(self, one: int, other: int, among: Integers | None = None) -> Integers:
-        edges = self.run.edges
-        among = np.flatnonzero(edges.first == min(one, other)) if among is None else among
-        matches = (edges.first[among] == min(one, other)) & (edges.second[among] == max(one, other))
-        return np.asarray(among[matches])
+    def edges_between(self, one: int, other: int) -> Longs:
+        starting = np.flatnonzero(self.run.edges.first == min(one, other))
+        return np.asarray(starting[self.run.edges.second[starting] == max(one, other)])
 
     def ends(self, edge: int) -> tuple[int, int]:
         return int(self.run.edges.first[edge]), int(self.run.edges.second[edge])
@@ -69,34 +137,13 @@ class Ledger:
         effects = self.run.effects.take(np.flatnonzero(self.run.effects.edge == edge))
         return dict(zip(map(Fate, effects.fate.tolist()), effects.decision.tolist(), strict=True))
 
-    def is_anchor(self, edge: int) -> bool:
-        return bool(self.run.edges.take([edge]).is_anchor[0])
-
-    def origin(self, edge: int) -> str:
-        """Name what proposed an edge."""
-        run, fragment = self.run, int(self.run.edges.fragment[edge])
-        fragments, pins = run.fragments, len(run.constraints.pins)
-        if self.is_anchor(edge):
-            is_pin = run.edges.evidence[edge] == Evidence.PIN
-            return "a pin" if is_pin else f"anchor {fragment - pins + 1}"
-        one, other = (
-            self.labels.segment(ends[fragment], fragments.length[fragment])
-            for ends in (fragments.first, fragments.second)
-        )
-        if method_of(run).weighs_probabilities:
-            return f"the match of {one} to {other} (probability {amount(run.edges.weight[edge])})"
-        round_ = fragments.round[fragment]
-        later = f", found in round {round_}" if round_ > EVIDENCE_ROUND else ""
-        weight = amount(fragments.weight[fragment])
-        return f"the fragment that matches {one} to {other} (weight {weight}{later})"
-
     def tally(self, edges: Integers) -> str:
         total = self.run.edges.weight[edges].sum(dtype=np.int64)
         return f"{counted(len(edges), 'edge')} of weight {amount(total)}" if total else "no edge"
 
     def edge_step(self, edge: int, start: int = NONE) -> Step:
         first, second = self.ends(edge)[:: -1 if start == self.run.edges.second[edge] else 1]
-        weight = None if self.is_anchor(edge) else weight_of(self.run.edges.weight[edge])
+        weight = None if self.is_anchor[edge] else weight_of(self.run.edges.weight[edge])
         fate = Fate(self.run.edges.fate[edge]).name.lower()
         ends = self.labels[first], self.labels[second]
         return Step(Relation.EDGE, *ends, int(edge) + 1, weight, fate)
@@ -104,13 +151,6 @@ class Ledger:
     def heaviest_first(self, edges: Integers, start: int = NONE) -> tuple[Step, ...]:
         order = np.argsort(-self.run.edges.weight[edges], kind="stable")
         return tuple(self.edge_step(edge, start) for edge in edges[order])
-
-    def path_steps(self, path: Sequence[int], among: Integers) -> tuple[Step, ...]:
-        among = among[np.isin(self.run.edges.first[among], path)]
-        return tuple(
-            self.edge_step(self.edges_between(here, there, among)[0], here)
-            for here, there in pairwise(path)
-        )
 
     def step(self, here: int, there: int) -> Step:
         along = self.family.sequence_of[here] == self.family.sequence_of[there]
@@ -145,3 +185,31 @@ class Ledger:
         """Return the chain that puts one site before the other, given these groups."""
         chain = self.contraction.blocking_chain(group, one, other)
         return tuple(self.given_step(here, there) for here, there in pairwise(chain))
+
+    def ban_between(self, group: Ids, one: int, other: int) -> tuple[Step, ...]:
+        """Return the steps from one site, over a ban between their groups, to the other."""
+        for ban in banned_sites(self.run).tolist():
+            for near, far in (ban, ban[::-1]):
+                if group[near] == group[one] and group[far] == group[other]:
+                    return tuple(
+                        Step(Relation.BANNED, self.labels[near], self.labels[far])
+                        if pair == (near, far)
+                        else self.step(*pair)
+                        for pair in pairwise(dict.fromkeys([one, near, far, other]))
+                    )
+        return ()
+
+    def in_hindsight(self, steps: tuple[Step, ...]) -> tuple[Step, ...]:
+        """Add to the steps of an earlier moment what became of the pairs that were then aligned."""
+
+        def outcome(one: int, other: int) -> Verdict:
+            if self.run.sites.group[one] == self.run.sites.group[other]:
+                return Verdict.ALIGNED
+            return Verdict.DOUBTFUL if self.placed_together(one, other) else Verdict.PARTED
+
+        return tuple(
+            replace(step, later=outcome(step.first.id - 1, step.second.id - 1))
+            if step.relation == Relation.ALIGNED
+            else step
+            for step in steps
+        )

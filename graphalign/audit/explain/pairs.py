@@ -1,74 +1,104 @@
-"""Why two sites of different sequences are aligned, or are not.
-
-A finding's reason is the clause that follows "they are aligned:" or "they are not aligned:".
-"""
+"""The details and witnesses that go with the verdict on two sites."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from graphalign.audit.explain.answer import Finding, Verdict, Witness
-from graphalign.audit.explain.coverage import compared_with, why_unexamined
-from graphalign.audit.explain.cuts import why_cut
-from graphalign.audit.explain.drops import why_dropped
-from graphalign.audit.explain.given import told_given_support, why_given
+from graphalign.audit.explain.answer import Finding, Witness
+from graphalign.audit.explain.facts import edge_facts
 from graphalign.audit.explain.ledger import Ledger
-from graphalign.audit.explain.moves import placed_together, why_moved
-from graphalign.audit.explain.refusals import ban_between, why_banned, why_refused
+from graphalign.audit.explain.setbacks import why_lost
+from graphalign.audit.explain.story import told_move, told_optimum, told_partners
+from graphalign.audit.explain.verdicts import UNEXAMINED, WORDS, Facts, Rule, Verdict, say_all
 from graphalign.audit.labels import counted
-from graphalign.model.arrays import NONE, Longs
+from graphalign.audit.walks import ShortestPaths, matrix_of
+from graphalign.model.arrays import NONE, Longs, ids
 from graphalign.model.graph import Fate
-from graphalign.model.history import banned_sites
 
-_SETBACKS = (Fate.CUT, Fate.DROPPED, Fate.REFUSED, Fate.BANNED)
+_LOST = (Fate.CUT, Fate.DROPPED, Fate.REFUSED, Fate.BANNED)
 
 
-def about_pair(ledger: Ledger, one: int, other: int) -> Finding:
-    if ledger.contraction.given_together(one, other):
-        return why_given(ledger, one, other)
-    sites = ledger.run.sites
-    edges: list[int] = ledger.edges_between(one, other).tolist()
-    together = sites.group[one] == sites.group[other]
-    changed = together != (sites.completed[one] == sites.completed[other])
-    if changed or (not together and placed_together(ledger, one, other)):
-        finding = why_moved(ledger, one, other)
-    elif together:
-        finding = _why_together(ledger, one, other, edges)
-    else:
-        finding = _why_apart(ledger, one, other, edges)
-    proposals = tuple(_told_edge(ledger, edge) for edge in edges)
-    unsaid = not edges and finding.verdict != Verdict.NEVER_PROPOSED
-    if unsaid and (unexamined := why_unexamined(ledger, one, other)):
-        proposals = (f"{unexamined.reason.capitalize()}.",)
-    return replace(finding, details=proposals + finding.details)
+def about_pair(ledger: Ledger, rule: Rule, facts: Facts, one: int, other: int) -> Finding:
+    if facts["same_sequence"]:
+        return Finding()
+    if not facts["has_graph"]:
+        return Finding(_told_links(ledger, one, other) + told_optimum(ledger))
+    if facts["given_together"]:
+        return Finding(("The rows of a given alignment are not compared with each other.",))
+    finding = _behind(ledger, rule, facts, one, other)
+    told = [_told_edge(ledger, edge) for edge in ledger.edges_between(one, other)]
+    if rule.verdict != Verdict.NEVER_PROPOSED:
+        told += [f"{reason.capitalize()}." for reason in say_all(UNEXAMINED, facts)[:1]]
+    return replace(finding, details=(*told, *finding.details))
+
+
+def _behind(ledger: Ledger, rule: Rule, facts: Facts, one: int, other: int) -> Finding:
+    if rule.cites == "move":
+        return _about_moves(ledger, one, other)
+    if rule.cites == "edge_decision":
+        return _about_setback(ledger, facts, one, other)
+    match rule.verdict:
+        case Verdict.ALIGNED | Verdict.ANCHORED:
+            own = Witness("path", WORDS["own_edge"], (ledger.edge_step(facts["edge"], one),))
+            return Finding(() if facts["demanded"] else _told_support(ledger, one, other), (own,))
+        case Verdict.INDIRECT:
+            steps = ledger.link(one, other, _held_in_group(ledger, one))
+            return Finding(
+                _told_support(ledger, one, other),
+                (Witness("path", "The edges that link them", steps),),
+                ending=f" through {', '.join(str(step.second) for step in steps[:-1])}",
+            )
+        case Verdict.NEVER_PROPOSED:
+            finding = Finding(_told_coverage(ledger, facts, one, other))
+            return _with_obstacle(ledger, finding, one, other, "What now keeps them apart")
+    return Finding()
 
 
 def _told_edge(ledger: Ledger, edge: int) -> str:
-    fates = [f"{fate.name.lower()} by decision {n + 1}" for fate, n in ledger.history(edge).items()]
-    return f"Proposed by {ledger.origin(edge)}; {', then '.join(fates) or 'kept'}."
+    history = ", then ".join(
+        WORDS["effect"].format(fate=fate.name.lower(), number=decision + 1)
+        for fate, decision in ledger.history(edge).items()
+    )
+    return WORDS["proposal"].format(**edge_facts(ledger, edge), history=history or "kept")
 
 
-def _why_together(ledger: Ledger, one: int, other: int, edges: list[int]) -> Finding:
-    run = ledger.run
-    holding = [edge for edge in edges if run.edges.fate[edge] in (Fate.KEPT, Fate.RESTORED)]
-    held = _held_in_group(ledger, one)
-    if not holding:
-        return _through_others(ledger, one, other, held, proposed=bool(edges))
-    edge = holding[0]
-    if run.edges.fate[edge] == Fate.RESTORED:
-        setback, lost = _setback(ledger, edge), next(iter(ledger.history(edge))).name.lower()
-        return Finding(
-            Verdict.RESTORED,
-            f"their edge was {lost} and later restored, because it fitted all that was accepted",
-            (f"At first {setback.reason}.", *setback.details),
-            setback.witnesses,
-            (int(run.edges.decision[edge]) + 1, *setback.decisions),
-        )
-    witness = Witness("path", "Their edge", (ledger.edge_step(edge, one),))
-    if ledger.is_anchor(edge):
-        return Finding(Verdict.ANCHORED, f"{ledger.origin(edge)} demands it", witnesses=(witness,))
-    support = _told_support(ledger, one, other, held)
-    return Finding(Verdict.ALIGNED, f"{ledger.origin(edge)} pairs them", support, (witness,))
+def _about_moves(ledger: Ledger, one: int, other: int) -> Finding:
+    run, movers = ledger.run, ledger.movers(one, other)
+    if not movers:
+        raise LookupError(f"no move accounts for {ledger.labels[one]} and {ledger.labels[other]}")
+    if run.sites.moved_by[one] == run.sites.moved_by[other] != NONE:
+        del movers[1:]
+    moves = [move for move in run.sites.moved_by[movers].tolist() if move != NONE]
+    witnesses = tuple(
+        Witness("edges", WORDS["moved"].format(number=move + 1), ledger.heaviest_first(edges))
+        for move in moves
+        if len(edges := run.effects.by(move).edge)
+    )
+    details = tuple(told_move(ledger, site) for site in movers)
+    return Finding(details, witnesses, tuple(move + 1 for move in moves))
+
+
+def _about_setback(ledger: Ledger, facts: Facts, one: int, other: int) -> Finding:
+    edge = facts["edge"]
+    decisions = list(ledger.history(edge).values())
+    (finding,) = why_lost(ledger, decisions[0], [edge])
+    if facts["aligned"]:
+        return finding
+    if facts["fate"] in (Fate.CUT, Fate.DROPPED):
+        return _with_obstacle(ledger, finding, one, other, "Why it cannot be restored")
+    chain = finding.witnesses[0].steps
+    if {chain[0].first, chain[-1].second} == {ledger.labels[one], ledger.labels[other]}:
+        return finding
+    return _with_obstacle(ledger, finding, one, other, "What now keeps the pair itself apart")
+
+
+def _with_obstacle(ledger: Ledger, finding: Finding, one: int, other: int, caption: str) -> Finding:
+    group = ledger.run.sites.group
+    chain = ledger.obstacle(group, one, other) or ledger.ban_between(group, one, other)
+    if not chain:
+        free = "Nothing in the final alignment contradicts the pair."
+        return replace(finding, details=(*finding.details, free))
+    return replace(finding, witnesses=(*finding.witnesses, Witness("chain", caption, chain)))
 
 
 def _held_in_group(ledger: Ledger, site: int) -> Longs:
@@ -77,13 +107,14 @@ def _held_in_group(ledger: Ledger, site: int) -> Longs:
     member = completed == completed[site]
     inside = np.flatnonzero(member[edges.first] & (edges.first != NONE))
     inside = inside[member[edges.second[inside]]]
-    return np.asarray(inside[~np.isin(edges.fate[inside], _SETBACKS)])
+    return np.asarray(inside[~np.isin(edges.fate[inside], _LOST)])
 
 
-def _told_support(ledger: Ledger, one: int, other: int, held: Longs) -> tuple[str, ...]:
+def _told_support(ledger: Ledger, one: int, other: int) -> tuple[str, ...]:
+    held = _held_in_group(ledger, one)
     if ledger.run.constraints.given:
-        return told_given_support(ledger, one, other, held)
-    these, those = (compared_with(ledger, s) for s in ledger.family.sequence_of[[one, other]])
+        return _told_given_support(ledger, one, other, held)
+    these, those = map(ledger.compared_with, ledger.family.sequence_of[[one, other]])
     thirds = len(np.intersect1d(these, those))
     if not thirds:
         return ()
@@ -95,60 +126,34 @@ def _told_support(ledger: Ledger, one: int, other: int, held: Longs) -> tuple[st
     return (f"Support: in {common} of the {others}, a residue kept an edge to both.",)
 
 
-def _through_others(ledger: Ledger, one: int, other: int, held: Longs, proposed: bool) -> Finding:
-    steps = ledger.link(one, other, held)
-    own = "their own edge was turned down" if proposed else "no edge pairs them directly"
-    between = ", ".join(str(step.second) for step in steps[:-1])
-    return Finding(
-        Verdict.INDIRECT,
-        f"{own}, but they are linked through {between}",
-        _told_support(ledger, one, other, held),
-        (Witness("path", "The edges that link them", steps),),
+def _told_given_support(ledger: Ledger, one: int, other: int, held: Longs) -> tuple[str, ...]:
+    """Count the edges between the two, each taken with the rest of its given column."""
+    node, edges = ledger.contraction.node, ledger.run.edges.take(held)
+    ends = node[[one, other]]
+    if not ledger.contraction.is_column[ends].any():
+        return ()
+    count = np.count_nonzero(np.isin(node[edges.first], ends) & np.isin(node[edges.second], ends))
+    support = f"Support: counting all of a given column, they kept {counted(count, 'edge')}."
+    return support, *told_partners(ledger, one, other)
+
+
+def _told_coverage(ledger: Ledger, facts: Facts, one: int, other: int) -> tuple[str, ...]:
+    """Say what the evidence looked at, or found, in place of this pair."""
+    if not facts["compared"]:
+        return told_partners(ledger, one, other)
+    if facts["outside_band"]:
+        return (_told_band(ledger, min(one, other), max(one, other)),)
+    return _told_rivals(ledger, one, other), _told_rivals(ledger, other, one)
+
+
+def _told_band(ledger: Ledger, low: int, high: int) -> str:
+    band, labels = ledger.band_between(low, high), ledger.labels
+    row = band.take((band.top <= low) & (low < band.bottom))
+    rivals = labels.segment(row.left[0], row.right[0] - row.left[0]) if len(row) else "nothing"
+    return (
+        "Their sequences were compared only in a band, which follows any pins and anchors and, if "
+        f"need be, their best chain of exact matches. It set {labels[low]} against {rivals}."
     )
-
-
-def _why_apart(ledger: Ledger, one: int, other: int, edges: list[int]) -> Finding:
-    if sorted((one, other)) in banned_sites(ledger.run).tolist():
-        return Finding(Verdict.BANNED, "a ban keeps them apart")
-    if not edges:
-        finding = why_unexamined(ledger, one, other) or _never_proposed(ledger, one, other)
-        return _with_obstacle(ledger, finding, one, other, "What now keeps them apart")
-    # Later rounds propose again only what is still open, so the last proposal settled it.
-    finding = _setback(ledger, edges[-1])
-    if finding.verdict in (Verdict.CUT, Verdict.DROPPED):
-        return _with_obstacle(ledger, finding, one, other, "Why it cannot be restored")
-    chain = finding.witnesses[0].steps
-    if {chain[0].first, chain[-1].second} == {ledger.labels[one], ledger.labels[other]}:
-        return finding
-    return _with_obstacle(ledger, finding, one, other, "What now keeps the pair itself apart")
-
-
-def _setback(ledger: Ledger, edge: int) -> Finding:
-    """Explain the first decision that went against an edge."""
-    match next(iter(ledger.history(edge).items()), None):
-        case (Fate.CUT, decision):
-            return why_cut(ledger, edge, decision)
-        case (Fate.DROPPED, decision):
-            return why_dropped(ledger, decision)
-        case (Fate.REFUSED, decision):
-            return why_refused(ledger, edge, decision)
-        case (Fate.BANNED, decision):
-            return why_banned(ledger, edge, decision)
-    raise LookupError(f"no decision accounts for edge {edge + 1}")
-
-
-def _with_obstacle(ledger: Ledger, finding: Finding, one: int, other: int, caption: str) -> Finding:
-    group = ledger.run.sites.group
-    chain = ledger.obstacle(group, one, other) or ban_between(ledger, group, one, other)
-    if not chain:
-        free = "Nothing in the final alignment contradicts the pair."
-        return replace(finding, details=(*finding.details, free))
-    return replace(finding, witnesses=(*finding.witnesses, Witness("chain", caption, chain)))
-
-
-def _never_proposed(ledger: Ledger, one: int, other: int) -> Finding:
-    details = _told_rivals(ledger, one, other), _told_rivals(ledger, other, one)
-    return Finding(Verdict.NEVER_PROPOSED, "no evidence ever proposed the pair", details)
 
 
 def _told_rivals(ledger: Ledger, site: int, other: int) -> str:
@@ -158,3 +163,23 @@ def _told_rivals(ledger: Ledger, site: int, other: int) -> str:
     rivals = rivals[sequence_of[rivals] == sequence_of[other]]
     found = ", ".join(str(labels[rival]) for rival in rivals) or "nothing"
     return f"In {labels[other].name}, the evidence paired {labels[site]} with {found}."
+
+
+def _told_links(ledger: Ledger, one: int, other: int) -> tuple[str, ...]:
+    """Say by which pairwise alignments a classic method related their sequences."""
+    family, column, optimum = ledger.family, ledger.run.sites.column, ledger.run.optimum
+    if not (optimum and optimum.links):
+        return ()
+    tree = ShortestPaths(matrix_of(len(family), *ids(optimum.links).T), family.sequence_of[one])
+    between = tree.path_to(family.sequence_of[other])[1:-1]
+    if not between:
+        return ("The optimal alignment of their two sequences is kept whole.",)
+    names = ", ".join(map(ledger.labels.name_of, between))
+    told = [f"Their sequences were not aligned with each other, but by way of {names}."]
+    gapped = [s for s in between if column[one] not in column[family.sites_of(s)]]
+    if column[one] == column[other] and gapped:
+        told.append(
+            f"{ledger.labels.name_of(gapped[0])} has a gap in this column, so no pairwise "
+            "alignment links them: residues that are inserted at one place share columns."
+        )
+    return tuple(told)

@@ -1,13 +1,11 @@
-"""What happened to one site."""
+"""What happened to one site: the details and witnesses that go with its verdict."""
 
 import numpy as np
 
-from graphalign.audit.explain.answer import Finding, Verdict, Witness
-from graphalign.audit.explain.coverage import told_partners
-from graphalign.audit.explain.drops import why_dropped
-from graphalign.audit.explain.given import told_given_column
+from graphalign.audit.explain.answer import Finding, Witness
 from graphalign.audit.explain.ledger import Ledger
-from graphalign.audit.explain.moves import is_doubtful, told_move
+from graphalign.audit.explain.setbacks import about_drop
+from graphalign.audit.explain.verdicts import SITE_REMARKS, WORDS, Facts, say_all
 from graphalign.audit.labels import amount, counted
 from graphalign.methods import method_of
 from graphalign.model.arrays import NONE, Longs
@@ -15,54 +13,71 @@ from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 
 CUTS_TOLD = 3
+PARTNERS_NAMED = 8
 
 
-def about_site(ledger: Ledger, site: int) -> Finding:
-    """The reason is the clause that follows the residue's name."""
+def about_site(ledger: Ledger, facts: Facts, site: int) -> Finding:
+    remarks = say_all(SITE_REMARKS, facts)
+    if not facts["has_graph"]:
+        return Finding(remarks + told_optimum(ledger))
     run, edges = ledger.run, ledger.edges_at(site)
-    details = [_told_edges(ledger, edges), _told_confidence(ledger, site)]
-    details += [*told_given_column(ledger, site), *told_partners(ledger, site)]
-    details += _told_cuts(ledger, site)
-    witnesses: list[Witness] = []
-    if run.sites.dropped_by[site] != NONE:
-        drop = why_dropped(ledger, int(run.sites.dropped_by[site]))
-        details += [f"{drop.reason}.", *drop.details]
-        witnesses += drop.witnesses
-    if run.sites.moved_by[site] != NONE or is_doubtful(ledger, site):
+    drop, move = int(run.sites.dropped_by[site]), int(run.sites.moved_by[site])
+    dropped = Finding() if drop == NONE else about_drop(ledger, drop)
+    details = [_told_edges(ledger, edges), *remarks, *told_partners(ledger, site)]
+    details += [*_told_cuts(ledger, site), *dropped.details]
+    if move != NONE or facts["doubtful"]:
         details.append(told_move(ledger, site))
     holds = run.edges.take(edges).holds
-    for caption, chosen in (("The edges that hold it", holds), ("The edges that it lost", ~holds)):
-        if chosen.any():
-            witnesses.append(Witness("edges", caption, ledger.heaviest_first(edges[chosen], site)))
-    own = run.sites.dropped_by[site], run.sites.moved_by[site]
-    decisions = np.setdiff1d(np.append(run.edges.decision[edges], own), [NONE]) + 1
-    verdict, reason = _outcome(ledger, site, proposed=len(edges) > 0)
-    return Finding(verdict, reason, tuple(details), tuple(witnesses), tuple(decisions.tolist()))
+    witnesses = dropped.witnesses + tuple(
+        Witness("edges", caption, ledger.heaviest_first(edges[chosen], site))
+        for caption, chosen in ((WORDS["held"], holds), (WORDS["lost"], ~holds))
+        if chosen.any()
+    )
+    decisions = np.setdiff1d(np.append(run.edges.decision[edges], (drop, move)), [NONE]) + 1
+    return Finding(tuple(details), witnesses, tuple(decisions.tolist()))
 
 
-def _outcome(ledger: Ledger, site: int, proposed: bool) -> tuple[Verdict, str]:
-    group, column = ledger.run.sites.group, ledger.labels[site].column
-    others = np.count_nonzero(group[ledger.run.family.original_site] == group[site]) - 1
-    if others:
-        return Verdict.ALIGNED, f"is aligned with {counted(others, 'residue')} in column {column}"
-    cause = "none of its edges holds" if proposed else "no evidence ever proposed a partner"
-    cause = "its place is too doubtful" if is_doubtful(ledger, site) else cause
-    if ledger.contraction.given_in[site] != NONE:
-        cause = "it was given alone in its column, and nothing joined it"
-    return Verdict.UNALIGNED, f"stands in column {column} but is aligned with nothing: {cause}"
+def told_optimum(ledger: Ledger) -> tuple[str, ...]:
+    return (f"For the whole alignment, {method_of(ledger.run).outcome(ledger.run)}.",)
+
+
+def told_partners(ledger: Ledger, *sites: int) -> tuple[str, ...]:
+    """Say what the sites' sequences were compared with, unless all pairs were."""
+    if not len(ledger.run.comparisons):
+        return ()
+    told = []
+    for sequence in ledger.family.sequence_of[list(sites)].tolist():
+        partners = ledger.compared_with(sequence)
+        names = ", ".join(map(ledger.labels.name_of, partners[:PARTNERS_NAMED])) or "nothing"
+        more = f" and {len(partners) - PARTNERS_NAMED} more" * (len(partners) > PARTNERS_NAMED)
+        told.append(f"{ledger.labels.name_of(sequence)} was compared with {names}{more}.")
+    return tuple(told)
+
+
+def told_move(ledger: Ledger, site: int) -> str:
+    run, residue = ledger.run, ledger.labels[site]
+    move = run.sites.moved_by[site]
+    if ledger.doubtful[site]:
+        decision = "" if move == NONE else f" (move {move + 1})"
+        return (
+            f"{residue} has a confidence of {amount(run.sites.confidence[site])}, under the "
+            f"{run.settings.min_confidence:g} of --min-confidence{decision}. Column "
+            f"{residue.column} is still its likeliest place, and the alignment has it there; "
+            "--case aligned writes it in lower case."
+        )
+    effects, others = run.effects.by(move), np.count_nonzero(run.sites.moved_by == move) - 1
+    company = f" and {counted(others, 'other residue')}" if others else ""
+    return (
+        f"Move {move + 1} took {residue}{company} to column {residue.column}. It parted "
+        f"{ledger.tally(effects.edge[effects.fate == Fate.PARTED])} and joined "
+        f"{ledger.tally(effects.edge[effects.fate == Fate.JOINED])}."
+    )
 
 
 def _told_edges(ledger: Ledger, edges: Longs) -> str:
     fates, counts = np.unique(ledger.run.edges.fate[edges], return_counts=True)
     parts = ", ".join(f"{n} {Fate(f).name.lower()}" for f, n in zip(fates, counts, strict=True))
     return f"It was given {counted(len(edges), 'edge')}{': ' * bool(parts)}{parts}."
-
-
-def _told_confidence(ledger: Ledger, site: int) -> str:
-    meaning = method_of(ledger.run).confidence
-    if ledger.contraction.given_in[site] == 0:
-        meaning = "since the alignment that was added to is taken on trust"
-    return f"Its confidence, {meaning}, is {amount(ledger.run.sites.confidence[site])}."
 
 
 def _told_cuts(ledger: Ledger, site: int) -> list[str]:

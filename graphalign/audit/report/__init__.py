@@ -16,8 +16,8 @@ from graphalign.model.run import Run
 _PAGE = files(__name__) / "page"
 # They share one scope, so each comes after those whose classes it uses at load time.
 _SCRIPTS = (
-    *("record", "walks", "ledger", "coverage", "given", "setbacks", "pairs", "story", "optima"),
-    *("explain", "drawing", "alignment", "overview", "answer", "graph", "dotplot", "main"),
+    *("record", "facts", "explain"),
+    *("drawing", "alignment", "overview", "answer", "graph", "dotplot", "main"),
 )
 
 
@@ -30,14 +30,15 @@ def report_of(run: Run, title: str) -> str:
             *(_source(f"{name}.js") for name in _SCRIPTS),
         ]
     )
+    summary = summary_of(run)
     jinja = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     return jinja.from_string(_source("report.html")).render(
         title=printable(title),
         style=_source("report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        record=packed(run),
-        **summary_of(run),
+        record=packed(run, [decision.edge for decision in summary["costliest"]]),
+        **summary,
     )
 
 

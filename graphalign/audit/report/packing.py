@@ -1,87 +1,103 @@
 """A run's record, packed small enough to sit in a page. `page/record.js` undoes this."""
 
 import base64
+import json
+import shlex
 import zlib
+from collections.abc import Collection
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphalign.audit import appearance
-from graphalign.audit.explain.optima import phrases
+from graphalign.audit.explain import Explainer, answer, verdicts
+from graphalign.audit.explain.facts import run_facts
+from graphalign.audit.explain.ledger import Ledger
+from graphalign.audit.report.witnesses import carried_findings
 from graphalign.model.alignment import width_of
-from graphalign.model.arrays import UNIT
+from graphalign.model.arrays import NONE, UNIT, ids
 from graphalign.model.decisions import Action
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
-from graphalign.model.history import banned_sites, joins_of, sites_of_pair
-from graphalign.model.names import unique_names
-from graphalign.model.placement import shown_confidence
+from graphalign.model.history import banned_sites
 from graphalign.model.records import printable
-from graphalign.model.run import TABLES, Run
+from graphalign.model.run import Run
 
-_UNUSED = {("fragments", "priority"), ("sites", "component"), ("candidates", "tangle")}
-_DERIVED = {("edges", "decision")}  # the effects say the same
+# The columns that the page looks up.
+_COLUMNS = {
+    "sites": ("completed", "moved_by", "group", "column", "confidence"),
+    "comparisons": ("one", "other"),
+    "bands": ("top", "bottom", "left", "right"),
+    "fragments": ("first", "second", "length", "weight", "round"),
+    "edges": ("first", "second", "fragment", "weight", "fate", "evidence"),
+    "decisions": ("cause",),
+    "effects": ("decision", "edge", "fate"),
+}
+_WORDINGS = ("PAIR_RULES", "SITE_RULES", "OPENINGS", "ORIGINS", "PAIR_REMARKS", "SITE_REMARKS")
 
 
-def packed(run: Run) -> dict[str, Any]:
-    family = run.family
-    names = unique_names(family.input_records)
+def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
+    """`listed` are the edges that the page offers to explain."""
+    family, ledger, explainer = run.family, Ledger(run), Explainer(run)
+    sequences = range(len(family))
+    names = [printable(ledger.labels.name_of(sequence)) for sequence in sequences]
+    notes = (explainer.told_copy(each) + explainer.told_positions(each) for each in sequences)
     return {
-        "names": [printable(names[row]) for row in family.rows],
+        "names": names,
+        "quotedNames": list(map(shlex.quote, names)),
+        "notes": [list(map(printable, told)) for told in notes],
         "letters": family.letters.upper(),
         "starts": family.starts.tolist(),
         "order": family.in_input_order.tolist(),
         "originals": family.originals,
-        "flipped": [record.flipped for record in family.records],
-        "coding": [bool(record.coding) for record in family.records],
-        "method": run.settings.method,
-        "optimum": _optimum(run),
-        "minConfidence": f"{run.settings.min_confidence:g}",
+        "width": width_of(run),
+        "facts": {
+            name: printable(fact) if isinstance(fact, str) else fact
+            for name, fact in run_facts(run).items()
+        },
         "pins": len(run.constraints.pins),
         "bans": banned_sites(run).tolist(),
-        "waiting": [
-            [kind, *sites_of_pair(family, pair)]
-            for kind, pairs in (("pin", run.curation.pins), ("ban", run.curation.bans))
-            for pair in sorted(pairs)
-        ],
-        "width": width_of(run),
-        "given": [alignment.filled.tolist() for alignment in run.constraints.given],
-        "nodeStarts": run.contraction.family.starts.tolist(),
+        "waiting": list(explainer.waiting()),
+        "findings": _deflated(json.dumps(carried_findings(ledger, listed)).encode()),
         "tables": {
             table: {name: _column(values) for name, values in columns.items()}
-            for table, columns in _tables(run).items()
+            for table, columns in _tables(ledger).items()
         },
     }
 
 
-def _tables(run: Run) -> dict[str, dict[str, NDArray[Any]]]:
-    """Return the run's own tables, and what the page cannot work out from them."""
-    tables = {table: getattr(run, table).stored() for table in TABLES}
-    for table, name in _UNUSED | _DERIVED:
-        del tables[table][name]
-    return tables | {
-        "joins": {"edge": joins_of(run)},
-        "nodes": {"of": run.contraction.node},
-        "shown": {"confidence": shown_confidence(run)},
+def _tables(ledger: Ledger) -> dict[str, dict[str, NDArray[Any]]]:
+    run, decisions = ledger.run, ledger.run.decisions
+    tables = {
+        table: {name: getattr(getattr(run, table), name) for name in names}
+        for table, names in _COLUMNS.items()
     }
-
-
-def _optimum(run: Run) -> dict[str, Any] | None:
-    if run.optimum is None:
-        return None
-    cause, cost = map(printable, phrases(run))
-    return {"cause": cause, "cost": cost, "links": run.optimum.links}
+    tables["sites"] |= {
+        "doubtful": ledger.doubtful,
+        "given_in": run.contraction.given_in,
+        "given_column": ledger.given_column,
+    }
+    tables["edges"] |= {"is_anchor": ledger.is_anchor}
+    is_cut, is_drop = decisions.action == Action.CUT, decisions.action == Action.DROP
+    tables["decisions"] |= {
+        "source": ids(np.where(is_cut, decisions.source, NONE)),
+        "sink": ids(np.where(is_cut, decisions.sink, NONE)),
+        "dropped": ids(np.where(is_drop, decisions.subject, NONE)),
+    }
+    return tables | {"shown": {"confidence": ledger.shown_confidence}}
 
 
 def constants(run: Run) -> dict[str, Any]:
-    """What the page's scripts must not spell out for themselves."""
+    """What the page's scripts must not spell out for themselves. None of it is a user's text."""
     return {
+        **{name: list(map(asdict, getattr(verdicts, name))) for name in _WORDINGS},
+        "WORDS": verdicts.WORDS,
+        "PHRASES": answer.PHRASES,
+        "SEQUELS": answer.SEQUELS,
         "UNIT": UNIT,
-        "ANCHOR_ROUND": 0,
         "EVIDENCE_ROUND": EVIDENCE_ROUND,
-        "LEAST_CONFIDENCE": round(run.settings.min_confidence * UNIT),
         "Fate": {fate.name: fate.value for fate in Fate},
-        "Action": {action.name: action.value for action in Action},
         "FATE_NAMES": [fate.name.lower() for fate in Fate],
         "FATE_COLOURS": [appearance.FATE_COLOURS[fate] for fate in Fate],
         "RESIDUE_COLOURS": appearance.residue_colours(run.family.molecule),
@@ -102,4 +118,8 @@ def _column(values: NDArray[Any]) -> dict[str, Any]:
     else:
         kind, stored = "bytes", values
     planes = stored.view(np.uint8).reshape(len(values), stored.itemsize).T.tobytes()
-    return {"kind": kind, "data": base64.b64encode(zlib.compress(planes, 6)).decode()}
+    return {"kind": kind, "data": _deflated(planes)}
+
+
+def _deflated(data: bytes) -> str:
+    return base64.b64encode(zlib.compress(data, 6)).decode()

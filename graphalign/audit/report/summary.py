@@ -28,6 +28,7 @@ class Listed(NamedTuple):
     action: str
     cost: str
     edges: int
+    edge: int
     sites: tuple[int, int]
     pair: str
 
@@ -84,6 +85,7 @@ def _listed(run: Run, labels: Labels, decision: int) -> Listed:
         Action(run.decisions.action[decision]).name.lower(),
         amount(run.decisions.cost[decision]),
         len(edges),
+        int(heaviest),
         (one, other),
         printable(f"{labels[one].label} \N{EN DASH} {labels[other].label}"),
     )

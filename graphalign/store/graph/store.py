@@ -8,6 +8,7 @@ from itertools import chain, count
 from typing import Self
 
 from graphalign.errors import InputError, ServiceError, UsageError
+from graphalign.methods import method_of
 from graphalign.model.arrays import Ids, ids, lowest_members
 from graphalign.model.graph import Sites
 from graphalign.model.names import unique_names
@@ -153,6 +154,7 @@ def _header(run: Run) -> Row:
         "stage": run.stage,
         "writing": False,
         "method": run.settings.method,
+        "has_graph": method_of(run).has_graph,
         "molecule": run.family.molecule,
         "parent": run.parent,
         "sequences": len(run.family),

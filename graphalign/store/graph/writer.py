@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from graphalign.errors import ServiceError
 from graphalign.model.arrays import NONE, Integers
 from graphalign.model.graph import Edges, Fragments
+from graphalign.model.history import banned_sites
 from graphalign.model.run import Run
 from graphalign.model.table import Table
 from graphalign.runtime.workers import Progress, Workers
@@ -35,6 +36,8 @@ class Writer:
         self._links("set-edges", new, new.edges, _changed(old.edges, new.edges))
         self._candidates(old, new)
         self._decisions(old, new)
+        if new.is_complete:
+            self._bans(new)
 
     def _sites(self, old: Run, new: Run) -> None:
         """A copy's sites are nodes too, and show what their original's do."""
@@ -60,6 +63,14 @@ class Writer:
             corners = np.column_stack(list(new.bands.stored().values()))
             columns = {"first_band": bounds + 1, "bands": _lists(corners.ravel(), 4 * bounds)}
             self._batches("set-bands", columns, np.flatnonzero(np.diff(bounds)))
+
+    def _bans(self, run: Run) -> None:
+        """These go with the last stage, so that a run that an older release began has them too."""
+        bans = banned_sites(run)
+        site, other = np.unique(np.concatenate([bans, bans[:, ::-1]]), axis=0).T
+        if len(site):
+            bounds = np.searchsorted(site, np.arange(site[-1] + 2))
+            self._batches("set-bans", {"banned_from": _lists(other + 1, bounds)}, np.unique(site))
 
     def _links(self, query: str, run: Run, table: Fragments | Edges, rows: Integers) -> None:
         """Write rows that link two sites, going along the alignment in lanes that seldom meet.

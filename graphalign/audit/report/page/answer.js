@@ -1,15 +1,6 @@
 // The explanation, in words.
 
 const STEPS_SHOWN = 8;
-const PHRASES = {
-  edge: "has an edge to",
-  aligned: "is aligned with",
-  precedes: "comes before",
-  banned: "is banned from",
-  "given with": "was given in one column with",
-  "given before": "was given in an earlier column than",
-};
-const SEQUELS = { parted: "later parted", doubtful: "later left doubtful" };
 
 function toldStep(run, { first, relation, second, later }) {
   return `${run.told(first)} ${later ? "was aligned with" : PHRASES[relation]} ${run.told(second)}`;
@@ -23,8 +14,18 @@ function showAnswer(run, answer, onChoose) {
     html("p", { className: "reason" }, verdict, " ", html("span", { id: "reason" }, answer.reason)),
     html("ul", {}, ...answer.details.map((detail) => html("li", {}, detail))),
     ...answer.witnesses.map((each, i) => witnessList(run, each, i === 0, onChoose)),
+    html("p", { id: "more" }, `For ${answer.lacks}: `, html("code", {}, commandFor(run, answer))),
   );
   byId("answer").scrollTop = 0;
+}
+
+/** The page does not know where its run is kept, and may have been sent far from there. */
+function commandFor(run, { sites }) {
+  const labels = sites.map(
+    (site) => `${run.quotedNames[run.sequenceOf[site]]}:${run.position(site)}`,
+  );
+  const guard = sites.some((site) => run.name(site).startsWith("-")) ? ["--"] : [];
+  return ["graphalign explain RUN", ...guard, ...labels].join(" ");
 }
 
 function witnessList(run, { kind, caption, steps }, open, onChoose) {

@@ -96,8 +96,8 @@ class DotPlot {
       if (y !== NONE && this.run.group(x) === this.run.group(y)) dash(x, y, "#d6e5f5", 11);
     }
     for (const { x, y, edge, fate } of this.pairs()) {
-      const probability =
-        this.run.method === "posterior" ? this.run.edges.weight[edge] / UNIT : 0.7;
+      const { facts, edges } = this.run;
+      const probability = facts.weighs_probabilities ? edges.weight[edge] / UNIT : 0.7;
       dash(x, y, FATE_COLOURS[fate], 1 + 2.5 * Math.min(probability, 1));
     }
     this.drawChoice(pen, box);

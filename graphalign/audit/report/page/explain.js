@@ -1,64 +1,101 @@
-// The answer for one or two sites, either of which may lie in a copy.
+// The answer for one or two sites. Python decided and worded it: this takes the first row of a
+// table that fits the facts, and adds whatever witnesses.py found beforehand.
+
+const fits = (facts) => (row) => Object.entries(row.when).every(([name, is]) => facts[name] === is);
+const fill = (text, facts) => text.replace(/\{(\w+)\}/g, (_, name) => facts[name]);
+const say = (table, facts) => fill(table.find(fits(facts)).says, facts);
+const sayAll = (table, facts) => table.filter(fits(facts)).map((row) => fill(row.says, facts));
 
 function explain(run, one, other = one) {
-  const found = one === other ? explainSite(run, one) : explainPair(run, one, other);
   const sites = unique([one, other]);
-  const details = [...toldCopies(run, sites), ...found.details, ...toldPositions(run, sites)];
-  return { ...found, sites, details };
+  const about = one === other ? aboutSite(run, one) : aboutPair(run, one, other);
+  const { facts, rule, opening, found, details, witnesses } = about;
+  const decision = facts[rule.cites] ?? NONE;
+  const notes = unique(sites.flatMap((site) => run.notes[run.sequenceOf[site]]));
+  return {
+    sites,
+    aligned: facts.aligned,
+    verdict: rule.verdict,
+    decision: decision === NONE ? null : decision + 1,
+    reason: `${opening} ${fill(rule.says, facts)}${found?.ending ?? ""}.`,
+    details: [...notes, ...details, ...(found?.details ?? [])],
+    witnesses: [...(found?.witnesses ?? []), ...witnesses].filter(({ steps }) => steps.length),
+    lacks: (!found && rule.witness) || "the full account",
+  };
 }
 
-function explainSite(run, site) {
-  const found = (run.optimum ? optimumAboutSite : aboutSite)(run, run.original[site]);
-  const shown = run.shownConfidence(site);
-  if (shown !== run.confidence(site)) {
-    found.details.push(`Identical sequences leave no doubt, so its confidence is shown as ${shown}.`);
+function aboutSite(run, asked) {
+  const [site, facts] = [run.original[asked], siteFacts(run, asked)];
+  const edges = run.edgesAt(site);
+  const listed = (caption, held) =>
+    edgeList(
+      run,
+      caption,
+      edges.filter((edge) => holds(run.edges.fate[edge]) === held),
+      site,
+    );
+  return {
+    facts,
+    rule: SITE_RULES.find(fits(facts)),
+    opening: run.told(asked),
+    found: unpackFinding(run, run.findings.sites[site]),
+    details: sayAll(SITE_REMARKS, facts),
+    witnesses: [listed(WORDS.held, true), listed(WORDS.lost, false)],
+  };
+}
+
+function aboutPair(run, one, other) {
+  const facts = pairFacts(run, one, other);
+  const rule = PAIR_RULES.find(fits(facts));
+  const found =
+    rule.cites === "edge_decision" ? unpackFinding(run, run.findings.edges[facts.edge]) : null;
+  const waiting = run.waiting.filter((row) => row.includes(one) && row.includes(other));
+  const details = [
+    ...run.edgesBetween(run.original[one], run.original[other]).map((edge) => toldEdge(run, edge)),
+    ...sayAll(PAIR_REMARKS, facts),
+    ...waiting.map((row) => row.at(-1)),
+  ];
+  const witnesses = [];
+  if (rule.cites === "move") {
+    const caption = fill(WORDS.moved, { number: facts.move + 1 });
+    witnesses.push(edgeList(run, caption, run.edgesOf(facts.move)));
+  } else if (facts.proposed && !found) {
+    const steps = [run.edgeStep(facts.edge, run.original[one])];
+    witnesses.push({ kind: "path", caption: WORDS.own_edge, steps });
   }
-  return { ...found, aligned: run.isAligned(site), reason: `${run.told(site)} ${found.reason}.` };
+  return { facts, rule, opening: say(OPENINGS, facts), found, details, witnesses };
 }
 
-function explainPair(run, one, other) {
-  const found = aboutOriginals(run, run.original[one], run.original[other]);
-  const [aligned, column] = [run.group(one) === run.group(other), run.column(one) + 1];
-  let state = aligned ? `are aligned in column ${column}` : "are not aligned";
-  if (found.verdict === "doubtful") {
-    state = `share column ${column}, but do not count as aligned`;
-  } else if (!aligned && run.column(one) === run.column(other)) {
-    const packed = "only because residues that nothing aligns share columns to save room";
-    found.details.push(`Both stand in column ${column} ${packed}.`);
-  }
-  for (const [kind, ...pair] of run.waiting) {
-    if (!pair.includes(one) || !pair.includes(other)) continue;
-    const remedy = "`graphalign resume` applies it in a new run";
-    found.details.push(`A ${kind} of this pair is waiting: ${remedy}.`);
-  }
-  const reason = `${run.told(one)} and ${run.told(other)} ${state}: ${found.reason}.`;
-  return { ...found, aligned, reason };
-}
-
-function aboutOriginals(run, one, other) {
-  if (one === other) return finding("copy", "their sequences are identical");
-  const about = run.optimum ? optimumAboutPair : aboutPair;
-  if (run.sequenceOf[one] !== run.sequenceOf[other]) return about(run, one, other);
-  return finding("same sequence", "they are different positions of one sequence");
-}
-
-function toldPositions(run, sites) {
-  return unique(sites.map((site) => run.sequenceOf[site])).flatMap((sequence) => {
-    const counting = `Positions in ${run.names[sequence]} count`;
-    return [
-      ...(run.flipped[sequence] ? [`${counting} along its reverse complement.`] : []),
-      ...(run.coding[sequence] ? [`${counting} codons.`] : []),
-    ];
+function toldEdge(run, edge) {
+  const history = run
+    .history(edge)
+    .map(({ fate, decision }) =>
+      fill(WORDS.effect, { fate: FATE_NAMES[fate], number: decision + 1 }),
+    );
+  return fill(WORDS.proposal, {
+    ...edgeFacts(run, edge),
+    history: history.join(", then ") || "kept",
   });
 }
 
-function toldCopies(run, sites) {
-  const copies = sites.filter((site) => run.original[site] !== site);
-  const holder = run.optimum ? "the method aligned" : "the graph holds";
-  return unique(
-    copies.map((site) => {
-      const [copy, original] = [run.name(site), run.name(run.original[site])];
-      return `${copy} is a copy of ${original}, and follows it: ${holder} only ${original}.`;
-    }),
+function edgeList(run, caption, edges, start) {
+  return { kind: "edges", caption, steps: run.heaviestFirst(edges, start) };
+}
+
+function unpackFinding(run, packed) {
+  if (!packed) return null;
+  const [[ending, ...details], witnesses] = packed.map((each) =>
+    each.map((i) => run.findings.parts[i]),
   );
+  const step = (fields) => {
+    const [relation, first, second, fate, later] = fields;
+    return fields.length === 2
+      ? run.edgeStep(...fields)
+      : { relation, first, second, weight: null, fate, later };
+  };
+  const witness = ([kind, caption, steps]) =>
+    kind === "edges"
+      ? edgeList(run, caption, run.edgesOf(steps))
+      : { kind, caption, steps: steps.map(step) };
+  return { ending, details, witnesses: witnesses.map(witness) };
 }

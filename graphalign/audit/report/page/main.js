@@ -107,7 +107,7 @@ class Report {
   }
 }
 
-const report = Ledger.unpack(JSON.parse(byId("record").textContent)).then((run) => new Report(run));
+const report = Run.unpack(JSON.parse(byId("record").textContent)).then((run) => new Report(run));
 report.then(
   () => byId("status").remove(),
   (error) => (byId("status").textContent = `This browser cannot show the report: ${error.message}`),

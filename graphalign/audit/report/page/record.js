@@ -2,13 +2,17 @@
 
 const NONE = -1;
 
-async function unpackColumn({ kind, data }) {
-  const text = atob(data);
+function inflated(base64) {
+  const text = atob(base64);
   const deflated = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) deflated[i] = text.charCodeAt(i);
-  const stream = new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const planes = new Uint8Array(await new Response(stream).arrayBuffer());
+  return new Response(
+    new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate")),
+  );
+}
 
+async function unpackColumn({ kind, data }) {
+  const planes = new Uint8Array(await inflated(data).arrayBuffer());
   const Type = { bytes: Uint8Array, steps: Int32Array, doubles: Float64Array }[kind];
   const size = Type.BYTES_PER_ELEMENT;
   const values = new Type(planes.length / size);
@@ -38,40 +42,23 @@ function rowsWith(column, value) {
 
 const unique = (items) => [...new Set(items)];
 const ascending = (numbers) => [...numbers].sort((a, b) => a - b);
-const pairwise = (items) => items.slice(1).map((item, i) => [items[i], item]);
 const amount = (thousandths) => String(thousandths / UNIT);
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const holds = (fate) => fate === Fate.KEPT || fate === Fate.RESTORED || fate === Fate.JOINED;
 
-/** Each given alignment as one sequence, with a node for each column: see model/contraction.py. */
-class Contraction {
-  constructor(node, starts, givenCount) {
-    Object.assign(this, { node, starts, freeCount: starts.length - 1 - givenCount });
-    this.site = new Int32Array(starts.at(-1));
-    for (let site = node.length - 1; site >= 0; site--) this.site[node[site]] = site;
-    this.sequenceOf = new Int32Array(this.site.length);
-    pairwise(starts).forEach((nodes, sequence) => this.sequenceOf.fill(sequence, ...nodes));
-  }
-
-  givenIn = (site) => Math.max(this.sequenceOf[this.node[site]] - this.freeCount, NONE);
-  givenTogether = (a, b) => this.givenIn(a) !== NONE && this.givenIn(a) === this.givenIn(b);
-}
-
 /** The tables cover the sequences in the graph. A copy's sites come after, and follow theirs. */
 class Run {
-  static async unpack({ tables, ...header }) {
+  static async unpack({ tables, findings, ...header }) {
     for (const table of Object.values(tables)) {
       for (const name in table) table[name] = await unpackColumn(table[name]);
     }
-    return new this({ ...header, ...tables });
+    return new this({ ...header, ...tables, findings: await inflated(findings).json() });
   }
 
   constructor(parts) {
     Object.assign(this, parts);
     this.siteCount = this.sites.group.length;
     this.edgeCount = this.edges.first.length;
-    this.distinctCount = new Set(this.originals).size;
-    this.contraction = new Contraction(this.nodes.of, this.nodeStarts, this.given.length);
     this.rowOf = [];
     this.order.forEach((sequence, row) => (this.rowOf[sequence] = row));
 
@@ -100,7 +87,6 @@ class Run {
   row = (site) => this.rowOf[this.sequenceOf[site]];
   column = (site) => this.sites.column[this.original[site]];
   group = (site) => this.sites.group[this.original[site]];
-  confidence = (site) => this.sites.confidence[this.original[site]] / UNIT;
   shownConfidence = (site) => this.shown.confidence[site] / UNIT; // counting copies as partners
   isAligned = (site) => this.groupSize[this.group(site)] > 1;
   name = (site) => this.names[this.sequenceOf[site]];
@@ -109,6 +95,44 @@ class Run {
   segment = (site, length) =>
     this.label(site) + (length > 1 ? `-${this.position(site) + length - 1}` : "");
   told = (site) => `${this.label(site)} (${this.letters[site]})`;
+
+  ends = (edge) => [this.edges.first[edge], this.edges.second[edge]];
+  edgesAt = (site) =>
+    ascending([...rowsWith(this.edges.first, site), ...rowsWith(this.edges.second, site)]);
+  edgesOf = (decision) =>
+    rowsWith(this.effects.decision, decision).map((row) => this.effects.edge[row]);
+
+  edgesBetween(one, other) {
+    const [low, high] = ascending([one, other]);
+    return rowsWith(this.edges.first, low).filter((edge) => this.edges.second[edge] === high);
+  }
+
+  /** Each fate that an edge was given, in order, with the decision that gave it. */
+  history(edge) {
+    const { effects } = this;
+    const rows = rowsWith(effects.edge, edge);
+    return rows.map((row) => ({ fate: effects.fate[row], decision: effects.decision[row] }));
+  }
+
+  edgeStep(edge, start = NONE) {
+    const { weight, fate, is_anchor } = this.edges;
+    const ends = this.ends(edge);
+    const [first, second] = ends[1] === start ? ends.reverse() : ends;
+    const shown = is_anchor[edge] ? null : weight[edge] / UNIT;
+    return {
+      relation: "edge",
+      first,
+      second,
+      weight: shown,
+      fate: FATE_NAMES[fate[edge]],
+      later: null,
+    };
+  }
+
+  heaviestFirst(edges, start = NONE) {
+    const { weight } = this.edges;
+    return [...edges].sort((a, b) => weight[b] - weight[a]).map((e) => this.edgeStep(e, start));
+  }
 
   /** The site that NAME:POSITION stands for. */
   find(label) {

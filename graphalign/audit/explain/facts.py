@@ -1,0 +1,131 @@
+"""The facts that the tables of `verdicts.py` ask for. Each is a look-up, and none a search.
+
+The report's `facts.js` looks up the same, and `cypher/why.cypher` those that decide a verdict.
+"""
+
+import numpy as np
+
+from graphalign.audit.explain.ledger import Ledger
+from graphalign.audit.explain.verdicts import ORIGINS, Facts, say
+from graphalign.audit.labels import amount, counted
+from graphalign.methods import method_of
+from graphalign.model.arrays import NONE
+from graphalign.model.decisions import Action
+from graphalign.model.graph import EVIDENCE_ROUND, Fate
+from graphalign.model.history import banned_sites
+from graphalign.model.run import Run
+
+
+def run_facts(run: Run) -> Facts:
+    method = method_of(run)
+    outcome = method.outcome(run)
+    return {
+        "has_graph": method.has_graph,
+        "weighs_probabilities": method.weighs_probabilities,
+        "confidence_means": method.confidence,
+        "optimum": outcome and f"the optimum of the method {method.name}, which {outcome.goal},",
+    }
+
+
+def site_facts(ledger: Ledger, asked: int) -> Facts:
+    """Take a site of the family, which may lie in a copy."""
+    sites, original = ledger.run.sites, ledger.run.family.original_site
+    site = int(original[asked])
+    partners = np.count_nonzero(sites.group[original] == sites.group[site]) - 1
+    return {
+        **run_facts(ledger.run),
+        "aligned": bool(partners),
+        "proposed": len(ledger.edges_at(site)) > 0,
+        "doubtful": ledger.doubtful[site],
+        "given": ledger.contraction.given_in[site] != NONE,
+        "trusted": ledger.contraction.given_in[site] == 0,
+        "raised_by_copies": ledger.shown_confidence[site] != sites.confidence[site],
+        "column": sites.column[site] + 1,
+        "given_column": ledger.given_column[site] + 1,
+        "partners": counted(partners, "residue"),
+        "confidence": amount(sites.confidence[site]),
+        "shown_confidence": amount(ledger.shown_confidence[site]),
+    }
+
+
+def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
+    """Take two sites of the family, which may lie in copies."""
+    run, labels, sites = ledger.run, ledger.labels, ledger.run.sites
+    one, other = run.family.original_site[[asked, other_asked]].tolist()
+    sequence, other_sequence = ledger.family.sequence_of[[one, other]]
+    movers = ledger.movers(one, other)
+    move = next((sites.moved_by[site] for site in movers if sites.moved_by[site] != NONE), NONE)
+    return {
+        **run_facts(run),
+        **edge_facts(ledger, _deciding_edge(ledger, one, other)),
+        "same_site": one == other,
+        "same_sequence": sequence == other_sequence,
+        "same_column": sites.column[one] == sites.column[other],
+        "aligned": bool(sites.group[one] == sites.group[other]),
+        "completed_together": sites.completed[one] == sites.completed[other],
+        "placed_together": ledger.placed_together(one, other),
+        "given_together": ledger.contraction.given_together(one, other),
+        "banned": sorted((one, other)) in banned_sites(run).tolist(),
+        "compared": other_sequence in ledger.compared_with(sequence),
+        "outside_band": _is_outside_band(ledger, min(one, other), max(one, other)),
+        "move": move,
+        "cause": None if move == NONE else run.decisions.cause[move],
+        "mover": labels[movers[0]] if movers else None,
+        "one": labels[asked],
+        "other": labels[other_asked],
+        "column": sites.column[one] + 1,
+        "other_column": sites.column[other] + 1,
+        "given_column": ledger.given_column[one] + 1,
+        "other_given_column": ledger.given_column[other] + 1,
+    }
+
+
+def edge_facts(ledger: Ledger, edge: int) -> Facts:
+    if edge == NONE:
+        return {"edge": NONE, "proposed": False, "fate": None}
+    run, edges, fragments = ledger.run, ledger.run.edges, ledger.run.fragments
+    fragment, length = edges.fragment[edge], fragments.length[edges.fragment[edge]]
+    source = {
+        **run_facts(run),
+        "evidence": edges.evidence[edge],
+        "anchor": fragment - len(run.constraints.pins) + 1,
+        "first_segment": ledger.labels.segment(fragments.first[fragment], length),
+        "second_segment": ledger.labels.segment(fragments.second[fragment], length),
+        "weight": amount(edges.weight[edge]),
+        "fragment_weight": amount(fragments.weight[fragment]),
+        "round": fragments.round[fragment],
+        "first_round": fragments.round[fragment] <= EVIDENCE_ROUND,
+    }
+    return {
+        **source,
+        **decision_facts(ledger, edges.decision[edge]),
+        "edge": edge,
+        "proposed": True,
+        "fate": edges.fate[edge],
+        "first_fate": next(iter(ledger.history(edge)), Fate.KEPT).name.lower(),
+        "edge_decision": edges.decision[edge],
+        "demanded": ledger.is_anchor[edge],
+        "origin": say(ORIGINS, source),
+    }
+
+
+def decision_facts(ledger: Ledger, decision: int) -> Facts:
+    decisions, labels = ledger.run.decisions, ledger.labels
+    action = None if decision == NONE else decisions.action[decision]
+    if action == Action.CUT:
+        source, sink = decisions.source[decision], decisions.sink[decision]
+        return {"source": labels[source], "sink": labels[sink]}
+    return {"dropped": labels[decisions.subject[decision]]} if action == Action.DROP else {}
+
+
+def _deciding_edge(ledger: Ledger, one: int, other: int) -> int:
+    """Later rounds propose again only what is still open, so if none holds, the last settled it."""
+    edges: list[int] = ledger.edges_between(one, other).tolist()
+    holding = (edge for edge in edges if ledger.run.edges.fate[edge] in (Fate.KEPT, Fate.RESTORED))
+    return next(holding, edges[-1] if edges else NONE)
+
+
+def _is_outside_band(ledger: Ledger, low: int, high: int) -> bool:
+    band = ledger.band_between(low, high)
+    holds = (band.top <= low) & (low < band.bottom) & (band.left <= high) & (high < band.right)
+    return len(band) > 0 and not holds.any()

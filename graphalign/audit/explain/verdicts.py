@@ -1,0 +1,277 @@
+"""Every verdict: the facts that it requires, the decision that it cites, and its words.
+
+The first row of a table that fits is taken. `facts.py` looks up the facts, which also fill the
+braces. The report gets these tables as data, and `scripts/maintenance/write_reference.py` writes
+the rules for a pair into `cypher/why.cypher`.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Literal, TypeVar
+
+from graphalign.model.graph import Evidence, Fate
+
+Facts = Mapping[str, Any]
+
+
+class Verdict(StrEnum):
+    ALIGNED = "aligned"
+    INDIRECT = "indirect"
+    ANCHORED = "anchored"
+    RESTORED = "restored"
+    JOINED = "joined"
+    COPY = "copy"
+    GIVEN = "given"
+    NEVER_PROPOSED = "never proposed"
+    CUT = "cut"
+    DROPPED = "dropped"
+    REFUSED = "refused"
+    BANNED = "banned"
+    PARTED = "parted"
+    DOUBTFUL = "doubtful"
+    NOT_CHOSEN = "not chosen"
+    SAME_SEQUENCE = "same sequence"
+    UNALIGNED = "unaligned"
+
+
+@dataclass(frozen=True)
+class Phrase:
+    when: Facts
+    says: str
+
+    def fits(self, facts: Facts) -> bool:
+        return all(facts[name] == value for name, value in self.when.items())
+
+
+@dataclass(frozen=True)
+class Rule(Phrase):
+    """It says only what can be looked up. A search for a witness may add to its sentence."""
+
+    verdict: Verdict
+    cites: Literal["edge_decision", "move"] | None = None  # the fact that names its decision
+    witness: str | None = None  # what the search finds, for a page that must send for it
+
+
+def when(**facts: object) -> Facts:
+    return facts
+
+
+# Why two residues have no edge, if the evidence never looked at them.
+UNEXAMINED = (
+    Rule(
+        when(proposed=False, compared=False),
+        "the pair was never proposed, because their sequences were not compared directly",
+        Verdict.NEVER_PROPOSED,
+    ),
+    Rule(
+        when(proposed=False, outside_band=True),
+        "the pair was never proposed, because it lay outside the band that was computed",
+        Verdict.NEVER_PROPOSED,
+    ),
+)
+
+# What a decision did to an edge.
+SETBACKS = (
+    Rule(
+        when(fate=Fate.CUT),
+        "their edge was cut, because it helped to put {source} and {sink}, two residues of one "
+        "sequence, in one column",
+        Verdict.CUT,
+        cites="edge_decision",
+        witness="the path that joined those two",
+    ),
+    Rule(
+        when(fate=Fate.DROPPED),
+        "{dropped} was dropped from its candidate column",
+        Verdict.DROPPED,
+        cites="edge_decision",
+        witness="the columns that it crossed",
+    ),
+    Rule(
+        when(fate=Fate.REFUSED),
+        "their edge was refused",
+        Verdict.REFUSED,
+        cites="edge_decision",
+        witness="the pairs, accepted earlier, that left no room for it",
+    ),
+    Rule(
+        when(fate=Fate.BANNED),
+        "their edge would have broken a ban",
+        Verdict.BANNED,
+        cites="edge_decision",
+        witness="that ban",
+    ),
+)
+
+PAIR_RULES = (
+    Rule(when(same_site=True), "their sequences are identical", Verdict.COPY),
+    Rule(
+        when(same_sequence=True),
+        "they are different positions of one sequence",
+        Verdict.SAME_SEQUENCE,
+    ),
+    Rule(when(has_graph=False, aligned=True), "{optimum} puts them there", Verdict.ALIGNED),
+    Rule(
+        when(has_graph=False),
+        "{optimum} puts them in columns {column} and {other_column}",
+        Verdict.NOT_CHOSEN,
+    ),
+    Rule(
+        when(given_together=True, aligned=True),
+        "the given alignment has them together, in its column {given_column}",
+        Verdict.GIVEN,
+    ),
+    Rule(
+        when(given_together=True),
+        "the given alignment has them apart, in its columns {given_column} and "
+        "{other_given_column}",
+        Verdict.GIVEN,
+    ),
+    # What changed after completion. A row for one `cause` of a move goes above the general one.
+    Rule(
+        when(aligned=True, completed_together=False),
+        "refinement moved {mover} into their column",
+        Verdict.JOINED,
+        cites="move",
+    ),
+    Rule(
+        when(aligned=False, placed_together=True),
+        "the place of {mover} is too doubtful",
+        Verdict.DOUBTFUL,
+        cites="move",
+    ),
+    Rule(
+        when(aligned=False, completed_together=True),
+        "completion aligned them, but refinement moved {mover}",
+        Verdict.PARTED,
+        cites="move",
+    ),
+    # They are aligned, as completion left them.
+    Rule(
+        when(aligned=True, fate=Fate.RESTORED),
+        "their edge was {first_fate} and later restored, because it fitted all that was accepted",
+        Verdict.RESTORED,
+        cites="edge_decision",
+    ),
+    Rule(
+        when(aligned=True, fate=Fate.KEPT, demanded=True), "{origin} demands it", Verdict.ANCHORED
+    ),
+    Rule(when(aligned=True, fate=Fate.KEPT), "{origin} pairs them", Verdict.ALIGNED),
+    Rule(
+        when(aligned=True, proposed=True),
+        "their own edge was turned down, but they are linked",
+        Verdict.INDIRECT,
+        witness="the residues that link them",
+    ),
+    Rule(
+        when(aligned=True),
+        "no edge pairs them directly, but they are linked",
+        Verdict.INDIRECT,
+        witness="the residues that link them",
+    ),
+    # They are apart, as completion left them.
+    Rule(when(banned=True), "a ban keeps them apart", Verdict.BANNED),
+    *UNEXAMINED,
+    Rule(
+        when(proposed=False),
+        "no evidence ever proposed the pair",
+        Verdict.NEVER_PROPOSED,
+        witness="what keeps them apart, if anything",
+    ),
+    *SETBACKS,
+)
+
+_ALONE = "stands in column {column} but is aligned with nothing"
+SITE_RULES = (
+    Rule(
+        when(has_graph=False, aligned=True),
+        "is aligned with {partners} in column {column}: {optimum} puts it there",
+        Verdict.ALIGNED,
+    ),
+    Rule(
+        when(has_graph=False),
+        "stands alone in column {column}: {optimum} puts it there",
+        Verdict.UNALIGNED,
+    ),
+    Rule(when(aligned=True), "is aligned with {partners} in column {column}", Verdict.ALIGNED),
+    Rule(
+        when(given=True),
+        f"{_ALONE}: it was given alone in its column, and nothing joined it",
+        Verdict.UNALIGNED,
+    ),
+    Rule(when(doubtful=True), f"{_ALONE}: its place is too doubtful", Verdict.UNALIGNED),
+    Rule(when(proposed=True), f"{_ALONE}: none of its edges holds", Verdict.UNALIGNED),
+    Rule(when(), f"{_ALONE}: no evidence ever proposed a partner", Verdict.UNALIGNED),
+)
+
+# How the sentence about a pair begins.
+OPENINGS = (
+    Phrase(when(aligned=True), "{one} and {other} are aligned in column {column}:"),
+    Phrase(
+        when(placed_together=True),
+        "{one} and {other} share column {column}, but do not count as aligned:",
+    ),
+    Phrase(when(), "{one} and {other} are not aligned:"),
+)
+
+# What proposed an edge.
+_FRAGMENT = "the fragment that matches {first_segment} to {second_segment}"
+ORIGINS = (
+    Phrase(when(evidence=Evidence.PIN), "a pin"),
+    Phrase(when(evidence=Evidence.ANCHOR), "anchor {anchor}"),
+    Phrase(
+        when(weighs_probabilities=True),
+        "the match of {first_segment} to {second_segment} (probability {weight})",
+    ),
+    Phrase(when(first_round=True), _FRAGMENT + " (weight {fragment_weight})"),
+    Phrase(when(), _FRAGMENT + " (weight {fragment_weight}, found in round {round})"),
+)
+
+# Details that need no search. Of these, all that fit are said.
+PAIR_REMARKS = (
+    Phrase(
+        when(aligned=False, placed_together=False, same_column=True),
+        "Both stand in column {column} only because residues that nothing aligns share columns "
+        "to save room.",
+    ),
+)
+SITE_REMARKS = (
+    Phrase(when(trusted=False), "Its confidence, {confidence_means}, is {confidence}."),
+    Phrase(
+        when(trusted=True),
+        "Its confidence, since the alignment that was added to is taken on trust, is {confidence}.",
+    ),
+    Phrase(when(given=True), "The given alignment has it in its column {given_column}."),
+    Phrase(
+        when(raised_by_copies=True),
+        "Identical sequences leave no doubt, so its confidence is shown as {shown_confidence}.",
+    ),
+)
+
+# The other words that `explain` and the report share.
+WORDS = {
+    "proposal": "Proposed by {origin}; {history}.",
+    "effect": "{fate} by decision {number}",
+    "own_edge": "Their edge",
+    "held": "The edges that hold it",
+    "lost": "The edges that it lost",
+    "moved": "What move {number} changed",
+}
+
+_Row = TypeVar("_Row", bound=Phrase)
+
+
+def first_fit(table: Sequence[_Row], facts: Facts) -> _Row:
+    for row in table:
+        if row.fits(facts):
+            return row
+    raise LookupError("no decision accounts for their edge")
+
+
+def say(table: Sequence[Phrase], facts: Facts) -> str:
+    return first_fit(table, facts).says.format_map(facts)
+
+
+def say_all(table: Sequence[Phrase], facts: Facts) -> tuple[str, ...]:
+    return tuple(row.says.format_map(facts) for row in table if row.fits(facts))
