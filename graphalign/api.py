@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any
 from graphalign.classic.commands.consensus import Consensus, ConsensusRequest
 from graphalign.classic.commands.score import ScoreRequest, Scores
 from graphalign.errors import UsageError
-from graphalign.formats.insertions import drop_insertions
 from graphalign.formats.misnaming import spare_sequences
 from graphalign.formats.sequences import Source
-from graphalign.formats.writers import write_alignment
+from graphalign.formats.writers import drop_insertions, write_alignment
 from graphalign.methods import method_of
 from graphalign.model.alignment import Alignment
 from graphalign.model.arrays import UNIT
@@ -27,7 +26,7 @@ from graphalign.store.replacing import save_over
 # The audit is imported late: an alignment alone should not wait for SciPy.
 if TYPE_CHECKING:
     from graphalign.audit.explain import Explainer, Explanation
-    from graphalign.classic.layout import Layout
+    from graphalign.classic.commands.layout import Layout
     from graphalign.classic.pair_alignment import PairAlignment
 
 
@@ -88,7 +87,7 @@ class Result:
 
     def to_py2neo(self) -> Any:
         """Return the graph as a `py2neo.Subgraph`. This needs the `py2neo` extra."""
-        from graphalign.audit.export.py2neo import subgraph_of
+        from graphalign.audit.export.graphs import subgraph_of
 
         return subgraph_of(self._run)
 

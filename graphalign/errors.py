@@ -1,6 +1,10 @@
 """Failures that are expected, each with a message that gives the cause and the remedy."""
 
+import shlex
+import sys
 from collections.abc import Collection
+from importlib import import_module
+from types import ModuleType
 
 
 class GraphalignError(Exception):
@@ -32,3 +36,13 @@ def require_choice(name: str, value: str | None, choices: Collection[str | None]
     if value not in tuple(choices):
         named = ", ".join(choice for choice in choices if choice)
         raise UsageError(f"there is no {name} {value!r}; choose from {named}")
+
+
+def require_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency."""
+    try:
+        return import_module(module)
+    except ImportError:
+        # This Python already has graphalign, however it got there, so pip adds only the extra.
+        command = f'{shlex.quote(sys.executable)} -m pip install "graphalign[{extra}]"'
+        raise ServiceError(f"this needs {module}; run `{command}`") from None

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from graphalign.model.arrays import Doubles, Flags
+from graphalign.model.alignment import letters_per_site
+from graphalign.model.arrays import UNIT, Doubles, Flags
 from graphalign.model.graph import Fate
+from graphalign.model.placement import Placement
 from graphalign.model.run import Run
 
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
@@ -41,6 +43,11 @@ def residue_colours(molecule: str) -> dict[str, str]:
 def marked_fate(run: Run) -> Fate:
     """Mark the cut edges, or the refused ones if none stayed cut."""
     return Fate.CUT if Fate.CUT in run.edges.fate else Fate.REFUSED
+
+
+def column_confidence(run: Run) -> Doubles:
+    """A codon is drawn as one column."""
+    return Placement.of(run).column_confidence[:: letters_per_site(run.family)] / UNIT
 
 
 def weight_share(run: Run, chosen: Flags) -> Doubles:

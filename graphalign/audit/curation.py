@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from graphalign.errors import InputError
 from graphalign.formats.output import require_writable
 from graphalign.methods import require_graph
 from graphalign.model.constraints import Pair
 from graphalign.model.curation import require_consistent, told
-from graphalign.model.names import Names
 from graphalign.model.run import Run
 from graphalign.store import locate, runfile
 from graphalign.store.queries import cypher
@@ -31,7 +31,7 @@ def with_pair(run: Run, kind: str, one: str, other: str) -> Run:
 
 def without_pair(run: Run, kind: str, one: str, other: str) -> Run:
     pair, waiting = _pair(run, one, other), set(getattr(run.curation, f"{kind}s"))
-    sites = told(Names(run.family.input_records), pair)
+    sites = told(run.family.input_names, pair)
     if pair in waiting:
         return _having(run, kind, waiting - {pair})
     if pair in getattr(run.constraints, f"{kind}s"):
@@ -44,17 +44,12 @@ def without_pair(run: Run, kind: str, one: str, other: str) -> Run:
 
 def listing(run: Run) -> list[dict[str, str]]:
     """List the pins and bans that the run was aligned with, then those that wait."""
-    names = Names(run.family.input_records)
+    names = run.family.input_names
     return [
-        {
-            "kind": kind,
-            "first": names.label(*pair.ends[0]),
-            "second": names.label(*pair.ends[1]),
-            "state": state,
-        }
+        {"kind": kind, "first": names.label(*one), "second": names.label(*other), "state": state}
         for state, constraints in (("applied", run.constraints), ("waiting", run.curation))
         for kind, pairs in (("pin", constraints.pins), ("ban", constraints.bans))
-        for pair in pairs
+        for one, other in (pair.ends for pair in pairs)
     ]
 
 
@@ -76,7 +71,7 @@ def _curate_file(path: str, change: Callable[[Run], Run]) -> Run:
 def _curate_in_neo4j(name: str, change: Callable[[Run], Run]) -> Run:
     """No table is read."""
     from graphalign.store.graph.catalogue import header_of, write_curation
-    from graphalign.store.graph.partial import read_outline
+    from graphalign.store.graph.reader import read_outline
 
     with locate.connect_for(name) as connection:
         header = header_of(connection, name)
@@ -89,13 +84,11 @@ def _curate_in_neo4j(name: str, change: Callable[[Run], Run]) -> Run:
 
 
 def _pair(run: Run, one: str, other: str) -> Pair:
-    names = Names(run.family.input_records)
+    names = run.family.input_names
     return Pair.of(names.residue(one), names.residue(other))
 
 
 def _having(run: Run, kind: str, pairs: set[Pair]) -> Run:
     # Sorted, as Neo4j gives them back, so that both stores lead to the same run.
-    ordered = tuple(sorted(pairs))
-    if kind == "pin":
-        return replace(run, curation=replace(run.curation, pins=ordered))
-    return replace(run, curation=replace(run.curation, bans=ordered))
+    changed: dict[str, Any] = {f"{kind}s": tuple(sorted(pairs))}
+    return replace(run, curation=replace(run.curation, **changed))

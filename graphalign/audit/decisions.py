@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.audit.labels import Labels, costs_of, counted
-from graphalign.audit.region import Region
+from graphalign.audit.labels import Labels, Region, costs_of, counted
 from graphalign.model.arrays import NONE, Flags, Integers, Longs
 from graphalign.model.decisions import Action, Cause
 from graphalign.model.run import Run
@@ -18,7 +17,7 @@ def sites_in(
     run: Run, sequences: Sequence[str], regions: Sequence[str], columns: str | None
 ) -> Flags:
     """Mark the graph's sites that lie in any of the sequences and regions, and in the columns."""
-    family, names = run.family, Labels(run).names
+    family, names = run.family, run.family.input_names
     chosen = Region.of(run, None, sequences).sites(run) & bool(sequences or not regions)
     for row, positions in map(names.stretch, regions):
         chosen[family.site_at(row, positions.start) : family.site_at(row, positions.stop)] = True

@@ -9,10 +9,10 @@ from scipy.sparse import csr_array
 
 from graphalign.audit.curation import listing
 from graphalign.audit.decisions import Register
-from graphalign.audit.export.newick import newick
 from graphalign.audit.labels import Labels
 from graphalign.audit.walks import company
 from graphalign.errors import InputError
+from graphalign.formats.trees import newick
 from graphalign.model.alignment import require_complete
 from graphalign.model.arrays import NONE, Flags, Ids, Integers, Longs, spans, sums_by
 from graphalign.model.given import GivenAlignment
@@ -87,9 +87,8 @@ def diff(old_run: Run, new_run: Run) -> Difference:
         )
         for sites, *decisions in zip(stretches, *blamed, strict=True)
     )
-    decisions = _told_decisions(old_run, changed[0], "old") + _told_decisions(
-        new_run, changed[1], "new"
-    )
+    decisions = _told_decisions(old_run, changed[0], "old")
+    decisions += _told_decisions(new_run, changed[1], "new")
     return Difference(
         kept=int(stayed.sum()) // 2,
         lost=int(lost.sum()) // 2,
@@ -102,10 +101,7 @@ def diff(old_run: Run, new_run: Run) -> Difference:
 
 def _counterparts(old: Run, new: Run) -> Ids:
     """Return the new run's site for each of the old run's. Sequences are matched by name."""
-    ours, theirs = (
-        {labels.name_of(sequence): sequence for sequence in range(len(run.family))}
-        for run, labels in ((old, Labels(old)), (new, Labels(new)))
-    )
+    ours, theirs = ({name: n for n, name in enumerate(run.family.names)} for run in (old, new))
     if strays := sorted(ours.keys() ^ theirs.keys()):
         raise InputError(f"only one of the runs has {strays[0]}; compare runs of one family")
     for name, sequence in ours.items():
@@ -196,7 +192,7 @@ def _terms(run: Run) -> list[str]:
     return [
         *(f"{name.replace('_', '-')} {value}" for name, value in settings.items()),
         *map(_told_given, run.constraints.given),
-        *(f"tree {text.strip()}" for text in (newick(run) if run.tree else ())),
+        *([f"tree {newick(run)}"] if run.tree else []),
         *(f"anchor {one} {other}" for one, other in anchors),
         *(
             f"{row['kind']} {row['first']} {row['second']}"

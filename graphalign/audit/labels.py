@@ -1,13 +1,16 @@
-"""Sites, weights and counts as people read and write them."""
+"""Sites, regions, weights and counts as people read and write them."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import SupportsInt
 
 import numpy as np
 
-from graphalign.model.arrays import NONE, UNIT, Doubles
+from graphalign.errors import InputError, UsageError
+from graphalign.model.alignment import require_complete, width_of
+from graphalign.model.arrays import NONE, UNIT, Doubles, Flags
 from graphalign.model.decisions import Action, Decisions
-from graphalign.model.names import Names
 from graphalign.model.run import Run
 
 
@@ -35,7 +38,6 @@ class Labels:
 
     def __init__(self, run: Run) -> None:
         self._family, self._column = run.family, run.sites.column
-        self.names = Names(run.family.input_records)
 
     def __getitem__(self, site: int) -> Residue:
         family = self._family
@@ -49,10 +51,10 @@ class Labels:
         )
 
     def name_of(self, sequence: int) -> str:
-        return self.names.unique[self._family.rows[sequence]]
+        return self._family.names[sequence]
 
     def site(self, label: str) -> int:
-        return self._family.site_at(*self.names.residue(label))
+        return self._family.site_at(*self._family.input_names.residue(label))
 
     def segment(self, site: int, length: int) -> str:
         start = self[site]
@@ -74,3 +76,39 @@ def amount(thousandths: int) -> str:
 
 def counted(count: SupportsInt, noun: str) -> str:
     return f"{count} {noun}{'' if int(count) == 1 else 's'}"
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of an alignment."""
+
+    rows: list[int]  # of the input, in the order in which they were asked for
+    columns: range | None  # None for all, which a run has even before it is laid out
+
+    @classmethod
+    def of(cls, run: Run, columns: str | None = None, sequences: Sequence[str] = ()) -> "Region":
+        """Take columns as FROM-TO, counted from 1, and sequences by name."""
+        rows = list(dict.fromkeys(map(run.family.input_names.row, sequences)))
+        chosen = None if columns is None else _column_range(run, columns)
+        return cls(rows or list(range(len(run.family))), chosen)
+
+    def sites(self, run: Run) -> Flags:
+        """For each site of the family, copies included: does it lie here?"""
+        family = run.family
+        inside = np.isin(family.rows, self.rows)[family.sequence_of]
+        if self.columns is not None:
+            column = run.sites.column[family.original_site]
+            inside &= (self.columns.start <= column) & (column < self.columns.stop)
+        return inside
+
+
+def _column_range(run: Run, text: str) -> range:
+    bounds = re.fullmatch(r"(\d{1,12})(?:-(\d{1,12}))?", text.strip(), re.ASCII)
+    first, last = (int(bounds[1]), int(bounds[2] or bounds[1])) if bounds else (0, 0)
+    if not 1 <= first <= last:
+        raise UsageError(f"{text} is not a range of columns; write FROM-TO, as in 1-60")
+    require_complete(run)
+    width = width_of(run)
+    if first > width:
+        raise InputError(f"there is no column {first}; the alignment has columns 1 to {width}")
+    return range(first - 1, min(last, width))

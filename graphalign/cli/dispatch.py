@@ -5,26 +5,45 @@ Commands import what they need when they run, so that `--help` loads neither Num
 
 import sys
 from contextlib import suppress
-from importlib import import_module
 from itertools import chain
 from typing import Any
 
 import click
+from click.shell_completion import BashComplete, FishComplete, ZshComplete
 
+from graphalign.cli.commands import align, audit, classic, consensus, db, view
 from graphalign.cli.examples import attach_examples
 from graphalign.cli.messages import say, show_log
 from graphalign.errors import GraphalignError, UsageError
 from graphalign.version import __version__
 
 DONE, FAILED, BAD_USAGE = 0, 1, 2
+_SHELLS = {"bash": BashComplete, "zsh": ZshComplete, "fish": FishComplete}
 
-# As `--help` lists them. Each is the command of that name in the module of that name.
+
+@click.command()
+@click.argument("shell", type=click.Choice(list(_SHELLS)))
+def completion(shell: str) -> None:
+    """Print a script that lets a shell complete commands and options."""
+    script = _SHELLS[shell](cli, {}, "graphalign", "_GRAPHALIGN_COMPLETE").source()
+    # Where nothing else fits, as for RUN, let bash offer file names.
+    click.echo(script.replace("complete -o nosort", "complete -o default -o nosort"))
+
+
+# As `--help` lists them.
 SECTIONS = {
-    "Align": ("align", "resume", "compare"),
-    "Ask why, and correct": ("explain", "cuts", "pin", "ban", "diff", "verify"),
-    "Look at a run": ("report", "export", "browse", "db"),
-    "Classic algorithms": ("pair", "layout", "score", "consensus"),
-    "Set up": ("completion",),
+    "Align": (align.align, align.resume, align.compare),
+    "Ask why, and correct": (
+        audit.explain,
+        audit.cuts,
+        audit.pin,
+        audit.ban,
+        audit.diff,
+        audit.verify,
+    ),
+    "Look at a run": (view.report, view.export, view.browse, db.db),
+    "Classic algorithms": (classic.pair, classic.layout, classic.score, consensus.consensus),
+    "Set up": (completion,),
 }
 
 
@@ -43,14 +62,16 @@ class _Commands(click.Group):
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, self.commands))
-        summary = {name: command.get_short_help_str(100) for name, command in self.commands.items()}
-        for title, names in SECTIONS.items():
+        for title, commands in SECTIONS.items():
             with formatter.section(title):
-                formatter.write_dl([(name.ljust(width), summary[name]) for name in names])
+                formatter.write_dl(
+                    [(f"{c.name:{width}}", c.get_short_help_str(100)) for c in commands]
+                )
 
 
 @click.group(
     cls=_Commands,
+    commands=list(chain.from_iterable(SECTIONS.values())),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="graphalign")
@@ -58,8 +79,6 @@ def cli() -> None:
     """A multiple sequence aligner that can explain itself."""
 
 
-for name in chain.from_iterable(SECTIONS.values()):
-    cli.add_command(getattr(import_module(f"graphalign.cli.commands.{name}"), name))
 attach_examples(cli)
 
 

@@ -59,12 +59,9 @@ EXAMPLES = {
 }
 
 
-def examples_of(name: str) -> str:
-    # Click does not rewrap a paragraph that starts with a backspace.
-    return "\n".join(["\b", "Examples:", *(f"  graphalign {line}" for line in EXAMPLES[name])])
-
-
 def attach_examples(root: click.Group) -> None:
     for name, command in {"": root, **root.commands}.items():
         if name in EXAMPLES:
-            command.epilog = examples_of(name)
+            lines = (f"  graphalign {line}" for line in EXAMPLES[name])
+            # Click does not rewrap a paragraph that starts with a backspace.
+            command.epilog = "\n".join(["\b", "Examples:", *lines])

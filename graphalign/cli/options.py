@@ -8,13 +8,14 @@ import click
 
 from graphalign.errors import UsageError
 from graphalign.formats.choices import CASES, EXTENSIONS, TRIM_THRESHOLD
-from graphalign.methods import METHODS, METHODS_USING
+from graphalign.methods import CLASSIC_METHODS, METHODS, METHODS_USING
 from graphalign.model.settings import CHOICES, MOLECULES, STOPS, Settings
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 # For shell completion only: the readers and writers make their own checks, with better messages.
 PATH = click.Path(readable=False, allow_dash=True)
+_CLASSIC = ", ".join(CLASSIC_METHODS)
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -84,7 +85,7 @@ weighing_options = together(
 )
 
 method_options = together(
-    _setting("method", "The first three resolve a graph of evidence; the rest optimise a cost."),
+    _setting("method", f"Each resolves a graph of evidence, or optimises a cost ({_CLASSIC})."),
     type_option,
     _switch("adjust-direction", "Reverse-complement records that lie on the other strand."),
     _switch("codon", "Align coding sequences as proteins, and write them back in whole codons."),

@@ -23,7 +23,17 @@ TRIM_THRESHOLD = 0.5
 
 
 @dataclass(frozen=True)
-class OutputChoices:
+class Options:
+    @classmethod
+    def of(cls, **options: Any) -> Self:
+        """Take options by the names of their flags. None leaves one at its default."""
+        for name in options:
+            require_choice("option", name, [option.name for option in fields(cls)])
+        return cls(**{name: value for name, value in options.items() if value is not None})
+
+
+@dataclass(frozen=True)
+class OutputChoices(Options):
     format: str | None = None  # by default, from the file's name
     case: str = "input"
     confidence: str | Path | None = None
@@ -32,13 +42,6 @@ class OutputChoices:
     trim_map: str | Path | None = None
     keep_length: bool = False
     insertions: str | Path | None = None
-
-    @classmethod
-    def of(cls, **options: Any) -> Self:
-        """Take options by the names of their flags. None leaves one at its default."""
-        for name in options:
-            require_choice("option", name, [option.name for option in fields(cls)])
-        return cls(**{name: value for name, value in options.items() if value is not None})
 
     def __post_init__(self) -> None:
         require_choice("format", self.format, (None, *EXTENSIONS))

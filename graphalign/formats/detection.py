@@ -9,18 +9,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from graphalign.errors import InputError
-from graphalign.formats.fasta import (
-    is_header,
-    is_pir,
-    parse_fasta,
-    parse_fastq,
-    parse_pir,
-    require_title,
-)
+from graphalign.formats import fasta
 from graphalign.formats.flatfile import parse_flatfile
-from graphalign.formats.interleaved import parse_clustal, parse_msf, parse_stockholm
+from graphalign.formats.interleaved import parse_clustal, parse_msf, parse_phylip, parse_stockholm
 from graphalign.formats.nexus import parse_nexus
-from graphalign.formats.phylip import parse_phylip
 from graphalign.formats.text import Line, LineError, brief
 from graphalign.model.records import Record
 
@@ -35,7 +27,7 @@ _PARSERS: dict[str, tuple[str, Callable[[Sequence[Line]], list[Record]]]] = {
     "PHYLIP": (r"[0-9]{1,12}\s+[0-9]{1,12}(\s+[IS])?$", parse_phylip),
     "GenBank": (r"LOCUS\s", parse_flatfile),
     "EMBL": (r"ID {3}\S", parse_flatfile),
-    "FASTQ": (r"@", parse_fastq),
+    "FASTQ": (r"@", fasta.parse_fastq),
 }
 
 
@@ -50,12 +42,12 @@ def parse(lines: Sequence[Line], label: str) -> Parsed:
         name, start = _detect(lines, label)
         notes: set[str] = set()
         for line in lines[:start]:
-            require_title(line)
+            fasta.require_title(line)
         if name == "FASTA":
-            _require_few(sum(map(is_header, lines)), label)
-            records = parse_fasta(lines[start:], notes)
+            _require_few(sum(map(fasta.is_header, lines)), label)
+            records = fasta.parse_fasta(lines[start:], notes)
         else:
-            records = (parse_pir if name == "PIR" else _PARSERS[name][1])(lines[start:])
+            records = (fasta.parse_pir if name == "PIR" else _PARSERS[name][1])(lines[start:])
             _require_few(len(records), label)
     except LineError as error:
         raise InputError(f"{label}, {error}") from None
@@ -68,8 +60,8 @@ def _detect(lines: Sequence[Line], label: str) -> tuple[str, int]:
     # A title above FASTA may say anything, "CLUSTAL input" included.
     has_headers = any(line.text.startswith(">") for line in lines)
     for index, line in enumerate(lines[:_LONGEST_TITLE]):
-        if is_header(line):
-            return "PIR" if is_pir(lines[index:]) else "FASTA", index
+        if fasta.is_header(line):
+            return "PIR" if fasta.is_pir(lines[index:]) else "FASTA", index
         for name, (signature, _) in _PARSERS.items():
             if re.match(signature, line.text[:500].strip()) and (
                 not has_headers or _may_hold_headers(name, lines[index:])

@@ -58,7 +58,7 @@ def leaves_standard_output(*targets: str | None, needed: bool) -> bool:
 @contextmanager
 def opened_for_writing(target: Target) -> Iterator[BinaryIO]:
     """Write to standard output, straight into a pipe or device, or else to a file in one step."""
-    try:
+    with explaining_write_failure(target or "the output"):
         if target is None or str(target) == STANDARD_STREAM:
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
@@ -68,14 +68,17 @@ def opened_for_writing(target: Target) -> Iterator[BinaryIO]:
         else:
             with _replacing(real_path(target)) as stream:
                 yield stream
+
+
+@contextmanager
+def explaining_write_failure(path: str | Path) -> Iterator[None]:
+    try:
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise write_failure(target or "the output", error) from error
-
-
-def write_failure(path: str | Path, error: OSError) -> InputError:
-    return InputError(f"cannot write {path}: {error.strerror}; make room or choose another place")
+        remedy = "make room or choose another place"
+        raise InputError(f"cannot write {path}: {error.strerror}; {remedy}") from error
 
 
 def write_text(target: Target, text: str) -> None:

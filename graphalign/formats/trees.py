@@ -10,9 +10,11 @@ from typing import Any
 
 from graphalign.errors import InputError
 from graphalign.formats.text import label_of, listed, read_lines
+from graphalign.model.alignment import require_complete
 from graphalign.model.arrays import NONE
 from graphalign.model.names import Names
-from graphalign.model.records import Record, readable
+from graphalign.model.records import Record, printable, readable
+from graphalign.model.run import Run
 from graphalign.model.trees import Tree
 
 _OPENING = re.compile(r"\s*(\[[^\]]*\]\s*)?\(")
@@ -96,3 +98,22 @@ def _row(leaf: str | None, names: Names) -> int:
     if not leaf:
         raise InputError("a leaf has no name; name each after its record")
     return names.row(leaf)
+
+
+def newick(run: Run) -> str:
+    """Write the tree of a run, with each inner node named after its sequence."""
+    require_complete(run)
+    if not (run.tree and run.optimum):
+        raise InputError(
+            f"the method {run.settings.method} has no tree; export a run of --method tree"
+        )
+    written: dict[int, str] = {}
+    for node, children in enumerate(run.tree.children):
+        below = ",".join(written.pop(child) for child in children)
+        name = _quoted(printable(run.family.names[run.optimum.chosen[node]]))
+        written[node] = f"({below}){name}" if children else name
+    return f"{written[node]};"
+
+
+def _quoted(name: str) -> str:
+    return "'" + name.replace("'", "''") + "'" if re.search(r"[\s()\[\]':;,]", name) else name

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import logging
-from abc import abstractmethod
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from graphalign.errors import UsageError
 from graphalign.methods.base import Estimate, Method
+from graphalign.model.outcome import Outcome
 from graphalign.model.settings import SCORES, Settings
 
 if TYPE_CHECKING:
-    from graphalign.model.optimum import Optimum
-    from graphalign.model.outcome import Outcome
     from graphalign.model.run import Run
-    from graphalign.model.stage import Context, Stage
-
-log = logging.getLogger(__name__)
+    from graphalign.model.stage import Stage
 
 BYTES_PER_CELL = 24  # `exact` keeps each pair's table, and watches the growth of its search itself
 
@@ -28,17 +23,6 @@ class Classic(Method):
     checks: tuple[str, ...] = ("columns", "cost")
     confidence = "the share of the other sequences, copies aside, that have a residue in its column"
     has_graph = False
-
-    @abstractmethod
-    def _optimised(self, run: Run, context: Context) -> Run:
-        """Return the run with its columns and its optimum."""
-
-    @abstractmethod
-    def _outcome(self, run: Run, optimum: Optimum) -> Outcome:
-        """Say what the optimum is an optimum of."""
-
-    def stages(self, run: Run) -> dict[str, Stage]:
-        return {"complete": self._align}
 
     def estimate(self, run: Run) -> Estimate:
         from graphalign.classic.star import cost_of_centres
@@ -59,16 +43,6 @@ class Classic(Method):
             (run.tree is not None) == ("tree" in self.options)
         )
 
-    def outcome(self, run: Run) -> Outcome | None:
-        return self._outcome(run, run.optimum) if run.optimum else None
-
-    def _align(self, run: Run, context: Context) -> Run:
-        run = self._optimised(run, context)
-        assert run.optimum
-        for line in self._outcome(run, run.optimum).lines():
-            log.info("%s", line)
-        return run
-
 
 class Exact(Classic):
     name = "exact"
@@ -84,14 +58,14 @@ class Exact(Classic):
         require_few_sequences(run.family.distinct)
         return run
 
-    def _optimised(self, run: Run, context: Context) -> Run:
+    def stages(self, run: Run) -> dict[str, Stage]:
         from graphalign.classic.stages import align_exactly
 
-        return align_exactly(run, context)
+        return {"complete": align_exactly}
 
-    def _outcome(self, run: Run, optimum: Optimum) -> Outcome:
-        from graphalign.model.outcome import Outcome
-
+    def outcome(self, run: Run) -> Outcome | None:
+        if not (optimum := run.optimum):
+            return None
         return Outcome("finds the least sum-of-pairs cost", optimum.cost, optimum.lower_bound)
 
 
@@ -101,15 +75,17 @@ class Star(Classic):
     options = (*called_for_by, *Classic.options)
     checks = (*Classic.checks, "links", "bound")
 
-    def _optimised(self, run: Run, context: Context) -> Run:
+    def stages(self, run: Run) -> dict[str, Stage]:
         from graphalign.classic.stages import align_to_centre
 
-        return align_to_centre(run, context)
+        return {"complete": align_to_centre}
 
-    def _outcome(self, run: Run, optimum: Optimum) -> Outcome:
-        from graphalign.model.outcome import Outcome
-
-        return Outcome.of_star(run.family, optimum)
+    def outcome(self, run: Run) -> Outcome | None:
+        if not (optimum := run.optimum):
+            return None
+        centre = run.family.names[optimum.links[0][0] if optimum.links else 0]
+        goal = f"aligns each sequence optimally with the centre, {centre}"
+        return Outcome(goal, optimum.cost, optimum.lower_bound, centre=centre)
 
 
 class TreeAlignment(Classic):
@@ -127,19 +103,23 @@ class TreeAlignment(Classic):
         from graphalign.formats.trees import read_tree
 
         assert tree is not None
-        family = run.family.of(
-            run.family.input_records, run.family.molecule, range(len(run.family))
-        )
+        records, every_row = run.family.input_records, range(len(run.family))
+        family = run.family.of(records, run.family.molecule, singled_out=every_row)
         run = run.new(family, run.settings, run.constraints)
         return replace(run, tree=read_tree(tree, family.input_records))
 
-    def _optimised(self, run: Run, context: Context) -> Run:
+    def stages(self, run: Run) -> dict[str, Stage]:
         from graphalign.classic.stages import align_along_tree
 
-        return align_along_tree(run, context)
+        return {"complete": align_along_tree}
 
-    def _outcome(self, run: Run, optimum: Optimum) -> Outcome:
-        from graphalign.model.outcome import Outcome
-
-        assert run.tree
-        return Outcome.of_tree(run.family, run.tree, optimum)
+    def outcome(self, run: Run) -> Outcome | None:
+        tree, optimum, family = run.tree, run.optimum, run.family
+        if not (tree and optimum):
+            return None
+        costs = optimum.cost, optimum.lower_bound
+        if not tree.has_ancestors:
+            return Outcome("aligns neighbours in the tree optimally", *costs, "fixed-tree")
+        nodes = tree.ancestor_names(family.input_names.unique).items()
+        lifted = {name: family.names[optimum.chosen[node]] for node, name in nodes}
+        return Outcome("finds the lifted alignment of least cost", *costs, "tree", ancestors=lifted)

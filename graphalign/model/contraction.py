@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 
 from graphalign.model.arrays import NONE, Flags, Ids, Integers, blank, ids, lowest_members
-from graphalign.model.chains import blocking_chain
 from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment
 from graphalign.model.records import Record
@@ -72,7 +71,42 @@ class Contraction:
         return lowest_members(group[self.node])
 
     def blocking_chain(self, group: Ids, one: int, other: int) -> list[int]:
-        """As in `chains`, but a step may also lead from a given column to a later one."""
+        """As for a family, but a step may also lead from a given column to a later one."""
         own = {int(self.node[site]): int(site) for site in (one, other)}
         nodes = blocking_chain(self.family, self.to_nodes(group), self.node[one], self.node[other])
         return [own.get(node, int(self.site[node])) for node in nodes]
+
+
+def blocking_chain(family: Family, group: Ids, one: int, other: int) -> list[int]:
+    """Return sites that lead from one of two sites to the other, or none if they could be aligned.
+
+    Each site of the chain precedes the next in its sequence, or shares a group with it. No chain
+    changes sequence less often.
+    """
+    if group[one] == group[other]:
+        return []
+    return _chain(family, group, one, other) or _chain(family, group, other, one)
+
+
+def _chain(family: Family, group: Ids, start: int, goal: int) -> list[int]:
+    sequence_of, site = family.sequence_of, np.arange(len(group))
+    # Whatever reaches a site reaches the rest of its sequence, so the lowest says it all.
+    lowest = family.starts[1:].copy()
+    lowest[sequence_of[start]] = start
+    rounds: list[Flags] = []
+    while lowest[sequence_of[goal]] > goal:
+        rounds.append(site >= lowest[sequence_of])
+        entered = np.zeros(len(group), bool)
+        entered[group[rounds[-1]]] = True
+        fresh = np.flatnonzero(entered[group] & ~rounds[-1])
+        if not len(fresh):
+            return []
+        np.minimum.at(lowest, sequence_of[fresh], fresh)
+
+    chain = [int(goal)]
+    for reached in reversed(rounds):
+        entry = np.full(len(group), NONE)
+        entry[group[reached]] = site[reached]
+        landing = int(np.flatnonzero(entry[group[: chain[-1] + 1]] != NONE)[-1])
+        chain += [landing, int(entry[group[landing]])]
+    return list(dict.fromkeys([int(start), *reversed(chain)]))

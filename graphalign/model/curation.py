@@ -23,7 +23,7 @@ def successor(run: Run, parent: str) -> Run:
 def require_consistent(run: Run) -> None:
     """Refuse pins and bans that no alignment could honour. Anchors give way to both."""
     constraints = run.constraints + run.curation
-    family, names = _family_for(run, constraints), Names(run.family.input_records)
+    family, names = _family_for(run, constraints), run.family.input_names
     for kind, pairs in (("pin", constraints.pins), ("ban", constraints.bans)):
         for pair in pairs:
             if pair.first_row == pair.second_row:

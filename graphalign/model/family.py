@@ -8,6 +8,7 @@ import numpy as np
 
 from graphalign.model.alphabet import Alphabet, alphabet_of
 from graphalign.model.arrays import Codes, Ids, ids, spans, starts_of
+from graphalign.model.names import Names
 from graphalign.model.records import Record
 
 
@@ -124,6 +125,16 @@ class Family:
     def input_records(self) -> tuple[Record, ...]:
         """The records in input order."""
         return tuple(self.records[sequence] for sequence in self.in_input_order)
+
+    @cached_property
+    def input_names(self) -> Names:
+        """The names by row of the input."""
+        return Names(self.input_records)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The name of each sequence, no two alike. Ask the whole family, not `distinct`."""
+        return [self.input_names.unique[row] for row in self.rows]
 
     @cached_property
     def distinct(self) -> "Family":

@@ -10,7 +10,7 @@ from graphalign.model.arrays import NONE, Integers, spans
 from graphalign.model.constraints import Anchor, Pair
 from graphalign.model.decisions import Action
 from graphalign.model.family import Family
-from graphalign.model.graph import Evidence, Fate
+from graphalign.model.graph import ANCHOR_WEIGHT, Evidence, Fate
 from graphalign.model.run import STAGES, Run
 from graphalign.model.settings import MOLECULES
 
@@ -150,7 +150,7 @@ def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
         "fragments.length": (run.fragments.length, 1, sites),
         "edges.fragment": (run.edges.fragment, 0, len(run.fragments)),
         "edges.evidence": (run.edges.evidence, 0, len(Evidence)),
-        "edges.weight": (run.edges.weight, 1, 2**30 + 1),
+        "edges.weight": (run.edges.weight, 1, ANCHOR_WEIGHT + 1),
         "edges.level": (run.edges.level, NONE, 2**15),
         "edges.fate": (run.edges.fate, 0, len(Fate)),
         "edges.decision": (run.edges.decision, NONE, decisions),

@@ -1,7 +1,7 @@
 """A run: the input, the graph so far, and every decision taken on it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -30,17 +30,6 @@ from graphalign.model.trees import Tree
 NEW = "new"
 COMPLETE = "complete"
 STAGES = (NEW, "fragments", "components", "cuts", "successions", "paths", "completion", COMPLETE)
-TABLES: dict[str, type[Table]] = {
-    "sites": Sites,
-    "comparisons": Comparisons,
-    "bands": Bands,
-    "fragments": Fragments,
-    "edges": Edges,
-    "candidates": Candidates,
-    "successions": Successions,
-    "decisions": Decisions,
-    "effects": Effects,
-}
 
 
 @dataclass(frozen=True)
@@ -111,3 +100,10 @@ class Run:
             effects=self.effects + effects,
             edges=self.edges.updated(effects.edge, fate=effects.fate, decision=effects.decision),
         )
+
+
+TABLES: dict[str, type[Table]] = {
+    part.name: part.type
+    for part in fields(Run)
+    if isinstance(part.type, type) and issubclass(part.type, Table)
+}

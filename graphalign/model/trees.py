@@ -1,5 +1,6 @@
 """A tree whose nodes are sequences, or ancestors whose sequences are unknown."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -34,6 +35,17 @@ class Tree:
         for child, parent in enumerate(self.parents[:-1]):
             children[parent].append(child)
         return children
+
+    def ancestor_names(self, names: list[str]) -> dict[int, str]:
+        """Use the tree's own label, or else A+B for the last common ancestor of A and B."""
+        uses, first_below, found = Counter(self.labels), list(self.rows), {}
+        for node, (row, label) in enumerate(zip(self.rows, self.labels, strict=True)):
+            if row == NONE:
+                one, other = (first_below[child] for child in self.children[node][:2])
+                first_below[node] = one
+                is_unique = label and uses[label] == 1
+                found[node] = label if is_unique else f"{names[one]}+{names[other]}"
+        return found
 
     def is_sound(self, records: int) -> bool:
         nodes = len(self.parents)

@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 def workers_for(
     run: Run, threads: int | None, scheduler: str | None, progress: Progress = no_progress
 ) -> Iterator[Workers]:
-    """Hire threads for one family, and a cluster if a scheduler is named."""
+    """Provide threads for one family, and a cluster if a scheduler is named."""
     if scheduler is not None:
         require_graph(run.settings.method, "--scheduler")
     with connected(scheduler) as cluster:
@@ -40,7 +40,8 @@ def workers_for(
 def advance(run: Run, context: Context, stop_after: str | None = None) -> Run:
     """Run the stages still to do, as far as `stop_after`, committing each to the store."""
     context.store.commit(run)
-    for name, stage in method_of(run).stages(run).items():
+    method = method_of(run)
+    for name, stage in method.stages(run).items():
         if not run.has_passed(name) and STAGES.index(name) <= STAGES.index(stop_after or COMPLETE):
             context.workers.progress(name, 0, 0)
             started = time.perf_counter()
@@ -48,6 +49,9 @@ def advance(run: Run, context: Context, stop_after: str | None = None) -> Run:
             seconds = {**run.provenance.get("seconds", {}), name: time.perf_counter() - started}
             run = replace(run, stage=name, provenance={**run.provenance, "seconds": seconds})
             context.store.commit(run)
+            if outcome := method.outcome(run):
+                for line in outcome.lines():
+                    log.info("%s", line)
     return run
 
 
@@ -108,7 +112,7 @@ def _resumed_file(path: Path, how: Resumption) -> Run:
 def _resumed_in_neo4j(name: str, how: Resumption) -> Run:
     """Go on from the database alone, or realign into a new run if pins or bans are waiting."""
     from graphalign.store.graph.catalogue import header_of
-    from graphalign.store.graph.partial import read_outline
+    from graphalign.store.graph.reader import read_outline
     from graphalign.store.graph.store import Neo4jStore
 
     with locate.connect_for(name) as connection:

@@ -2,7 +2,6 @@
 
 from graphalign.errors import InputError
 from graphalign.methods import method_of
-from graphalign.methods.base import Estimate
 from graphalign.model.pairs import MOST_CELLS
 from graphalign.model.run import Run
 from graphalign.model.settings import Settings
@@ -14,12 +13,8 @@ GIGABYTE = 1e9
 ALWAYS_FITS = 1e7  # bytes; asking what is free would slow a batch of tiny families
 
 
-def estimate(run: Run) -> Estimate:
-    return method_of(run).estimate(run)
-
-
 def require_feasible(run: Run) -> None:
-    family, (memory, cells) = run.family.distinct, estimate(run)
+    family, (memory, cells) = run.family.distinct, method_of(run).estimate(run)
     way_out = "split the input or remove near-duplicates"
     if cells:  # the default method fills no long table whole
         way_out = f"use --method {Settings.method}, or {way_out}"

@@ -76,7 +76,10 @@ class Request:
     def new_run(self, source: Source) -> Run:
         read = self.add_to.combined_with if self.add_to else read_family
         reading = read(source, self.molecule, self.settings)
-        return run_of(reading, self.settings, self.anchors, self.tree)
+        constraints = _constraints(reading, self.anchors)
+        family = Family.of(reading.records, reading.molecule, constraints.rows, constraints.gapping)
+        run = Run.new(family, self.settings, constraints)
+        return admitted(method_of(run).prepared(run, self.tree))
 
 
 def _method_for(options: Collection[str], asked: str | None) -> Method:
@@ -102,15 +105,6 @@ def _method_for(options: Collection[str], asked: str | None) -> Method:
 
 def _unheeded(options: Collection[str], method: Method) -> list[str]:
     return [name for name in METHODS_USING if name in options and name not in method.options]
-
-
-def run_of(
-    reading: Reading, settings: Settings, anchors: str | Path | None, tree: str | Path | None
-) -> Run:
-    constraints = _constraints(reading, anchors)
-    family = Family.of(reading.records, reading.molecule, constraints.rows, constraints.gapping)
-    run = Run.new(family, settings, constraints)
-    return admitted(method_of(run).prepared(run, tree))
 
 
 def admitted(run: Run) -> Run:

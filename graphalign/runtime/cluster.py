@@ -14,8 +14,7 @@ from functools import lru_cache
 from queue import SimpleQueue
 from typing import Any
 
-from graphalign.errors import GraphalignError, ServiceError, UsageError
-from graphalign.runtime.extras import require_extra
+from graphalign.errors import GraphalignError, ServiceError, UsageError, require_extra
 from graphalign.runtime.fingerprints import code_fingerprint
 from graphalign.runtime.workers import Output, Task
 

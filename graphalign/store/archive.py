@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import BinaryIO
 
 from graphalign.errors import InputError
-from graphalign.formats.output import opened_for_writing
 
 MEGABYTE = 2**20
 # A file may unpack to this many times its size, plus the allowance.
@@ -19,28 +18,16 @@ WORKING_ROOM = 2
 DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError)
 
 
-class Archive:
-    def __init__(self, members: zipfile.ZipFile) -> None:
-        self._members = members
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._members.namelist()
-
-    def read(self, name: str) -> bytes:
-        """Unpack no more than the member's stated size, which may be a lie."""
-        if name not in self:
-            raise KeyError(name)
-        member = self._members.getinfo(name)
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise ValueError(f"{name} is packed in an unknown way")
-        with self._members.open(member) as stream:
-            # Asking for one byte more reaches the end, where the checksum is tested.
-            return stream.read(member.file_size + 1)
-
-
-def write_archive(path: str | Path, members: Iterable[tuple[str, bytes]]) -> None:
-    with opened_for_writing(path) as stream:
-        pack(stream, members)
+def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Unpack no more than the member's stated size, which may be a lie."""
+    if name not in archive.namelist():
+        raise KeyError(name)
+    member = archive.getinfo(name)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError(f"{name} is packed in an unknown way")
+    with archive.open(member) as stream:
+        # Asking for one byte more reaches the end, where the checksum is tested.
+        return stream.read(member.file_size + 1)
 
 
 def pack(stream: BinaryIO, members: Iterable[tuple[str, bytes]]) -> None:
@@ -56,10 +43,10 @@ def pack(stream: BinaryIO, members: Iterable[tuple[str, bytes]]) -> None:
 
 
 @contextmanager
-def opened_archive(path: Path) -> Iterator[Archive]:
-    with _opened(path) as members:
-        _require_room(path, _unpacked_size(members))
-        yield Archive(members)
+def opened_archive(path: Path) -> Iterator[zipfile.ZipFile]:
+    with _opened(path) as archive:
+        _require_room(path, _unpacked_size(archive))
+        yield archive
 
 
 def not_a_run(path: str | Path) -> InputError:

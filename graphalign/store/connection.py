@@ -101,11 +101,6 @@ class Connection:
         with self._explained("lost"), self._session(mode) as session:
             return [_plain(dict(record)) for record in session.run(query, parameters)]
 
-    def plan(self, query: str, /, **parameters: Any) -> neo4j.ResultSummary:
-        """Ask how the server would run a query, without running it."""
-        with self._explained("lost"), self._session(neo4j.WRITE_ACCESS) as session:
-            return session.run(f"EXPLAIN {query}", parameters).consume()
-
     def _session(self, mode: str) -> neo4j.Session:
         return self._driver.session(database=self.address.database, default_access_mode=mode)
 

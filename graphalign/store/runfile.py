@@ -7,23 +7,17 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 
 from graphalign.errors import InputError
-from graphalign.formats.output import is_stream
+from graphalign.formats.output import is_stream, opened_for_writing
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.run import TABLES, Run
 from graphalign.model.table import Table
 from graphalign.runtime.fingerprints import data_fingerprint
-from graphalign.store.archive import (
-    DAMAGED,
-    Archive,
-    not_a_run,
-    opened_archive,
-    pack,
-    write_archive,
-)
+from graphalign.store.archive import DAMAGED, not_a_run, opened_archive, pack, read_member
 from graphalign.store.manifest import (
     MALFORMED,
     describe,
@@ -40,7 +34,8 @@ VERSION = 3  # each only adds to the one before, so one reader serves all
 
 
 def save(run: Run, path: str | Path) -> None:
-    write_archive(path, _members(run))
+    with opened_for_writing(path) as stream:
+        pack(stream, _members(run))
 
 
 def load(path: str | Path) -> Run:
@@ -87,8 +82,8 @@ def _members(run: Run) -> Iterator[tuple[str, bytes]]:
             yield f"{name}/{column}", little_endian.tobytes()
 
 
-def _manifest(archive: Archive, path: str | Path) -> dict[str, Any]:
-    manifest = _document(archive, "manifest") if "manifest.json" in archive else None
+def _manifest(archive: ZipFile, path: str | Path) -> dict[str, Any]:
+    manifest = _document(archive, "manifest") if "manifest.json" in archive.namelist() else None
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
         raise not_a_run(path)
     if manifest["version"] > VERSION:
@@ -99,27 +94,25 @@ def _manifest(archive: Archive, path: str | Path) -> dict[str, Any]:
     return manifest
 
 
-def _read(archive: Archive, manifest: dict[str, Any]) -> Run:
+def _read(archive: ZipFile, manifest: dict[str, Any]) -> Run:
+    version = manifest["version"]
     run = run_from(
         manifest,
         _document(archive, "sequences"),
         curation=Constraints.from_json(_document(archive, "curation")),
         provenance=_document(archive, "provenance"),
-        **{
-            name: _table(archive, name, table, manifest["version"])
-            for name, table in TABLES.items()
-        },
+        **{name: _table(archive, name, table, version) for name, table in TABLES.items()},
     )
     return sound(upgraded(run))
 
 
-def _document(archive: Archive, name: str) -> Any:
-    return json.loads(archive.read(f"{name}.json"))
+def _document(archive: ZipFile, name: str) -> Any:
+    return json.loads(read_member(archive, f"{name}.json"))
 
 
-def _table(archive: Archive, name: str, table: type[Table], version: int) -> Table:
+def _table(archive: ZipFile, name: str, table: type[Table], version: int) -> Table:
     def column(member: str, dtype: type) -> Any:
-        stored = np.frombuffer(archive.read(member), np.dtype(dtype).newbyteorder("<"))
+        stored = np.frombuffer(read_member(archive, member), np.dtype(dtype).newbyteorder("<"))
         return stored.astype(dtype)
 
     kinds = {c: kind for c, kind in table.stored_kinds().items() if kind.since <= version}

@@ -32,8 +32,8 @@ def _blocks() -> Iterator[str]:
     root, first_described = click.Context(cli, info_name="graphalign"), {}
     yield "## The commands"
     yield "\n".join(
-        f"- **{title}:** {', '.join(f'[{name}](#{name})' for name in names)}"
-        for title, names in SECTIONS.items()
+        f"- **{title}:** {', '.join(f'[{c.name}](#{c.name})' for c in commands)}"
+        for title, commands in SECTIONS.items()
     )
     for command in cli.commands.values():
         yield from _described(command, root, first_described)

@@ -10,8 +10,8 @@ import graphalign
 from graphalign.audit.explain import Explainer, Verdict
 from graphalign.errors import InputError, UsageError
 from graphalign.model.arrays import NONE
-from graphalign.model.chains import blocking_chain
 from graphalign.model.constraints import Constraints, Pair
+from graphalign.model.contraction import blocking_chain
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.history import banned_sites, joins_of

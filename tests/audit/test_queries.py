@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from neo4j import graph
 
-from graphalign.audit.browser.queries import literal, parameters_of
+from graphalign.audit.browser import literal, parameters_of
 from graphalign.audit.explain import Explainer
 from graphalign.methods import CLASSIC_METHODS
 from graphalign.model.alignment import Alignment

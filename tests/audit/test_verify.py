@@ -6,8 +6,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from graphalign.audit.verify import flows, verify
+from graphalign.audit.verify import verify
 from graphalign.audit.verify.completion import Order
+from graphalign.audit.verify.cuts import ARCS_PER_BATCH, shortfalls
 from graphalign.audit.verify.replay import Replay
 from graphalign.errors import InputError
 from graphalign.model.arrays import NONE, ids
@@ -98,9 +99,9 @@ def test_the_order_is_that_of_the_definition(seed):
     assert (~order.separates(*pairs.T)).tolist() == fits
 
 
-@pytest.mark.parametrize("budget", [1, flows.ARCS_PER_BATCH])
+@pytest.mark.parametrize("budget", [1, ARCS_PER_BATCH])
 def test_the_flows_are_those_of_networkx(budget, monkeypatch):
-    monkeypatch.setattr(flows, "ARCS_PER_BATCH", budget)
+    monkeypatch.setattr("graphalign.audit.verify.cuts.ARCS_PER_BATCH", budget)
     run = curated_run("mincut")
     cuts, edges, expected = np.flatnonzero(run.decisions.action == Action.CUT), run.edges, {}
     for cut in cuts:
@@ -116,7 +117,7 @@ def test_the_flows_are_those_of_networkx(budget, monkeypatch):
         )
     greedy = edited(run, "decisions", cuts, cost=10**8)
     assert len(cuts) > 10
-    assert dict(flows.shortfalls(Replay(greedy), cuts)) == expected
+    assert dict(shortfalls(Replay(greedy), cuts)) == expected
 
 
 def rewritten(run, effects):

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from graphalign.cli.commands.cuts import KINDS
+from graphalign.cli.commands.audit import KINDS
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.records import Record

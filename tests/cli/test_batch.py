@@ -8,8 +8,8 @@ import psutil
 import pytest
 
 from graphalign.formats.choices import OutputChoices
-from graphalign.pipeline.batch.dispatch import reports_from
 from graphalign.pipeline.batch.job import Job
+from graphalign.pipeline.batch.runner import reports_from
 from graphalign.pipeline.delivery import Delivery
 from graphalign.pipeline.request import Request
 from graphalign.runtime.processes import Processes

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from graphalign.audit.appearance import FATE_COLOURS
-from graphalign.audit.browser.links import link_to
+from graphalign.audit.browser import link_to
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.store import runfile

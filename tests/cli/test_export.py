@@ -15,9 +15,9 @@ import pytest
 from PIL import Image
 
 from graphalign.audit.appearance import FATE_COLOURS, residue_colours
-from graphalign.audit.export.py2neo import subgraph_of
+from graphalign.audit.export.graphs import subgraph_of
 from graphalign.audit.export.sheets import SHEETS
-from graphalign.cli.commands.export import FORMATS, TABLES
+from graphalign.cli.commands.view import FORMATS, TABLES
 from graphalign.errors import ServiceError
 from graphalign.formats import output
 from graphalign.model.alignment import Alignment

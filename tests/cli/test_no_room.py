@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from graphalign.cli.commands.export import FORMATS
+from graphalign.cli.commands.view import FORMATS
 from graphalign.cli.dispatch import run
 from graphalign.pipeline.batch.folder import SUMMARY
 from tests.support.commands import fail, succeed

@@ -6,10 +6,15 @@ from itertools import islice, product
 import pytest
 
 from graphalign.errors import InputError
+from graphalign.methods import method_of
 from graphalign.pipeline import limits
-from graphalign.pipeline.limits import estimate, require_feasible
+from graphalign.pipeline.limits import require_feasible
 from tests.support.commands import fail, in_subprocess
 from tests.support.families import new_run, related_sequences
+
+
+def estimate(run):
+    return method_of(run).estimate(run)
 
 
 def words(count, tail=""):

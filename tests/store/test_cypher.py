@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import neo4j
 import networkx as nx
 import numpy as np
 import pytest
@@ -61,7 +62,8 @@ def complaints(database, query):
         for child in plan.get("children", ()):
             yield from operators(child)
 
-    summary = database.plan(query)
+    with database._session(neo4j.WRITE_ACCESS) as session:
+        summary = session.run(f"EXPLAIN {query}").consume()
     exhaustive = [
         operator
         for operator in operators(summary.plan)

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphalign.audit.explain.answer import Explanation, Finding
-from graphalign.audit.explain.excerpt import MOST_ROWS, excerpt_of
+from graphalign.audit.explain.answer import MOST_ROWS, Explanation, Finding, excerpt_of
 from graphalign.audit.explain.facts import pair_facts, site_facts
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.pairs import about_pair
@@ -50,8 +49,8 @@ class Explainer:
 
     def __init__(self, run: Run) -> None:
         require_complete(run)
-        self._run, self._ledger = run, Ledger(run)
-        self.labels = self._ledger.labels
+        self._run, self.ledger = run, Ledger(run)
+        self.labels = self.ledger.labels
 
     def explain(self, one: str, other: str | None = None) -> Explanation:
         """Take one or two sites as NAME:POSITION."""
@@ -62,8 +61,8 @@ class Explainer:
     @_unless_unsound()
     def site(self, site: int) -> Explanation:
         """Take a site of the family, which may lie in a copy."""
-        facts = site_facts(self._ledger, site)
-        finding = about_site(self._ledger, facts, int(self._run.family.original_site[site]))
+        facts = site_facts(self.ledger, site)
+        finding = about_site(self.ledger, facts, int(self._run.family.original_site[site]))
         rule = first_fit(SITE_RULES, facts)
         return self._presented((site,), str(self.labels[site]), rule, facts, finding)
 
@@ -71,10 +70,10 @@ class Explainer:
     def pair(self, one: int, other: int) -> Explanation:
         if one == other:
             return self.site(one)
-        facts = pair_facts(self._ledger, one, other)
+        facts = pair_facts(self.ledger, one, other)
         rule = first_fit(PAIR_RULES, facts)
         originals = self._run.family.original_site[[one, other]].tolist()
-        finding = about_pair(self._ledger, rule, facts, *originals)
+        finding = about_pair(self.ledger, rule, facts, *originals)
         waiting = (told for *pair, told in self.waiting() if pair == sorted((one, other)))
         details = (*finding.details, *say_all(PAIR_REMARKS, facts), *waiting)
         finding = replace(finding, details=details)
@@ -113,7 +112,7 @@ class Explainer:
             tuple(dict.fromkeys([*cited, *finding.decisions])),
             finding.witnesses,
             excerpt_of(
-                self._run, self.labels, self._ledger.aligned, sites, self._context(finding, sites)
+                self._run, self.labels, self.ledger.aligned, sites, self._context(finding, sites)
             ),
         )
 

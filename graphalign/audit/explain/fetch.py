@@ -14,7 +14,7 @@ from graphalign.store import locate
 from graphalign.store.manifest import upgraded
 
 if TYPE_CHECKING:
-    from graphalign.store.graph.partial import PartialRun
+    from graphalign.store.graph.reader import PartialRun
 
 
 def run_for_question(stored: str, labels: Sequence[str]) -> Run:
@@ -22,8 +22,7 @@ def run_for_question(stored: str, labels: Sequence[str]) -> Run:
     if locate.is_file(stored):
         return locate.open_run(stored)
     from graphalign.store.graph.catalogue import header_of
-    from graphalign.store.graph.partial import PartialRun, read_outline
-    from graphalign.store.graph.reader import checked
+    from graphalign.store.graph.reader import PartialRun, checked, read_outline
 
     with locate.connect_for(stored) as connection:
         header = header_of(connection, stored)

@@ -39,13 +39,9 @@ class Ledger:
     @cached_property
     def doubtful(self) -> Flags:
         """Such a site has no move if it was alone before refinement too."""
-        confidence, least = (
-            self.run.sites.confidence,
-            round(self.run.settings.min_confidence * UNIT),
-        )
-        return np.asarray(
-            (confidence > 0) & (confidence < least) & ~self.aligned[: len(confidence)]
-        )
+        confidence = self.run.sites.confidence
+        is_low = (confidence > 0) & (confidence < round(self.run.settings.min_confidence * UNIT))
+        return np.asarray(is_low & ~self.aligned[: len(confidence)])
 
     @cached_property
     def given_column(self) -> Ids:
@@ -175,9 +171,9 @@ class Ledger:
         for near, far in pairwise(path):
             edge = among[(first == near) & (second == far) | (first == far) & (second == near)][0]
             start, end = sorted(self.ends(edge), key=lambda site: bool(node[site] == far))
-            steps += [self.given_step(here, start)] * (here != start) + [
-                self.edge_step(edge, start)
-            ]
+            if here != start:
+                steps.append(self.given_step(here, start))
+            steps.append(self.edge_step(edge, start))
             here = end
         return (*steps, *[self.given_step(here, other)] * (here != other))
 

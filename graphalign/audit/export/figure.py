@@ -9,15 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphalign.audit import appearance
-from graphalign.audit.region import Region
-from graphalign.errors import UsageError
-from graphalign.model.alignment import is_aligned, letters_per_site, require_complete, site_grid
-from graphalign.model.arrays import NONE, UNIT, Doubles, Ids
-from graphalign.model.names import unique_names
-from graphalign.model.placement import Placement
+from graphalign.audit.labels import Region
+from graphalign.errors import UsageError, require_extra
+from graphalign.model.alignment import is_aligned, require_complete, site_grid
+from graphalign.model.arrays import NONE, Doubles, Ids
 from graphalign.model.records import printable
 from graphalign.model.run import Run
-from graphalign.runtime.extras import require_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,8 +75,8 @@ def _drawn(run: Run, region: Region, format_: str) -> "Figure":
             "choose a region with --columns and --sequence, or use `graphalign report`"
         )
     drawing, axes = _canvas(len(blocks[0]), len(blocks) * step)
-    residues, names = _residues(run), unique_names(run.family.input_records)
-    confidence = Placement.of(run).column_confidence[:: letters_per_site(run.family)] / UNIT
+    residues, names = _residues(run), run.family.input_names.unique
+    confidence = appearance.column_confidence(run)
     for number, block in enumerate(blocks):
         top, sites = number * step + RULER + TRACK, grid[:, block.start : block.stop]
         _draw_track(axes, top, block, confidence[block.start : block.stop])
@@ -110,10 +107,8 @@ def _canvas(width: float, height: float) -> tuple["Figure", "Axes"]:
 def _residues(run: Run) -> _Residues:
     from matplotlib.colors import to_rgb
 
-    palette, other = (
-        appearance.residue_colours(run.family.molecule),
-        appearance.OTHER_RESIDUE_COLOUR,
-    )
+    palette = appearance.residue_colours(run.family.molecule)
+    other = appearance.OTHER_RESIDUE_COLOUR
     typed = zip(run.family.letters, is_aligned(run), strict=True)
     letters = [letter.upper() if aligned else letter.lower() for letter, aligned in typed] + ["-"]
     kinds, kind = np.unique(letters, return_inverse=True)

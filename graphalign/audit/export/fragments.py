@@ -6,7 +6,6 @@ import numpy as np
 
 from graphalign.model.alignment import require_complete
 from graphalign.model.arrays import UNIT
-from graphalign.model.names import unique_names
 from graphalign.model.records import printable
 from graphalign.model.run import Run
 
@@ -17,7 +16,7 @@ def fragment_listing(run: Run) -> Iterator[str]:
     family, fragments, edges = run.family, run.fragments, run.edges
     yield f"\n #  program call:  graphalign align --method {run.settings.method}  \n\n"
     yield f"  seq_len:{''.join(f' {len(record.letters):4}' for record in family.input_records)} \n"
-    names = "".join(f" {printable(name):14}" for name in unique_names(family.input_records))
+    names = "".join(f" {printable(name):14}" for name in family.input_names.unique)
     yield f"  sequences:  {names}\n\n"
 
     apart = run.sites.group[edges.first] != run.sites.group[edges.second]

@@ -9,11 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from graphalign.audit.appearance import (
-    CONFIDENCE_COLOUR,
-    FATE_COLOURS,
-    weight_share,
-)
+from graphalign.audit.appearance import CONFIDENCE_COLOUR, FATE_COLOURS, weight_share
 from graphalign.model.alignment import is_aligned, letters_per_site, require_complete, width_of
 from graphalign.model.arrays import UNIT, Doubles, Flags
 from graphalign.model.graph import Fate

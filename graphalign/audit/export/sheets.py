@@ -1,18 +1,20 @@
 """A run's tables as people read them: with names, words, whole units, and ids from 1."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphalign.audit.labels import costs_of
+from graphalign.formats.cells import as_text, tsv_lines
 from graphalign.model.arrays import NONE, UNIT, Integers
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
-from graphalign.model.names import unique_names
 from graphalign.model.records import readable
 from graphalign.model.run import Run
+from graphalign.model.table import Table
 
 Sheet = dict[str, NDArray[Any]]  # columns by name, masked where there is no value
 ROWS_AT_ONCE = 20_000
@@ -32,7 +34,7 @@ def properties_of(sheet: Sheet) -> Iterator[dict[str, Any]]:
 
 
 def sequences(run: Run) -> Sheet:
-    family, names, originals = run.family, _names(run), np.array(run.family.originals)
+    family, names, originals = run.family, _words(run.family.names), np.array(run.family.originals)
     return {
         "id": _ids(family),
         "name": names,
@@ -49,17 +51,12 @@ def sites(run: Run) -> Sheet:
     found = run.sites.take(family.original_site)
     return {
         "id": _ids(found),
-        "sequence": _names(run)[family.sequence_of],
+        "sequence": _words(family.names)[family.sequence_of],
         "position": family.position_of + 1,
         "residue": _words(family.letters),
-        "column": _from_one(found.column),
-        "group": _from_one(found.group),
+        **_shown(found, "column", "group"),
         "confidence": np.ma.array(found.confidence / UNIT, mask=found.column == NONE),
-        "component": _from_one(found.component),
-        "candidate": _from_one(found.candidate),
-        "dropped_by": _from_one(found.dropped_by),
-        "completed": _from_one(found.completed),
-        "moved_by": _from_one(found.moved_by),
+        **_shown(found, "component", "candidate", "dropped_by", "completed", "moved_by"),
     }
 
 
@@ -69,12 +66,9 @@ def edges(run: Run) -> Sheet:
         "id": _ids(table),
         **_end(run, "first", table.first),
         **_end(run, "second", table.second),
-        "fate": _words(fate.name.lower() for fate in Fate)[table.fate],
+        "fate": _fates(table.fate),
         "weight": table.weight / UNIT,
-        "fragment": _from_one(table.fragment),
-        "level": _from_one(table.level),
-        "decision": _from_one(table.decision),
-        "turn": _from_one(table.turn),
+        **_shown(table, "fragment", "level", "decision", "turn"),
     }
 
 
@@ -96,13 +90,7 @@ def fragments(run: Run) -> Sheet:
 
 def successions(run: Run) -> Sheet:
     table = run.successions
-    return {
-        "id": _ids(table),
-        "source": _from_one(table.source),
-        "target": _from_one(table.target),
-        "weight": table.weight,
-        "broken_by": _from_one(table.broken_by),
-    }
+    return {"id": _ids(table), **_shown(table, "source", "target", "weight", "broken_by")}
 
 
 def decisions(run: Run) -> Sheet:
@@ -122,12 +110,7 @@ def decisions(run: Run) -> Sheet:
 
 def effects(run: Run) -> Sheet:
     table = run.effects
-    return {
-        "id": _ids(table),
-        "decision": _from_one(table.decision),
-        "edge": _from_one(table.edge),
-        "fate": _words(fate.name.lower() for fate in Fate)[table.fate],
-    }
+    return {"id": _ids(table), **_shown(table, "decision", "edge"), "fate": _fates(table.fate)}
 
 
 SHEETS: dict[str, Callable[[Run], Sheet]] = {
@@ -140,13 +123,20 @@ def _end(run: Run, role: str, site: Integers) -> Sheet:
     family, missing = run.family, site == NONE
     return {
         role: _from_one(site),
-        f"{role}_sequence": np.ma.array(_names(run)[family.sequence_of[site]], mask=missing),
+        f"{role}_sequence": np.ma.array(
+            _words(family.names)[family.sequence_of[site]], mask=missing
+        ),
         f"{role}_position": np.ma.array(family.position_of[site] + 1, mask=missing),
     }
 
 
-def _names(run: Run) -> NDArray[Any]:
-    return _words(unique_names(run.family.input_records))[list(run.family.rows)]
+def _shown(table: Table, *names: str) -> Sheet:
+    columns = {name: getattr(table, name) for name in names}
+    return {n: _from_one(c) if table.kinds()[n].counts_from_zero else c for n, c in columns.items()}
+
+
+def _fates(codes: Integers) -> NDArray[Any]:
+    return _words(fate.name.lower() for fate in Fate)[codes]
 
 
 def _words(words: Iterable[str]) -> NDArray[Any]:
@@ -159,3 +149,19 @@ def _ids(table: Any) -> Integers:
 
 def _from_one(values: Integers) -> NDArray[Any]:
     return np.ma.masked_equal(values + 1, NONE + 1)
+
+
+def tsv(sheet: Sheet) -> Iterator[str]:
+    """Yield a tab-separated table that a spreadsheet can open safely."""
+    rows = rows_of({name: _inert(column) for name, column in sheet.items()})
+    yield tsv_lines([list(sheet)])
+    while part := list(islice(rows, ROWS_AT_ONCE)):
+        yield tsv_lines(part)
+
+
+def _inert(column: NDArray[Any]) -> NDArray[Any]:
+    if column.dtype != object:
+        return column
+    words = column.tolist()
+    cells = {word: word and as_text(word) for word in set(words)}
+    return np.array([cells[word] for word in words], object)

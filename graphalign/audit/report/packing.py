@@ -39,10 +39,10 @@ _WORDINGS = ("PAIR_RULES", "SITE_RULES", "OPENINGS", "ORIGINS", "PAIR_REMARKS", 
 
 def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
     """`listed` are the edges that the page offers to explain."""
-    family, ledger, explainer = run.family, Ledger(run), Explainer(run)
-    sequences = range(len(family))
-    names = [printable(ledger.labels.name_of(sequence)) for sequence in sequences]
-    notes = (explainer.told_copy(each) + explainer.told_positions(each) for each in sequences)
+    explainer = Explainer(run)
+    family, ledger = run.family, explainer.ledger
+    names = list(map(printable, family.names))
+    notes = (explainer.told_copy(s) + explainer.told_positions(s) for s in range(len(family)))
     return {
         "names": names,
         "quotedNames": list(map(shlex.quote, names)),
@@ -52,6 +52,7 @@ def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
         "order": family.in_input_order.tolist(),
         "originals": family.originals,
         "width": width_of(run),
+        "confidence": appearance.column_confidence(run).round(3).tolist(),
         "facts": {
             name: printable(fact) if isinstance(fact, str) else fact
             for name, fact in run_facts(run).items()

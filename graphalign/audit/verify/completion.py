@@ -103,10 +103,8 @@ def refusal_faults(replay: Replay) -> Iterator[str]:
         if not _bans_between(replay, replay.run.sites.completed, edge):
             yield f"{replay.edge(edge)} fits the alignment, but was not restored"
     for edge in where(fate == Fate.BANNED):
-        decision, group = (
-            replay.turned_down_by[edge],
-            replay.groups_after(replay.joins[: edges.turn[edge]]),
-        )
+        decision = replay.turned_down_by[edge]
+        group = replay.groups_after(replay.joins[: edges.turn[edge]])
         if replay.run.decisions.subject[decision] not in _bans_between(replay, group, edge):
             yield f"ban {decision + 1} stops {replay.edge(edge)}, which breaks no such ban"
 
@@ -134,7 +132,8 @@ def _blocked(replay: Replay, edges: Integers, turns: Integers) -> Flags:
 def _groundless_refusals(replay: Replay, refused: Integers, blocked: Flags) -> Iterator[str]:
     """A fragment that is offered whole is refused whole, for the sake of any one edge."""
     run, fragment = replay.run, replay.run.edges.fragment[refused]
-    whole = (run.fragments.round[fragment] != EVIDENCE_ROUND) | (not replay.resolves_graph)
+    found_later = run.fragments.round[fragment] > EVIDENCE_ROUND
+    whole = replay.is_anchor[refused] | found_later | (not replay.resolves_graph)
     grounded = blocked | (whole & np.isin(fragment, fragment[blocked]))
     decision = replay.turned_down_by[refused]
     for row in where(~grounded):

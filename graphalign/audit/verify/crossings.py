@@ -77,9 +77,8 @@ def _breaks_off_cycles(replay: Replay, broken: Successions) -> Iterator[str]:
         heavy = whole.take(whole.weight >= weight)
         matrix = matrix_of(len(tangle), heavy.source, heavy.target)
         for edge in where(broken.weight == weight):
-            if not ShortestPaths(matrix, broken.target[edge], directed=True).reached[
-                broken.source[edge]
-            ]:
+            way_back = ShortestPaths(matrix, broken.target[edge], directed=True)
+            if not way_back.reached[broken.source[edge]]:
                 yield f"break {broken.broken_by[edge] + 1} is not the lightest edge of any cycle"
 
 

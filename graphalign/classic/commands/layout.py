@@ -1,26 +1,61 @@
-"""From what the user asks of a set of reads to their layout."""
+"""From what the user asks of a set of reads to their contigs and overlaps, by name."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
+from graphalign.classic import overlaps
 from graphalign.classic.commands.choices import LAYOUT_METHODS, MIN_IDENTITY, MIN_OVERLAP
 from graphalign.classic.commands.request import ScoringRequest
 from graphalign.classic.contigs import contig_of
-from graphalign.classic.layout import Contig, Layout, Overlap
-from graphalign.classic.overlaps import (
-    Minimum,
-    greedy_paths,
-    offsets_along,
-    overlap_graph,
-    spanning_forest,
-)
 from graphalign.errors import InputError, UsageError, require_choice
+from graphalign.formats.cells import as_text, format_tsv
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import Source, label_of_source, read_sequences
 from graphalign.model.alphabet import literal_alphabet
 from graphalign.model.names import unique_names
+from graphalign.model.records import plain_number
 from graphalign.runtime.workers import Workers
 
 _MOST_READS, _MOST_LETTERS = 20_000, 3_000_000
+
+
+class Contig(NamedTuple):
+    name: str
+    consensus: str
+    offsets: dict[str, int]  # for each read, the letters of the consensus before it
+
+
+class Overlap(NamedTuple):
+    """An edge between two reads, of which `right` starts `offset` letters later."""
+
+    left: str
+    right: str
+    offset: int
+    columns: int
+    identity: float
+    score: float
+    contained: bool  # does the right read end within the left?
+    chosen: bool
+
+    @classmethod
+    def of(cls, edge: overlaps.Edge, names: Sequence[str], chosen: bool) -> "Overlap":
+        identity, score = round(100 * edge.identical / edge.columns, 1), plain_number(edge.score)
+        ends = names[edge.left], names[edge.right]
+        return cls(*ends, edge.offset, edge.columns, identity, score, edge.contained, chosen)
+
+
+class Layout(NamedTuple):
+    method: str
+    contigs: list[Contig]  # the longest first
+    overlaps: list[Overlap]  # the heaviest first
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "contigs": [contig._asdict() for contig in self.contigs],
+            "overlaps": [overlap._asdict() for overlap in self.overlaps],
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,11 +82,13 @@ class LayoutRequest(ScoringRequest):
         scoring, reads = self.scoring_for(alphabet), [alphabet.encode(r.letters) for r in records]
         if scoring.table.max() <= 0:
             raise UsageError("no overlap could score above zero; give a match score that does")
-        edges = overlap_graph(reads, scoring, Minimum(self.min_overlap, self.min_identity), workers)
-        chosen = (spanning_forest if self.method == "forest" else greedy_paths)(len(reads), edges)
+        minimum = overlaps.Minimum(self.min_overlap, self.min_identity)
+        edges = overlaps.overlap_graph(reads, scoring, minimum, workers)
+        choose = overlaps.spanning_forest if self.method == "forest" else overlaps.greedy_paths
+        chosen = choose(len(reads), edges)
         contigs = []
         # Not on the workers: Ctrl-C would wait for a whole contig.
-        for tree in offsets_along(len(reads), chosen):
+        for tree in overlaps.offsets_along(len(reads), chosen):
             codes, starts = contig_of([reads[r] for r in tree], [*tree.values()], scoring, alphabet)
             offsets = {names[read]: start for start, read in sorted(zip(starts, tree, strict=True))}
             contigs.append((alphabet.decode(codes, molecule), offsets))
@@ -71,3 +108,15 @@ def _require_feasible(lengths: list[int], label: str) -> None:
             f"every pair would take hours; give at most {_MOST_READS:,} reads and "
             f"{_MOST_LETTERS:,} letters, or use a genome assembler"
         )
+
+
+def format_contigs(layout: Layout) -> str:
+    return "".join(f">{c.name} reads={len(c.offsets)}\n{c.consensus}\n" for c in layout.contigs)
+
+
+def format_overlaps(layout: Layout) -> str:
+    rows = (
+        (as_text(left), as_text(right), *measures, int(contained), int(chosen))
+        for left, right, *measures, contained, chosen in layout.overlaps
+    )
+    return format_tsv(Overlap._fields, rows)

@@ -1,10 +1,12 @@
-"""From what the user asks of two sequences to their alignment."""
+"""From what the user asks of two sequences to their alignment, and the files that hold it."""
 
 import logging
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
+
+import numpy as np
 
 from graphalign.classic import four_russians
 from graphalign.classic.commands.choices import MODES
@@ -14,12 +16,19 @@ from graphalign.classic.pairwise import best_normalised, best_path, best_path_th
 from graphalign.classic.path import Path, Point
 from graphalign.classic.scoring import Scoring
 from graphalign.errors import InputError, UsageError, require_choice
+from graphalign.formats.cells import format_tsv
+from graphalign.formats.choices import OutputChoices
 from graphalign.formats.molecules import molecule_of
+from graphalign.formats.output import Target
+from graphalign.formats.rendering import RENDERERS
 from graphalign.formats.sequences import Source, label_of_source, read_sequences
-from graphalign.model.alphabet import literal_alphabet
-from graphalign.model.arrays import Codes
+from graphalign.formats.writers import write_lines
+from graphalign.model.alignment import GAP
+from graphalign.model.alphabet import ascii_codes, literal_alphabet
+from graphalign.model.arrays import Codes, Doubles, ids, starts_of
 from graphalign.model.names import Names, unique_names
-from graphalign.model.records import Record
+from graphalign.model.placement import Placement
+from graphalign.model.records import Record, plain_number
 
 log = logging.getLogger(__name__)
 
@@ -141,3 +150,32 @@ def _is_point(value: object) -> bool:
         case (Integral() as row, Integral() as column):
             return min(int(row), int(column)) >= 0
     return False
+
+
+def pair_format(target: Target, asked: str | None) -> str:
+    name = OutputChoices(format=asked).format_for(target)
+    if name == "stockholm":
+        raise UsageError("Stockholm files hold confidences, and a pair has none; choose clustal")
+    return name
+
+
+def write_pair(pair: PairAlignment, target: Target, name: str) -> None:
+    if not pair.columns:
+        raise InputError("the best alignment is empty, so nothing was written; try --mode global")
+    present = np.array([ascii_codes(row) != ord(GAP) for row in pair.rows])
+    column = ids(present.nonzero()[1])
+    starts, aligned = starts_of(present.sum(axis=1)), (present[0] & present[1])[column]
+    placement = Placement(starts, column, np.zeros_like(column), aligned, pair.columns)
+    write_lines(target, RENDERERS[name](pair.alignment, placement))
+
+
+def format_scores(scores: Doubles, first: str, second: str) -> str:
+    """Each row and column is headed by its number and the letter that was last read there."""
+    rows, columns = (
+        ["0", *(f"{position} {letter}" for position, letter in enumerate(letters, 1))]
+        for letters in (first, second)
+    )
+    text = {score: str(plain_number(score)) for score in np.unique(scores).tolist()}
+    cells = (map(text.__getitem__, row.tolist()) for row in scores)
+    lines = ([head, *row] for head, row in zip(rows, cells, strict=True))
+    return format_tsv(["", *columns], lines)

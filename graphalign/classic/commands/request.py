@@ -1,16 +1,17 @@
 """What `pair`, `layout`, `score` and `consensus` all take: the kind of sequence, and the scores."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from graphalign.classic.distances import Ruler, with_true_copies
 from graphalign.classic.scoring import Scoring
 from graphalign.errors import require_choice
+from graphalign.formats.choices import Options
 from graphalign.formats.matrices import read_matrix
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import (
@@ -30,9 +31,7 @@ from graphalign.runtime.workers import Workers
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScoringRequest:
-    """The options go by the names of their flags."""
-
+class ScoringRequest(Options):
     type: str | None = None
     matrix: str | Path | None = None
     match: float | None = None
@@ -42,13 +41,6 @@ class ScoringRequest:
 
     def __post_init__(self) -> None:
         require_choice("type", self.type, (None, *MOLECULES))
-
-    @classmethod
-    def of(cls, **options: Any) -> Self:
-        """None leaves an option at its default."""
-        for name in options:
-            require_choice("option", name, [option.name for option in fields(cls)])
-        return cls(**{name: value for name, value in options.items() if value is not None})
 
     @cached_property
     def settings(self) -> Settings:

@@ -1,1 +1,1 @@
-"""One thin module for each command."""
+"""The commands, grouped as `--help` lists them. Each only reads its options and prints."""

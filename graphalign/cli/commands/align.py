@@ -1,14 +1,14 @@
-"""graphalign align"""
+"""graphalign align, resume and compare"""
 
 import os
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphalign.cli.examples import examples_of
 from graphalign.cli.messages import progress_bar, say
 from graphalign.cli.options import PATH, method_options, naming_methods, output_options, run_options
 from graphalign.cli.startup import load_numba, prepare_worker
+from graphalign.cli.tables import json_option, print_fields, print_json
 from graphalign.errors import InputError, UsageError
 from graphalign.methods import require_graph
 
@@ -23,7 +23,7 @@ FAULTS_SHOWN = 10
 
 
 @naming_methods
-@click.command(epilog=examples_of("align"))
+@click.command()
 @click.argument("inputs", metavar="IN...", type=PATH, nargs=-1, required=True)
 @output_options
 @method_options
@@ -55,9 +55,10 @@ def align(
     from graphalign.pipeline.execution import in_memory, in_neo4j, run_stem, workers_for
 
     found = Inputs.of(inputs, [options[flag] for flag in SIDE_FILES if options.get(flag)])
-    if len(inputs) > 1 and not delivery.output and _is_missing(found.sources[-1]):
+    last = found.sources[-1]
+    if len(inputs) > 1 and not delivery.output and last != "-" and not os.path.lexists(last):
         raise UsageError(
-            f"there is no file {found.sources[-1]}; if it is meant for the output, put -o before "
+            f"there is no file {last}; if it is meant for the output, put -o before "
             "it, and for several inputs add -o FOLDER"
         )
     if name is not None and not neo4j:
@@ -79,10 +80,6 @@ def align(
         else:
             run = in_memory(run, workers, stop_after)
     delivery.deliver(run, show_blocks)
-
-
-def _is_missing(source: str) -> bool:
-    return source != "-" and not os.path.lexists(source)
 
 
 def _request(
@@ -114,3 +111,55 @@ def _align_batch(job: "Job", inputs: "Inputs", threads: int | None, scheduler: s
     if summary.faults:
         raise InputError(summary.tally)
     say(summary.tally)
+
+
+@click.command()
+@click.argument("run")
+@output_options
+@run_options
+@click.option("--name", metavar="RUN", help="The new run's name in Neo4j.  [default: RUN-2]")
+def resume(
+    run: str, delivery: "Delivery", stop_after: str | None, threads: int | None, name: str | None
+) -> None:
+    """Finish a stopped run, or realign one with its pins and bans.
+
+    RUN is a .galign file or the name of a run in Neo4j. If pins or bans are waiting, RUN stays as
+    it is and is realigned into a new run: in Neo4j, or in a file beside it, or where --save says.
+    """
+    from graphalign.cli.blocks import show_blocks
+    from graphalign.formats.output import real_path
+    from graphalign.pipeline.execution import Resumption, resumed
+    from graphalign.runtime.workers import Workers
+    from graphalign.store.locate import is_file
+
+    delivery.check()
+    choices = delivery.choices
+    outputs = delivery.output, choices.confidence, choices.trim_map, choices.insertions
+    if is_file(run) and real_path(run) in (real_path(path) for path in outputs if path):
+        raise UsageError(f"{run} is the run and would be replaced; write elsewhere")
+    with progress_bar() as progress:
+        workers = Workers.of(threads, progress)
+        state = resumed(run, Resumption(workers, stop_after, delivery.save, name))
+    delivery.deliver(state, show_blocks)
+
+
+@click.command()
+@click.argument("test")
+@click.argument("reference")
+@json_option
+def compare(test: str, reference: str, as_json: bool) -> None:
+    """Measure how well an alignment matches a reference, in percent.
+
+    SP is the share of the reference's pairs that are reproduced, and TC that of its columns. Only
+    the reference's upper-case residues count. For precision and recall, TEST claims a pair by
+    having both residues in upper case.
+    """
+    from graphalign.audit.compare import compare as accuracy_of
+    from graphalign.formats.sequences import read_records
+
+    accuracy = accuracy_of(read_records(test), read_records(reference))
+    if as_json:
+        print_json(accuracy._asdict())
+    else:
+        labels = ("SP", "TC", "precision", "recall")
+        print_fields({label: f"{value:.1f}" for label, value in zip(labels, accuracy, strict=True)})

@@ -1,11 +1,10 @@
 """The runs of a batch in Neo4j. Each bears a mark, so that no family gets two.
 
-The driver is imported late: a batch that stays in memory should not wait for it.
+Import this late: a batch that stays in memory should not wait for the driver.
 """
 
 import json
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from graphalign.model.records import readable
 from graphalign.model.run import Run
@@ -13,10 +12,10 @@ from graphalign.model.stage import Context
 from graphalign.pipeline.execution import advance, run_stem
 from graphalign.runtime.workers import Workers
 from graphalign.store import locate
+from graphalign.store.connection import Connection
+from graphalign.store.graph.schema import DELETING, ensure_constraints
+from graphalign.store.graph.store import Neo4jStore
 from graphalign.store.queries import cypher
-
-if TYPE_CHECKING:
-    from graphalign.store.connection import Connection
 
 _MARK = "batch"
 _PREFIX = 40  # letters of a stem that every name made from it keeps
@@ -24,8 +23,6 @@ _PREFIX = 40  # letters of a stem that every name made from it keeps
 
 def marks_by_name() -> dict[str, str]:
     """Also readies the database, so that the workers need not race to do that."""
-    from graphalign.store.graph.schema import ensure_constraints
-
     with locate.connect() as connection:
         ensure_constraints(connection)
         return _marks(connection, "")
@@ -35,8 +32,6 @@ def once_in_neo4j(
     run: Run, stem: str, mark: str, workers: Workers, stop_after: str | None
 ) -> tuple[Run, str]:
     """Go on with the run that has this mark, or else start it. Return it with its name."""
-    from graphalign.store.graph.store import Neo4jStore
-
     stem = run_stem(stem)
     with locate.connect() as connection:
         marks = _marks(connection, readable(stem)[:_PREFIX])
@@ -48,9 +43,7 @@ def once_in_neo4j(
         return advance(run, Context(store, workers), stop_after), store.name
 
 
-def _marks(connection: "Connection", prefix: str) -> dict[str, str]:
-    from graphalign.store.graph.schema import DELETING
-
+def _marks(connection: Connection, prefix: str) -> dict[str, str]:
     rows = connection.read(cypher("read/provenances"), prefix=prefix, deleting=DELETING)
     marked = (row for row in rows if f'"{_MARK}"' in str(row["provenance"]))
     return {row["name"]: json.loads(row["provenance"]).get(_MARK) for row in marked}

@@ -1,17 +1,63 @@
-"""Keeps an output folder free of what could be taken for a result."""
+"""A batch's output folder: its journal of finished families, and its stale or partial files."""
 
+import json
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 from graphalign.errors import UsageError
-from graphalign.formats.output import PARTIAL, real_path
+from graphalign.formats.output import PARTIAL, explaining_write_failure, real_path
 from graphalign.formats.text import listed
+
+JOURNAL = ".graphalign-journal"
 
 SUMMARY = "graphalign-summary.tsv"
 STALE = ".stale"
+
+
+class Receipt(NamedTuple):
+    output: str  # the name of the alignment's file
+    inputs: str  # a fingerprint of all that decides the results
+    written: list[str | None]  # a fingerprint of each file
+    is_complete: bool
+    sequences: int
+    run: str  # its name in Neo4j, if it is there
+    warnings: str
+
+
+class Journal:
+    """It only grows, a whole line at a time, so batches may share it.
+
+    Nothing is forced to disk: a receipt counts only if the files are as it says, so a lost write
+    just costs that family again.
+    """
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+        self.receipts: dict[str, Receipt] = {}
+        stream.seek(0)
+        lines = stream.read().split(b"\n")
+        for line in lines:
+            with suppress(ValueError, TypeError):  # it was cut off, or is from another release
+                receipt = Receipt(**json.loads(line))
+                self.receipts[receipt.output] = receipt
+        if lines[-1]:
+            stream.write(b"\n")
+
+    def add(self, receipt: Receipt) -> None:
+        with explaining_write_failure(self._stream.name):
+            self._stream.write(f"{json.dumps(receipt._asdict())}\n".encode())
+
+
+@contextmanager
+def opened_journal(folder: Path) -> Iterator[Journal]:
+    with explaining_write_failure(folder / JOURNAL):
+        stream = (folder / JOURNAL).open("a+b", buffering=0)
+    with stream:
+        yield Journal(stream)
 
 
 def require_distinct(sources: Sequence[str], stems: Sequence[str]) -> None:

@@ -13,8 +13,7 @@ from graphalign.errors import GraphalignError, InputError, ServerLostError, Serv
 from graphalign.formats.output import real_path
 from graphalign.formats.text import Snapshot
 from graphalign.model.run import Run
-from graphalign.pipeline.batch.database import once_in_neo4j
-from graphalign.pipeline.batch.journal import JOURNAL, Receipt
+from graphalign.pipeline.batch.folder import JOURNAL, Receipt
 from graphalign.pipeline.delivery import Delivery, stem_of
 from graphalign.pipeline.execution import in_memory
 from graphalign.pipeline.request import Request
@@ -120,6 +119,8 @@ class Job:
         workers = Workers(self.threads)
         if not self.neo4j:
             return in_memory(run, workers, self.stop_after), ""
+        from graphalign.pipeline.batch.database import once_in_neo4j
+
         return once_in_neo4j(run, stem, self.mark_of(stem, inputs), workers, self.stop_after)
 
     def _fingerprint_of(self, content: Snapshot) -> str:

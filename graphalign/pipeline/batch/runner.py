@@ -1,19 +1,26 @@
-"""Runs a batch: finds what is left to do, has it done, and accounts for every family."""
+"""Runs a batch: finds what is left to do, shares it out, and accounts for every family."""
 
 import logging
-from collections.abc import Sequence
+import os
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from graphalign.errors import InputError
+from graphalign.formats.cells import as_text, format_tsv
 from graphalign.formats.misnaming import is_named_as_sequences
-from graphalign.formats.output import is_stream
+from graphalign.formats.output import is_stream, write_text
 from graphalign.formats.text import Snapshot
-from graphalign.pipeline.batch.database import marks_by_name
-from graphalign.pipeline.batch.dispatch import Reports, on_cluster, on_this_machine
+from graphalign.methods import method_named
+from graphalign.model.arrays import batches
 from graphalign.pipeline.batch.folder import (
     SUMMARY,
+    Journal,
+    opened_journal,
     require_distinct,
     require_unharmed,
     set_aside,
@@ -21,23 +28,82 @@ from graphalign.pipeline.batch.folder import (
 )
 from graphalign.pipeline.batch.inputs import Inputs
 from graphalign.pipeline.batch.job import Job, Report
-from graphalign.pipeline.batch.journal import Journal, opened_journal
-from graphalign.pipeline.batch.summary import Summary, naming
 from graphalign.pipeline.delivery import stem_of
+from graphalign.pipeline.execution import in_memory
+from graphalign.pipeline.request import Request
 from graphalign.runtime.cluster import Cluster
-from graphalign.runtime.processes import Setup
-from graphalign.runtime.workers import Workers
+from graphalign.runtime.processes import Processes, Setup
+from graphalign.runtime.workers import Pool, Workers
 from graphalign.store import runfile
 from graphalign.store.replacing import keep_curated
 
 log = logging.getLogger(__name__)
+
+Reports = Generator[tuple[str, Report], None, None]
+
+# A scheduler takes about as long over a task as a worker over a tiny family, so those go together.
+BYTES_PER_TASK, TASKS_PER_THREAD = 30_000, 8
+
+_DIED = "its worker died each time, probably for want of memory; align it alone or give it more"
+# Repeated domains call for cuts, breaks and drops, so aligning these takes nearly every kernel.
+_DOMAINS = {"a": "MKWVTFISLLFLFSSAYS", "b": "HPEYAVSVLLRLAKEYEA", "c": "CCAKDDPHACYSTVFDKW"}
+_WARM_UP_FAMILY = {
+    name: name.translate(str.maketrans(_DOMAINS)) for name in ("abc", "abbc", "aabc", "abcc")
+}
+
+
+class Summary(NamedTuple):
+    """How each family of a batch ended."""
+
+    path: Path
+    reports: Mapping[str, Report]  # by source, in input order
+    kept: int  # how many families an earlier batch had done
+
+    @property
+    def faults(self) -> list[str]:
+        """A line for each family that failed, which names it."""
+        return [
+            _naming(source, report.fault) for source, report in self.reports.items() if report.fault
+        ]
+
+    @property
+    def tally(self) -> str:
+        total, failed = len(self.reports), len(self.faults)
+        told = f"{total - failed:,} of {total:,} {'family' if total == 1 else 'families'} done"
+        if self.kept:
+            told += f", {self.kept:,} of them earlier"
+        if failed:
+            told += f", and {failed:,} failed"
+        return f"{told}; see {self.path}"
+
+    def write(self) -> None:
+        """The table holds no times, so the same batch gives the same bytes however it was run."""
+        header = "input", "status", "output", "sequences", "run", "message"
+        rows = ([source, *_cells(report)] for source, report in self.reports.items())
+        write_text(self.path, format_tsv(header, (list(map(as_text, row)) for row in rows)))
+
+
+def _naming(source: str, text: str) -> str:
+    """Among many families, a message must say which it is about."""
+    return text if source in text else f"{source}: {text}"
+
+
+def _cells(report: Report) -> tuple[str, ...]:
+    if (receipt := report.receipt) is None:
+        return "failed", "", "", "", report.fault
+    status, output = ("aligned", receipt.output) if receipt.is_complete else ("stopped", "")
+    return status, output, str(receipt.sequences), receipt.run, receipt.warnings
 
 
 def run_batch(job: Job, inputs: Inputs, workers: Workers, setup: Setup) -> Summary:
     """Align each family that lacks current results. A local worker first calls `setup`."""
     job = replace(job, request=job.request.self_contained())
     _check(job, inputs)
-    marks = marks_by_name() if job.neo4j else {}
+    marks = {}
+    if job.neo4j:
+        from graphalign.pipeline.batch.database import marks_by_name
+
+        marks = marks_by_name()
     _warn_of_misnamed(job.folder)
     job.folders.make_folders()
     sources = list(map(_portable, inputs.sources))
@@ -76,7 +142,7 @@ def _warn_of_misnamed(folder: Path) -> None:
 
 
 def _portable(source: str) -> str:
-    """A pipe can be read only here, and only once. A worker will say what ails any other path."""
+    """A pipe can be read only here, and only once. A worker will say what is wrong with a path."""
     with suppress(OSError, InputError):
         if is_stream(source):
             return Snapshot.of(source)
@@ -101,15 +167,20 @@ def _kept(
 def _dispatched(job: Job, sources: Sequence[str], workers: Workers, setup: Setup) -> Reports:
     if not sources:
         return
-    if isinstance(workers.cluster, Cluster):
-        yield from on_cluster(replace(job, threads=workers.threads), sources, workers.cluster)
+    if isinstance(cluster := workers.cluster, Cluster):
+        job = replace(job, threads=workers.threads, base=str(Path.cwd()))
+        yield from reports_from(cluster, job, _tasks_for(cluster, sources))
     else:
-        yield from on_this_machine(job, sources, workers.threads, setup)
+        count = min(workers.threads, len(sources))
+        with Processes.started(count, setup) as pool:
+            _warm_up(job)
+            job = replace(job, threads=workers.threads // count)
+            yield from reports_from(pool, job, [[source] for source in sources])
 
 
 def _recorded(job: Job, source: str, report: Report, journal: Journal) -> Report:
     for level, text in report.notes:
-        log.log(level, "%s", naming(source, text))
+        log.log(level, "%s", _naming(source, text))
     if not (report.receipt and report.receipt.is_complete):
         delivery = job.delivery_for(source)
         if not report.receipt and delivery.save and runfile.waiting_in(delivery.save):
@@ -119,3 +190,36 @@ def _recorded(job: Job, source: str, report: Report, journal: Journal) -> Report
     if report.receipt:
         journal.add(report.receipt)
     return report._replace(notes=())
+
+
+def _tasks_for(cluster: Cluster, sources: Sequence[str]) -> list[Sequence[str]]:
+    sizes = np.array(list(map(_size, sources)))
+    budget = min(BYTES_PER_TASK, sizes.sum() / (TASKS_PER_THREAD * max(cluster.threads, 1)))
+    return [sources[task] for task in batches(sizes, budget)]
+
+
+def reports_from(pool: Pool, job: Job, tasks: Sequence[Sequence[str]]) -> Reports:
+    """If a task kills its workers, try its families one by one, so that only the culprit fails."""
+    suspects: list[str] = []
+    for number, reports in pool.finished(job, tasks):
+        if reports is None and len(tasks[number]) > 1:
+            suspects += tasks[number]
+        else:
+            yield from zip(tasks[number], reports or [Report(fault=_DIED)], strict=True)
+    if suspects:
+        yield from reports_from(pool, job, [[source] for source in suspects])
+
+
+def _warm_up(job: Job) -> None:
+    """Fill the kernel cache while the workers start, and not while they wait for each other."""
+    settings = job.request.settings
+    # The classic methods have few kernels, and would log the result of this family.
+    if method_named(settings.method).has_graph:
+        run = Request.of(method=settings.method).new_run(_WARM_UP_FAMILY)
+        in_memory(run, Workers(), job.stop_after)
+
+
+def _size(source: str) -> int:
+    with suppress(OSError, ValueError):
+        return max(os.path.getsize(source), 1)  # noqa: PTH202
+    return 1

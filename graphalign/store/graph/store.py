@@ -11,7 +11,6 @@ from graphalign.errors import InputError, ServiceError, UsageError
 from graphalign.methods import method_of
 from graphalign.model.arrays import Ids, ids, lowest_members
 from graphalign.model.graph import Sites
-from graphalign.model.names import unique_names
 from graphalign.model.records import readable
 from graphalign.model.run import TABLES, Run
 from graphalign.runtime.workers import Progress, no_progress
@@ -168,12 +167,11 @@ def _header(run: Run) -> Row:
 
 def _sequence_nodes(run: Run) -> list[Row]:
     family = run.family
-    names = unique_names(family.input_records)
     given = {row: number + 1 for row, (number, _) in run.constraints.gapping.items()}
     return [
         {
             "id": sequence + 1,
-            "name": names[entry["row"]],
+            "name": family.names[sequence],
             "header": readable(entry["header"]),
             "length": len(entry["letters"]),
             "letters": entry.pop("letters"),

@@ -1,4 +1,4 @@
-"""The files that dress Neo4j Browser for graphalign: a style sheet, a guide, and favourites."""
+"""The files that adapt Neo4j Browser to graphalign: a style sheet, a guide, and favourites."""
 
 import io
 import shutil
@@ -23,7 +23,7 @@ def browser_files() -> dict[str, bytes]:
     }
 
 
-def dressed_browser(jars: Path, folder: Path) -> list[Path]:
+def extended_browser_jar(jars: Path, folder: Path) -> list[Path]:
     """Return a copy of the Browser's jar, if there is one, with our files added.
 
     The server hands out only the first `browser` folder on its class path. Files in there share the
@@ -39,7 +39,7 @@ def dressed_browser(jars: Path, folder: Path) -> list[Path]:
     return [copy]
 
 
-def greeting(http_port: int) -> str:
+def login_commands(http_port: int) -> str:
     """Return the commands for the Browser to run after a login.
 
     Left to itself, it adds every edge among a result's nodes, which buries those asked for.

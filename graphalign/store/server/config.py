@@ -5,7 +5,7 @@ import socket
 from pathlib import Path
 
 from graphalign.runtime.memory import total_memory
-from graphalign.store.server.browser import dressed_browser, greeting
+from graphalign.store.server.browser import extended_browser_jar, login_commands
 
 LOOPBACK = "127.0.0.1"
 BOLT_PORT, HTTP_PORT = 7687, 7474
@@ -46,7 +46,7 @@ def write_configuration(folder: Path, bolt: int, http: int) -> None:
         "db.tx_log.preallocate": "false",
         "db.tx_log.rotation.retention_policy": "keep_none",
         "dbms.cypher.forbid_exhaustive_shortestpath": "true",
-        "browser.post_connect_cmd": greeting(http),
+        "browser.post_connect_cmd": login_commands(http),
     }
     for name in ("conf", "web"):  # the Browser is served only if `web` exists
         (folder / name).mkdir(parents=True, exist_ok=True)
@@ -66,7 +66,7 @@ def launch_command(java: str, jars: Path, folder: Path) -> list[str]:
         "-XX:+ExitOnOutOfMemoryError",
         *opened,
         "-cp",
-        os.pathsep.join(map(str, [*dressed_browser(jars, folder), jars / "*"])),
+        os.pathsep.join(map(str, [*extended_browser_jar(jars, folder), jars / "*"])),
         "org.neo4j.server.CommunityEntryPoint",
         f"--home-dir={folder}",
         f"--config-dir={folder / 'conf'}",

@@ -177,14 +177,10 @@ class PrivateServer:
             ) from None
 
     def _stop(self, state: Running) -> None:
-        for kill in (False, True):
-            self._signal(state, kill)
+        for send_signal in (psutil.Process.terminate, psutil.Process.kill):
+            with suppress(psutil.Error):
+                if self.running() == state:
+                    send_signal(psutil.Process(state.pid))
             deadline = time.monotonic() + PATIENCE
             while self.running() and time.monotonic() < deadline:
                 time.sleep(0.1)
-
-    def _signal(self, state: Running, kill: bool) -> None:
-        with suppress(psutil.Error):
-            if self.running() == state:
-                process = psutil.Process(state.pid)
-                process.kill() if kill else process.terminate()

@@ -10,7 +10,7 @@ class AlignmentView {
   answer = null;
 
   constructor(run, { onPick, onDraw }) {
-    Object.assign(this, { run, onDraw, confidence: run.columnConfidence() });
+    Object.assign(this, { run, onDraw });
     [this.frame, this.canvas] = [byId("alignment"), byId("alignment-canvas")];
     const pen = penFor(this.canvas, 1, 1);
     pen.font = `600 12px ${SANS}`;
@@ -104,18 +104,14 @@ class AlignmentView {
   }
 
   draw() {
-    const { frame, run } = this;
+    const { frame, run, line } = this;
     const pen = penFor(this.canvas, frame.clientWidth, frame.clientHeight);
     const range = (first, count, limit) =>
       Array.from({ length: Math.ceil(count) + 1 }, (_, i) => Math.floor(first) + i).filter(
         (i) => i < limit,
       );
     const columns = range(this.firstColumn, this.columnsInView, run.width);
-    const rows = range(
-      frame.scrollTop / this.line,
-      frame.clientHeight / this.line,
-      run.names.length,
-    );
+    const rows = range(frame.scrollTop / line, frame.clientHeight / line, run.names.length);
     Object.assign(pen, { font: `${this.cell - 2}px ${MONO}`, textAlign: "center" });
     for (const row of rows) for (const column of columns) this.drawCell(pen, row, column);
     if (this.answer) this.drawAnswer(pen);
@@ -151,11 +147,8 @@ class AlignmentView {
   drawAnswer(pen) {
     const frameOf = (site, colour, width) => {
       Object.assign(pen, { strokeStyle: colour, lineWidth: width });
-      pen.strokeRect(
-        ...this.place(this.run.row(site), this.run.column(site)),
-        this.cell,
-        this.line,
-      );
+      const corner = this.place(this.run.row(site), this.run.column(site));
+      pen.strokeRect(...corner, this.cell, this.line);
     };
     for (const step of this.answer.witnesses.find(({ kind }) => kind !== "edges")?.steps ?? []) {
       const colour = step.fate && step.fate !== "kept" ? stepColour(step) : `${INK}70`;
@@ -169,7 +162,7 @@ class AlignmentView {
     const step = roundStep(100 / this.cell);
     const chosen = this.answer?.sites.map(this.run.column) ?? [];
     for (const column of columns) {
-      const [[x], height] = [this.place(0, column), this.confidence[column] * TRACK_HEIGHT];
+      const [[x], height] = [this.place(0, column), this.run.confidence[column] * TRACK_HEIGHT];
       const colour = chosen.includes(column) ? INK : `${CONFIDENCE_COLOUR}b0`;
       fillRect(pen, colour, x, HEAD - 4 - height, this.cell - (this.cell > 4), height);
       if ((column + 1) % step === 0)

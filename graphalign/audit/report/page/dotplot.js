@@ -74,14 +74,10 @@ class DotPlot {
   draw() {
     const { clientWidth: width, clientHeight: height } = byId("dotplot");
     const [pen, [across, down]] = [penFor(this.canvas, width, height), this.sequences];
-    const box = [
-      PLOT.left,
-      PLOT.top,
-      width - PLOT.left - PLOT.right,
-      height - PLOT.top - PLOT.bottom,
-    ];
-    this.x = this.axis(across, PLOT.left, width - PLOT.right);
-    this.y = this.axis(down, PLOT.top, height - PLOT.bottom);
+    const [right, bottom] = [width - PLOT.right, height - PLOT.bottom];
+    const box = [PLOT.left, PLOT.top, right - PLOT.left, bottom - PLOT.top];
+    this.x = this.axis(across, PLOT.left, right);
+    this.y = this.axis(down, PLOT.top, bottom);
     this.drawGrid(pen, box);
     pen.beginPath();
     pen.rect(...box);

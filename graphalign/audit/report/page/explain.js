@@ -26,14 +26,10 @@ function explain(run, one, other = one) {
 
 function aboutSite(run, asked) {
   const [site, facts] = [run.original[asked], siteFacts(run, asked)];
-  const edges = run.edgesAt(site);
-  const listed = (caption, held) =>
-    edgeList(
-      run,
-      caption,
-      edges.filter((edge) => holds(run.edges.fate[edge]) === held),
-      site,
-    );
+  const listed = (caption, held) => {
+    const edges = run.edgesAt(site).filter((edge) => holds(run.edges.fate[edge]) === held);
+    return edgeList(run, caption, edges, site);
+  };
   return {
     facts,
     rule: SITE_RULES.find(fits(facts)),
@@ -67,15 +63,10 @@ function aboutPair(run, one, other) {
 }
 
 function toldEdge(run, edge) {
-  const history = run
-    .history(edge)
-    .map(({ fate, decision }) =>
-      fill(WORDS.effect, { fate: FATE_NAMES[fate], number: decision + 1 }),
-    );
-  return fill(WORDS.proposal, {
-    ...edgeFacts(run, edge),
-    history: history.join(", then ") || "kept",
-  });
+  const told = ({ fate, decision }) =>
+    fill(WORDS.effect, { fate: FATE_NAMES[fate], number: decision + 1 });
+  const history = run.history(edge).map(told).join(", then ") || "kept";
+  return fill(WORDS.proposal, { ...edgeFacts(run, edge), history });
 }
 
 function edgeList(run, caption, edges, start) {

@@ -44,27 +44,20 @@ function showGraph(run, answer, onChoose) {
   const { chosen, sites, steps } = localGraph(run, answer);
   const [rows, columns] = [run.row, run.column].map((place) => ascending(unique(sites.map(place))));
   const names = rows.map((row) => shortened(run.names[run.order[row]], 16));
-  const [frame, margin] = [
-    byId("graph"),
-    14 + 8 * Math.max(6, ...names.map((name) => name.length)),
-  ];
+  const frame = byId("graph");
+  const margin = 14 + 8 * Math.max(6, ...names.map((name) => name.length));
   const across = Math.max((frame.clientWidth - margin) / columns.length, NODE.width + 8);
   const down = clamp((frame.clientHeight - 28) / rows.length, NODE.height + 6, 64);
   const [width, height] = [margin + across * columns.length, 24 + down * rows.length];
   const x = (column) => margin + across * (columns.indexOf(column) + 0.5);
   const y = (row) => 24 + down * (rows.indexOf(row) + 0.5);
   const place = (site) => [x(run.column(site)), y(run.row(site))];
-  const faded = steps.some((step) => step.proves);
+  const kind = steps.some((step) => step.proves) ? "proved" : "";
 
   frame.replaceChildren(
     svg(
       "svg",
-      {
-        viewBox: `0 0 ${width} ${height}`,
-        width: "100%",
-        role: "img",
-        class: faded ? "proved" : "",
-      },
+      { viewBox: `0 0 ${width} ${height}`, width: "100%", role: "img", class: kind },
       svg("text", { x: margin - 10, y: 12, class: "name axis" }, "column"),
       ...columns.map((column) => svg("text", { x: x(column), y: 12, class: "axis" }, column + 1)),
       ...rows.flatMap((row, i) => [

@@ -36,14 +36,10 @@ class Report {
   }
 
   configure() {
-    this.view.configure({
-      cell: Number(byId("size").value),
-      colouring: byId("colouring").value,
-      fates:
-        byId("marks").value === "lost"
-          ? where(FATE_NAMES.length, (fate) => !holds(fate))
-          : JSON.parse(byId("marks").value),
-    });
+    const [size, colouring, marks] = ["size", "colouring", "marks"].map((id) => byId(id).value);
+    const lost = where(FATE_NAMES.length, (fate) => !holds(fate));
+    const fates = marks === "lost" ? lost : JSON.parse(marks);
+    this.view.configure({ cell: Number(size), colouring, fates });
     this.overview.draw();
   }
 
@@ -93,11 +89,8 @@ class Report {
     byId("hover").textContent = labels.length === 1 ? "Click a second residue to compare." : "";
     showAnswer(this.run, this.view.answer, this.visit);
     this.show();
-    history.replaceState(
-      null,
-      "",
-      `#${new URLSearchParams(labels.map((label) => ["site", label]))}`,
-    );
+    const address = new URLSearchParams(labels.map((label) => ["site", label]));
+    history.replaceState(null, "", `#${address}`);
   }
 
   show() {

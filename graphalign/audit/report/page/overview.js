@@ -17,10 +17,8 @@ class Overview {
     const { run, view } = this;
     const width = byId("overview").clientWidth;
     const pen = penFor(this.canvas, width, OVERVIEW_HEIGHT);
-    const [across, down] = [
-      Math.min(width, run.width),
-      Math.min(OVERVIEW_HEIGHT, run.names.length),
-    ];
+    const across = Math.min(width, run.width);
+    const down = Math.min(OVERVIEW_HEIGHT, run.names.length);
     const [cell, line] = [width / across, OVERVIEW_HEIGHT / down];
     for (let y = 0; y < down; y++) {
       for (let x = 0; x < across; x++) {

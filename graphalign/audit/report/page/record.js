@@ -58,7 +58,6 @@ class Run {
   constructor(parts) {
     Object.assign(this, parts);
     this.siteCount = this.sites.group.length;
-    this.edgeCount = this.edges.first.length;
     this.rowOf = [];
     this.order.forEach((sequence, row) => (this.rowOf[sequence] = row));
 
@@ -115,18 +114,11 @@ class Run {
   }
 
   edgeStep(edge, start = NONE) {
-    const { weight, fate, is_anchor } = this.edges;
     const ends = this.ends(edge);
     const [first, second] = ends[1] === start ? ends.reverse() : ends;
-    const shown = is_anchor[edge] ? null : weight[edge] / UNIT;
-    return {
-      relation: "edge",
-      first,
-      second,
-      weight: shown,
-      fate: FATE_NAMES[fate[edge]],
-      later: null,
-    };
+    const weight = this.edges.is_anchor[edge] ? null : this.edges.weight[edge] / UNIT;
+    const fate = FATE_NAMES[this.edges.fate[edge]];
+    return { relation: "edge", first, second, weight, fate, later: null };
   }
 
   heaviestFirst(edges, start = NONE) {
@@ -152,21 +144,12 @@ class Run {
     const { first, second, weight, fate } = this.edges;
     const [part, whole] = [new Float64Array(this.siteCount), new Float64Array(this.siteCount)];
     const chosen = FATE_NAMES.map((_, each) => Number(fates.includes(each)));
-    for (let edge = 0; edge < this.edgeCount; edge++) {
+    for (let edge = 0; edge < first.length; edge++) {
       whole[first[edge]] += weight[edge];
       whole[second[edge]] += weight[edge];
       part[first[edge]] += weight[edge] * chosen[fate[edge]];
       part[second[edge]] += weight[edge] * chosen[fate[edge]];
     }
     return part.map((value, site) => value / Math.max(whole[site], 1));
-  }
-
-  columnConfidence() {
-    const [sums, counts] = [new Float64Array(this.width), new Int32Array(this.width)];
-    for (let site = 0; site < this.letters.length; site++) {
-      sums[this.column(site)] += this.shownConfidence(site);
-      counts[this.column(site)]++;
-    }
-    return sums.map((sum, column) => sum / Math.max(counts[column], 1));
   }
 }

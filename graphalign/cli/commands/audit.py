@@ -1,0 +1,224 @@
+"""graphalign explain, cuts, pin, ban, diff and verify"""
+
+from dataclasses import asdict
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from graphalign.cli.messages import say
+from graphalign.cli.tables import json_option, print_json, print_table, print_tsv
+from graphalign.errors import InputError, UsageError
+from graphalign.methods import method_of
+from graphalign.model.records import printable
+
+if TYPE_CHECKING:
+    from graphalign.audit.diff import Stretch
+
+KINDS = ("cut", "break", "drop", "refusal", "restore", "ban", "move")
+TABLE_ROWS = 30
+
+LETTERS_SHOWN = 16
+DECISIONS_SHOWN = 3
+STAYING = (
+    "The residues that these joined or left are not listed: where columns merge or split, the\n"
+    "largest part counts as staying, or the first of equal parts."
+)
+
+
+@click.command()
+@click.argument("run")
+@click.argument("one", metavar="SITE")
+@click.argument("other", metavar="[SITE]", required=False)
+@json_option
+def explain(run: str, one: str, other: str | None, as_json: bool) -> None:
+    """Say why two residues are aligned or not, or what became of one.
+
+    RUN is a .galign file or the name of a run in Neo4j. SITE is NAME:POSITION, counted from 1.
+    """
+    from graphalign.audit.explain import Explainer
+    from graphalign.audit.explain.fetch import run_for_question
+
+    sites = [one] if other is None else [one, other]
+    explanation = Explainer(run_for_question(run, sites)).explain(one, other)
+    if as_json:
+        print_json(explanation.as_json())
+    else:
+        click.echo(str(explanation))
+
+
+@click.command()
+@click.argument("run")
+@click.option("--kind", "kinds", type=click.Choice(KINDS), multiple=True, help="Only this kind.")
+@click.option("--sequence", "sequences", metavar="NAME", multiple=True, help="Only this sequence.")
+@click.option("--region", "regions", metavar="NAME:FROM-TO", multiple=True, help="Only this part.")
+@click.option("--columns", metavar="FROM-TO", help="Only these columns of the alignment.")
+@click.option(
+    "--limit",
+    type=click.IntRange(0),
+    metavar="N",
+    help=f"How many to list; 0 for all.  [default: {TABLE_ROWS} in a table, else all]",
+)
+@click.option("--tsv", "as_tsv", is_flag=True, help="Report as tab-separated values.")
+@json_option
+def cuts(
+    run: str,
+    kinds: tuple[str, ...],
+    sequences: tuple[str, ...],
+    regions: tuple[str, ...],
+    columns: str | None,
+    limit: int | None,
+    as_tsv: bool,
+    as_json: bool,
+) -> None:
+    """List a run's decisions, the costliest first.
+
+    RUN is a .galign file or the name of a run in Neo4j. --kind, --sequence and --region may be
+    repeated.
+    """
+    from graphalign.audit.decisions import FIELDS, Register, sites_in
+    from graphalign.store.locate import open_run
+
+    if as_tsv and as_json:
+        raise UsageError("--tsv and --json are two formats; choose one")
+    if limit is None and not (as_tsv or as_json):
+        limit = TABLE_ROWS
+    state = open_run(run)
+    register = Register(state)
+    chosen = register.select(kinds, sites_in(state, sequences, regions, columns))
+    rows = [register.row(decision) for decision in chosen[: limit or None]]
+    if as_tsv:
+        print_tsv(FIELDS, rows)
+    else:
+        (print_json if as_json else print_table)(rows)
+    if len(rows) < len(chosen):
+        say(f"these are {len(rows)} of {len(chosen)} decisions; --limit 0 lists all")
+    elif not method_of(state).has_graph:
+        say(f"the method {state.settings.method} optimises a cost, and takes no decisions")
+    elif not rows:
+        say(f"none of the run's {len(state.decisions)} decisions matches")
+
+
+def _curation_command(kind: str, summary: str) -> click.Command:
+    """`pin` and `ban` differ only in what they ask for."""
+    usage = (
+        f"{summary}\n\nRUN is a .galign file or the name of a run in Neo4j. SITE is NAME:POSITION. "
+        f"The {kind} waits until `graphalign resume RUN` realigns into a new run."
+    )
+
+    @click.command(kind, help=usage)
+    @click.argument("run")
+    @click.argument("sites", metavar="SITE SITE", nargs=-1)
+    @click.option("--remove", is_flag=True, help=f"Take back a {kind} that is still waiting.")
+    @click.option("--list", "only_list", is_flag=True, help="Only list the run's pins and bans.")
+    @json_option
+    def command(
+        run: str, sites: tuple[str, ...], remove: bool, only_list: bool, as_json: bool
+    ) -> None:
+        from graphalign.audit.curation import curate, listing, with_pair, without_pair
+
+        if len(sites) != (0 if only_list else 2) or (only_list and remove):
+            raise UsageError("give two sites as NAME:POSITION, or --list alone")
+        if only_list:
+            state = curate(run, lambda unchanged: unchanged)
+        else:
+            change = without_pair if remove else with_pair
+            state = curate(run, partial(change, kind=kind, one=sites[0], other=sites[1]))
+        (print_json if as_json else print_table)(listing(state))
+        if state.curation.demands:
+            say(f"realign with `graphalign resume {run}`")
+        else:
+            say("no pin or ban is waiting")
+
+    return command
+
+
+pin = _curation_command("pin", "Demand that two residues be aligned.")
+ban = _curation_command("ban", "Demand that two residues never share a column.")
+
+
+@click.command()
+@click.argument("old")
+@click.argument("new")
+@click.option(
+    "--limit",
+    type=click.IntRange(0),
+    default=15,
+    metavar="N",
+    help="Rows in each table; 0 for all. JSON has all.  [default: 15]",
+)
+@json_option
+def diff(old: str, new: str, limit: int, as_json: bool) -> None:
+    """Show what moved between two runs, and which decisions did it.
+
+    Each is a .galign file or the name of a run in Neo4j, and both hold the same sequences.
+    """
+    from graphalign.audit.diff import diff as difference_of
+    from graphalign.store.locate import open_run
+
+    found = difference_of(open_run(old), open_run(new))
+    if as_json:
+        print_json(asdict(found))
+        return
+    click.echo(f"Aligned pairs: {found.kept} kept, {found.lost} lost, {found.gained} gained.")
+    for cause in found.causes:
+        click.echo(f"  {printable(cause)}")
+    _print_part("Residues that moved", list(map(_stretch_row, found.moved)), limit)
+    if found.moved:
+        click.echo(STAYING)
+    _print_part("Decisions on the pairs that changed", list(found.decisions), limit)
+
+
+def _print_part(title: str, rows: list[dict[str, Any]], limit: int) -> None:
+    if rows:
+        shown = rows[: limit or None]
+        share = f" ({len(shown)} of {len(rows)})" if len(shown) < len(rows) else ""
+        click.echo(f"\n{title}{share}:")
+        print_table(shown)
+
+
+def _stretch_row(stretch: "Stretch") -> dict[str, Any]:
+    def first_few(decisions: tuple[int, ...]) -> str | None:
+        more = "..." * (len(decisions) > DECISIONS_SHOWN)
+        return ",".join(map(str, decisions[:DECISIONS_SHOWN])) + more or None
+
+    return {
+        "sites": stretch.sites,
+        "letters": stretch.letters[:LETTERS_SHOWN] + "..." * (len(stretch.letters) > LETTERS_SHOWN),
+        "old columns": "-".join(map(str, dict.fromkeys(stretch.old_columns))),
+        "new columns": "-".join(map(str, dict.fromkeys(stretch.new_columns))),
+        "lost": stretch.lost,
+        "gained": stretch.gained,
+        "old decisions": first_few(stretch.old_decisions),
+        "new decisions": first_few(stretch.new_decisions),
+    }
+
+
+@click.command()
+@click.argument("run")
+@json_option
+def verify(run: str, as_json: bool) -> None:
+    """Replay a run's record, and check every decision in it.
+
+    RUN is a .galign file or the name of a run in Neo4j. The exit status is 1 if a check fails.
+    """
+    from graphalign.audit.verify import verify as checks_of
+    from graphalign.store.locate import open_run
+
+    state = open_run(run)
+    checks = checks_of(state)
+    faults = checks[-1].faults
+    if as_json:
+        summary = {"ok": not faults, "stage": state.stage, "decisions": len(state.decisions)}
+        print_json(summary | {"checks": [check._asdict() for check in checks]})
+    else:
+        results = ((check, "FAILED" if check.faults else "ok") for check in checks)
+        print_table([{"check": c.name, "result": word, "claim": c.claim} for c, word in results])
+        sound = f"All {len(state.decisions)} decisions on {len(state.edges)} edges hold."
+        if not method_of(state).has_graph:
+            sound = f"All checks hold. The method {state.settings.method} takes no decisions."
+        click.echo("\n".join(["", *map(printable, faults or [sound])]))
+    if faults:
+        raise InputError(
+            f"{run} fails its check: {faults[0]}; restore it from a copy, or align again"
+        )
