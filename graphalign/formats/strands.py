@@ -1,7 +1,8 @@
 """Finds the records that lie on the other strand from their relatives.
 
 A group grows from one record by taking in those that share clearly more words with it on one
-strand than on the other. Then the group's majority keeps its direction.
+strand than on the other. Then the group's majority keeps its direction. Primers have no vote:
+they follow the longer records, by their words or else by where they bind.
 """
 
 import math
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.formats.primers import LONGEST_PRIMER, binding_strands
 from graphalign.model.alphabet import NUCLEIC
 from graphalign.model.arrays import Ints, ids
 from graphalign.model.records import Record
@@ -22,15 +24,18 @@ _MOST_OLD_ROWS = 200  # that speak for an alignment
 
 _BASES, _COMPLEMENTS = "ACGTURYKMBVDH", "TGCAAYRMKVBHD"
 
+_Rows = dict[int, Record]
+
 
 class Proof(NamedTuple):
     """The lead that a strand needs: so many words, plus deviations of those shared by chance."""
 
     words: int
     deviations: int
+    e_value: float  # the most that a primer's binding site may have
 
 
-CLEAR, LIKELY = Proof(6, 5), Proof(2, 3)
+CLEAR, LIKELY = Proof(6, 5, 1e-5), Proof(2, 3, 2e-3)
 
 
 class _Words(NamedTuple):
@@ -40,6 +45,62 @@ class _Words(NamedTuple):
 
 def reversed_rows(records: Sequence[Record], proof: Proof) -> list[int]:
     """Return the rows to flip. Their order in the input has no say."""
+    primers, others = _primers_and_others(records, _longest(records))
+    flipped = _minorities(others, proof)
+    if primers:
+        strands = _primer_strands(_turned(others, flipped), primers, proof)
+        unbound = {row: primer for row, primer in primers.items() if row not in strands}
+        flipped += [row for row in strands if strands[row]] + _minorities(unbound, CLEAR)
+    return sorted(flipped)
+
+
+def reversed_against(old: Sequence[Record], new: Sequence[Record], proof: Proof) -> set[int]:
+    """Return the rows of `new` that lie on the other strand from `old`, however many they are."""
+    primers, others = _primers_and_others(new, _longest(old))
+    strands = _strands_by_words(_sample(old), others, proof)
+    if primers:
+        placed = {row: others[row] for row in strands}
+        templates = [*old, *_turned(placed, {row for row in strands if strands[row]})]
+        strands |= _primer_strands(templates, primers, proof)
+    return {row for row in strands if strands[row]}
+
+
+def flipping(records: Sequence[Record], rows: Collection[int], molecule: str) -> list[Record]:
+    return [reverse_complement(r, molecule) if row in rows else r for row, r in enumerate(records)]
+
+
+def reverse_complement(record: Record, molecule: str) -> Record:
+    letters = record.letters.upper()
+    has_uracil = "T" not in letters and ("U" in letters or molecule == "rna")
+    complements = _COMPLEMENTS.replace("T", "U") if has_uracil else _COMPLEMENTS
+    table = str.maketrans(_BASES + _BASES.lower(), complements + complements.lower())
+    return replace(record, letters=record.letters.translate(table)[::-1], flipped=True)
+
+
+def _longest(records: Sequence[Record]) -> int:
+    return max((len(record.letters) for record in records), default=0)
+
+
+def _primers_and_others(records: Sequence[Record], template_length: int) -> tuple[_Rows, _Rows]:
+    """A record is a primer only beside a template, not in a family of short sequences."""
+    most = min(LONGEST_PRIMER, template_length // 2)
+    primers = {row: record for row, record in enumerate(records) if 0 < len(record.letters) <= most}
+    return primers, {row: record for row, record in enumerate(records) if row not in primers}
+
+
+def _turned(rows: _Rows, flipped: Collection[int]) -> list[Record]:
+    """Return the records on one strand, in an order that is not the input's."""
+    records = (reverse_complement(r, "dna") if row in flipped else r for row, r in rows.items())
+    return sorted(records, key=lambda record: (-len(record.letters), record.letters))
+
+
+def _sample(records: Sequence[Record]) -> Sequence[Record]:
+    return records[:: len(records) // _MOST_OLD_ROWS + 1]
+
+
+def _minorities(rows: _Rows, proof: Proof) -> list[int]:
+    """Group the rows by their words, and return those on the rarer strand of each group."""
+    numbers, records = list(rows), list(rows.values())
     size = _word_size(records)
     words = [_words_of(record, size) for record in records]
     waiting = sorted(
@@ -55,29 +116,30 @@ def reversed_rows(records: Sequence[Record], proof: Proof) -> list[int]:
         placed = {*sides[0], *sides[1]}
         # A record that found no relative alone may yet be taken in by a group.
         waiting = [row for row in waiting if row not in placed] + sides[0] * (len(placed) == 1)
-    return sorted(flipped)
+    return [numbers[row] for row in flipped]
 
 
-def reversed_against(old: Sequence[Record], new: Sequence[Record], proof: Proof) -> set[int]:
-    """Return the rows of `new` that lie on the other strand from `old`, however many they are."""
-    sample = old[:: len(old) // _MOST_OLD_ROWS + 1]
-    records = [Record("", "NN".join(record.letters for record in sample)), *new]
+def _strands_by_words(forward: Sequence[Record], rows: _Rows, proof: Proof) -> dict[int, bool]:
+    """For each row that is related to the forward records: is it on the other strand?"""
+    if not rows:
+        return {}
+    numbers = sorted(rows, key=lambda row: rows[row].letters)
+    records = [Record("", "NN".join(r.letters for r in forward)), *(rows[row] for row in numbers)]
     size = _word_size(records)
     words = [_words_of(record, size) for record in records]
-    waiting = sorted(range(1, len(records)), key=lambda row: records[row].letters)
-    return {row - 1 for row in _grow_group([0, *waiting], words, size, proof)[1]}
+    same, other = _grow_group(list(range(len(records))), words, size, proof)
+    return {numbers[row - 1]: False for row in same[1:]} | {numbers[row - 1]: True for row in other}
 
 
-def flipping(records: Sequence[Record], rows: Collection[int], molecule: str) -> list[Record]:
-    return [reverse_complement(r, molecule) if row in rows else r for row, r in enumerate(records)]
-
-
-def reverse_complement(record: Record, molecule: str) -> Record:
-    letters = record.letters.upper()
-    has_uracil = "T" not in letters and ("U" in letters or molecule == "rna")
-    complements = _COMPLEMENTS.replace("T", "U") if has_uracil else _COMPLEMENTS
-    table = str.maketrans(_BASES + _BASES.lower(), complements + complements.lower())
-    return replace(record, letters=record.letters.translate(table)[::-1], flipped=True)
+def _primer_strands(templates: Sequence[Record], primers: _Rows, proof: Proof) -> dict[int, bool]:
+    """Words settle most exact reads at little cost. A narrow lead in so few words is no proof."""
+    templates = _sample(templates)
+    strands = _strands_by_words(templates, primers, CLEAR)
+    rest = [row for row in primers if row not in strands]
+    bound = binding_strands(
+        [primers[row].letters for row in rest], [r.letters for r in templates], proof.e_value
+    )
+    return strands | {rest[number]: is_reversed for number, is_reversed in bound.items()}
 
 
 def _word_size(records: Sequence[Record]) -> int:
