@@ -15,6 +15,8 @@ from graphalign.model.arrays import NONE, Codes, Doubles, Flags, Ids, Longs
 from graphalign.model.family import Family
 from graphalign.model.trees import Tree
 
+NO_VOTE = np.uint8(255)  # no code, so it is counted nowhere
+
 
 class Value(NamedTuple):
     """One cost function in both its forms. A low distance is good, and a high similarity."""
@@ -48,6 +50,14 @@ def fixed_tree_cost(grid: Codes, scoring: Scoring, branches: Iterable[tuple[int,
     return Value(*map(rounded, np.sum(values, axis=0)))
 
 
+def without_end_gaps(grid: Codes, alphabet: Alphabet) -> Codes:
+    """Blank out the gaps before each row's first residue and after its last, for a consensus."""
+    is_residue = grid < len(alphabet.letters)
+    begun = np.logical_or.accumulate(is_residue, axis=1)
+    unfinished = np.logical_or.accumulate(is_residue[:, ::-1], axis=1)[:, ::-1]
+    return np.where(begun & unfinished, grid, NO_VOTE)
+
+
 def consensus_cost(grid: Codes, scoring: Scoring, alphabet: Alphabet) -> Value:
     counts = _counts(grid, scoring)
     distance, loss = (
@@ -59,6 +69,7 @@ def consensus_cost(grid: Codes, scoring: Scoring, alphabet: Alphabet) -> Value:
 def consensus_row(grid: Codes, scoring: Scoring, alphabet: Alphabet) -> Codes:
     """Return the code that is nearest to each column. Of equals, the commonest, then the first."""
     counts = _counts(grid, scoring)
+    counts[~counts.any(axis=1), -1] = 1  # a column without a vote is a gap
     costs = _choice_costs(counts, column_distances(scoring), alphabet)
     nearest = np.isclose(costs, costs.min(axis=1, keepdims=True), rtol=1e-12)
     return np.asarray(np.where(nearest, counts, NONE).argmax(axis=1), np.uint8)

@@ -16,6 +16,11 @@ _LABELS = {"consensus_error": "centre's consensus error"}
 
 @click.command()
 @click.argument("alignment", metavar="ALN", type=PATH)
+@click.option(
+    "--free-ends",
+    is_flag=True,
+    help="Give the gaps at a row's ends no vote: for reads and other partial sequences.",
+)
 @type_option
 @scoring_options
 @gap_options
