@@ -18,6 +18,7 @@ from graphalign.model.alignment import Alignment
 from graphalign.model.names import unique_names
 from graphalign.model.placement import Placement
 from graphalign.model.run import Run
+from graphalign.pipeline.rearrangements import note_rearrangements
 from graphalign.store import runfile
 from graphalign.store.replacing import save_over
 
@@ -112,6 +113,7 @@ class Delivery:
             log.info("stopped after %s; go on with `graphalign resume`", run.stage)
             return
         self._name_lonely_rows(run)
+        note_rearrangements(run, self.output)
         for_the_eye = is_terminal(self.output) and self.choices.format is None
         write_chosen(run, self.output, self.choices, show if for_the_eye else None)
 
