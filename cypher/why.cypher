@@ -16,11 +16,11 @@ WITH *,
   [site IN [one, other] | head([(site)-[:OF]->(sequence) | sequence])] AS sequences
 WITH *,
   coalesce([edge IN edges WHERE type(edge) IN ['INCIDENT', 'RESTORED']][0], last(edges)) AS edge,
-  // A move's `round` is its cause. Doubt, which is 2, decides only for sites that share a column.
+  // A move's `round` is its cause. Doubt, 2 or 4, decides only for sites that share a column.
   head(COLLECT {
     UNWIND [one, other] AS site
     MATCH (moved:Decision {graphalign_run: $run, id: site.moved_by})
-    RETURN moved ORDER BY (moved.round = 2) = placed_together DESC, site = one DESC
+    RETURN moved ORDER BY (moved.round IN [2, 4]) = placed_together DESC, site = one DESC
   }) AS moved,
   [i IN [0, 1] | (sequences[i].row - 1) + ', ' + ([one, other][i].position - 1)] AS places
 // The facts, as graphalign/audit/explain/facts.py defines them

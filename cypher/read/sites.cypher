@@ -5,6 +5,7 @@ WHERE $low < site.id <= $high
 RETURN collect(site.id) AS id,
   collect(coalesce(site.component, 0)) AS component,
   collect(coalesce(site.completed, 0)) AS completed,
+  collect(coalesce(site.refined, 0)) AS refined,
   collect(coalesce(site.moved_by, 0)) AS moved_by,
   collect(coalesce(site.group, 0)) AS group,
   collect(coalesce(site.column, 0)) AS column,

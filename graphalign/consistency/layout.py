@@ -6,13 +6,15 @@ from graphalign.consistency.succession import finishing_order
 from graphalign.model.adjacency import Adjacency, arcs_of
 from graphalign.model.arrays import NONE, Ids, Ints, ids
 from graphalign.model.family import Family
+from graphalign.model.forests import components
 from graphalign.runtime.jit import kernel
 
 
-def columns_of(group: Ids, family: Family, kept_apart: Ids) -> Ids:
+def columns_of(group: Ids, family: Family, kept_apart: Ids, in_blocks: bool = False) -> Ids:
     """Give each group a column of its own, and pack the lone sites into the columns between.
 
-    Lone sites that must be kept apart get a column of their own too.
+    Lone sites that must be kept apart get a column of their own too. Groups that no sequence puts
+    in order take turns, or with `in_blocks` stand in unbroken runs, which opens fewer gaps.
     """
     fixed = np.bincount(group, minlength=len(group))[group] > 1
     fixed[kept_apart] = True
@@ -24,12 +26,41 @@ def columns_of(group: Ids, family: Family, kept_apart: Ids) -> Ids:
 
     column = np.zeros(len(labels), np.int32)
     np.maximum.at(column, node, family.position_of[sites])
-    _place(
-        predecessors, distance, finishing_order(predecessors, ids(range(len(labels)))), 0, column
-    )
-    # Groups with the same earliest column lie side by side: interleaving them wastes no room.
-    _place(predecessors, distance, ids(np.argsort(column, kind="stable")), 1, column)
+    order = finishing_order(predecessors, ids(range(len(labels))))
+    _place(predecessors, distance, order, 0, column)
+    if in_blocks:
+        order = _in_blocks(predecessors, distance, order, column)
+    else:
+        order = ids(np.argsort(column, kind="stable"))
+    _place(predecessors, distance, order, 1, column)
     return _without_empty_columns(_pack(ids(sites), column[node], family))
+
+
+def _in_blocks(predecessors: Adjacency, distance: Ints, order: Ids, earliest: Ints) -> Ids:
+    """Sort by contig, and then keep together each run of groups that does not branch."""
+    nodes, latest = len(order), np.full(len(order), NONE, np.int32)
+    _pull_right(predecessors, distance, order, earliest, latest)
+    later = np.repeat(np.arange(nodes), np.diff(predecessors.starts))
+    arcs = np.unique(predecessors.target.astype(np.int64) << 32 | later)
+    source, target = ids(arcs >> 32), ids(arcs & 0xFFFFFFFF)
+    alone = (np.bincount(source)[source] == 1) & (np.bincount(target)[target] == 1)
+    block = components(nodes, source[alone], target[alone])
+    start = latest.copy()
+    np.minimum.at(start, block, latest)
+    return ids(np.lexsort((latest, block, start[block], components(nodes, source, target))))
+
+
+@kernel
+def _pull_right(
+    predecessors: Adjacency, distance: Ints, order: Ids, earliest: Ints, latest: Ints
+) -> None:
+    """Move each node up to its successors, so that a loose start lies beside what it leads to."""
+    for node in order[::-1]:
+        if latest[node] == NONE:
+            latest[node] = earliest[node]
+        for arc in arcs_of(predecessors, node):
+            before, most = predecessors.target[arc], latest[node] - distance[predecessors.edge[arc]]
+            latest[before] = most if latest[before] == NONE else min(latest[before], most)
 
 
 @kernel

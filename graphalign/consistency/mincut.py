@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.consistency.components import is_ambiguous, root_of
 from graphalign.consistency.flow import Network, arcs_in_play, cut_between, new_search
 from graphalign.model.arrays import NONE, Ids, Ints, Longs, batches, blank, ids, starts_of
 from graphalign.model.decisions import Action, Decisions, Effects
+from graphalign.model.forests import is_ambiguous, root_of
 from graphalign.model.graph import Edges, Fate
 from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.workers import Workers

@@ -24,11 +24,20 @@ Parameters = Mapping[str, float]
 FITTED = Path(__file__).with_name("parameters.json")
 
 PROBES = 8
+PROBED_ROWS = 30_000
+# The nucleotide model was fitted to RNAs, which have a gap in 100 matches or more. Genomes have far
+# fewer. So many gaps are added to both counts, and a longer step between matches is no gap.
+FEW_GAPS, PRIOR_GAPS, LONGEST_COUNTED = 0.01, 10, 50
 MOST_IDENTITY = 0.25  # above that of a typical family
 # References are trimmed to common ends, and real sequences are not.
 LEAST_OVERHANG = -6.0
 # Support averages many pairs, and gains from evidence a little bolder than suits one pair alone.
 PROTEIN_IDENTITY_BONUS = 0.12
+# A close pair is identical, but for this share of its columns, which score as the family's do.
+CLOSE_DIVERGENCE = 0.4
+# It has fewer gaps than its family, but often stops short or carries foreign sequence.
+CLOSE_GAPS = 0.4
+CLOSE_STEPS = {"long_extend": 0.95, "jump": 1e-5, "overhang": 0.2, "ragged_end": 1e-3}
 MATRICES = {"gonnet": "GONNET1992", "johnson": "JOHNSON", "str": "STR"}
 
 # Kyte and Doolittle's scale, scaled to lie between -1 and 1.
@@ -45,6 +54,7 @@ class Likeness(NamedTuple):
 
     identity: float = 0.0  # of the matches, the share between equal residues
     coverage: float = 0.0  # of the shorter sequence, the share that is matched
+    gap_rate: float = 1.0  # as a share of the least that the fitted families have
 
 
 def kind_of(family: Family) -> str:
@@ -64,19 +74,44 @@ def adapted_model(family: Family, windows: Ids) -> Model:
     return model_for(family, parameters, likeness)
 
 
+def close_model(family: Family, model: Model) -> Model:
+    """Return the model for a pair that is nearly identical, whatever its family is like."""
+    composition = family.alphabet.composition(family.codes)
+    identical = with_ambiguity(np.diag(1 / composition), family.alphabet)
+    odds = (1 - CLOSE_DIVERGENCE) * identical + CLOSE_DIVERGENCE * fair_odds(family, model)
+    short_gap, long_gap = CLOSE_GAPS * model.steps.short_gap, CLOSE_GAPS * model.steps.long_gap
+    steps = model.steps._replace(short_gap=short_gap, long_gap=long_gap, **CLOSE_STEPS)
+    return model._replace(odds=portable(odds), steps=steps)
+
+
+def fair_odds(family: Family, model: Model) -> Doubles:
+    """Scale a model's odds to a mean of 1, so that chance alone gains nothing."""
+    composition, letters = family.alphabet.composition(family.codes), model.letters
+    mean = np.sum(model.odds[:letters, :letters] * np.outer(composition, composition))
+    return np.asarray(model.odds / mean)
+
+
 def likeness_of(family: Family, windows: Ids, parameters: Parameters) -> Likeness:
-    """Compare a few pairs under the model for a typical family."""
+    """Compare a few pairs, or many windows of a band, under the model for a typical family."""
+    rows, is_banded = windows[:, -1] - windows[:, -2], np.any(windows[:, 0] != windows[:, -2])
+    count = max(PROBES, int(PROBED_ROWS / rows.mean()) * int(is_banded))
     # A strided view would have the kernel compiled a second time.
-    probes = windows[:: -(-len(windows) // PROBES)].copy()
+    probes = windows[:: -(-len(windows) // count)].copy()
     first, second, probability = matches_in(probes, model_for(family, parameters, Likeness()))
     same = family.codes[first] == family.codes[second]
     typical = 0.3 if family.alphabet is PROTEIN else 0.6
     matched = float(probability.sum(dtype=float))
     # With few matches there is little to go on, and the family counts as typical.
     identity = (float(probability[same].sum(dtype=float)) - typical * matched) / (matched + 20)
-    most = np.minimum(probes[:, -1] - probes[:, -2], window_sides(probes)[:, 1]).sum()
-    coverage = matched / most - 0.8
-    return Likeness(round(min(identity, MOST_IDENTITY), 2), round(float(coverage), 2))
+    share = matched / np.minimum(probes[:, -1] - probes[:, -2], window_sides(probes)[:, 1]).sum()
+    down, across = (np.diff(sites[probability > 0.5]) for sites in (first, second))
+    gaps = np.count_nonzero((down != across) & (down > 0) & (down < LONGEST_COUNTED))
+    gap_rate = (gaps + PRIOR_GAPS) / (matched * share * FEW_GAPS + PRIOR_GAPS)
+    return Likeness(
+        round(min(identity, MOST_IDENTITY), 2),
+        round(float(share - 0.8), 2),
+        round(min(float(gap_rate), 1), 3),
+    )
 
 
 def model_for(family: Family, parameters: Parameters, likeness: Likeness) -> Model:
@@ -84,6 +119,9 @@ def model_for(family: Family, parameters: Parameters, likeness: Likeness) -> Mod
     value["match"] += value["match_by_coverage"] * likeness.coverage
     for name in ("short_gap", "long_gap"):
         value[name] += value["gaps_by_identity"] * likeness.identity
+        if family.alphabet is not PROTEIN:
+            # Squared, since the probes ran under cheap gaps, and so counted too many.
+            value[name] += 2 * np.log(likeness.gap_rate)
     value["ragged_end"] += value["ragged_end_by_coverage"] * likeness.coverage
     value["overhang"] = max(value["overhang"], LEAST_OVERHANG)
     sharpness = np.exp(

@@ -11,10 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.evidence.containment import containers_of
 from graphalign.evidence.neighbours import nearest_neighbours
 from graphalign.model.arrays import NONE, Ids, Integers, ids
 from graphalign.model.clusters import Clusters, average_linkage
 from graphalign.model.family import Family
+from graphalign.model.forests import spanning_forest
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import all_pairs, distinct_pairs
 from graphalign.runtime.workers import Workers
@@ -37,6 +39,7 @@ class Effort(NamedTuple):
 THOROUGH, SPARING = Effort(48, 8, 14, 4), Effort(12, 4, 5, 2)
 LONG = 5000  # sequences this long align only if they are close, and then few partners will do
 THINNING = 4
+OVERLAPPING = 250_000  # the least correlation of words, in millionths, between links of a chain
 NEIGHBOURS = 20  # from which the family's rough tree is built
 
 
@@ -54,6 +57,13 @@ def choose_pairs(family: Family, workers: Workers) -> Comparisons:
     tree = average_linkage(count, links, likeness.ravel()[first])
 
     one, other = ([side[:, : effort.nearest].ravel()] for side in (own, neighbours))
+    # Partial sequences need whole ones that contain them, or else an unbroken chain of overlaps.
+    order = np.argsort(-likeness.ravel()[first], kind="stable")
+    links = links.take(order[likeness.ravel()[first][order] >= OVERLAPPING])
+    chain = links.take(spanning_forest(count, links.one, links.other))
+    for these, those in (containers_of(family), (chain.one, chain.other)):
+        one.append(these)
+        other.append(those)
     for clique in _cliques(tree, likeness.sum(axis=1), effort):
         within = all_pairs(len(clique))
         one.append(clique[within.one])

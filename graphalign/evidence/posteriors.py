@@ -26,7 +26,7 @@ def likely_matches(
     cells = window_sides(windows).prod(axis=1)
     tasks = [windows[task] for task in batches(cells, CELLS_PER_TASK)]
     decode = partial(_decoded, model=model, sources=sources)
-    return _joined(workers.spread(decode, tasks, "probabilities"))
+    return joined(workers.spread(decode, tasks, "probabilities"))
 
 
 def matches_in(windows: Ids, model: Model) -> Matches:
@@ -50,7 +50,7 @@ def _decoded(
         else:
             parts.append(_decoded(band(first, model.codes, model.letters), model, sources, False))
         windows = windows[max(done, 1) :]
-    return _joined(parts)
+    return joined(parts)
 
 
 class _Filler:
@@ -102,7 +102,7 @@ def _flattened(model: Model) -> Model:
     return model._replace(odds=flatter * np.float32(scale), cell_odds=np.sqrt(model.cell_odds))
 
 
-def _joined(parts: list[tuple[Matches, Ids]]) -> tuple[Matches, Ids]:
+def joined(parts: list[tuple[Matches, Ids]]) -> tuple[Matches, Ids]:
     empty = Matches(ids([]), ids([]), np.empty(0, np.float32)), scratch(0, len(Window._fields))
     matches, windows = zip(empty, *parts, strict=True)
     return Matches(*map(np.concatenate, zip(*matches, strict=True))), np.concatenate(windows)

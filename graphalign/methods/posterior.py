@@ -29,6 +29,11 @@ class Posterior(Method):
         matches, sites = self._task(run).most_matches(run), run.family.distinct.site_count
         return Estimate(BYTES_PER_MATCH * matches + BYTES_PER_SITE * sites, 0)
 
+    def checks_of(self, run: Run) -> tuple[str, ...]:
+        """Runs of format versions 1 and 2 were not tidied."""
+        checks, at = super().checks_of(run), self.checks.index("columns")
+        return (*checks[:at], "tidying", *checks[at:]) if run.sites.refined.max() >= 0 else checks
+
     def _task(self, run: Run) -> Aligning:
         from graphalign.placing.step import Placing
         from graphalign.stages.posterior import Aligning

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphalign.errors import InputError, UsageError
 from graphalign.model.alphabet import ascii_codes
-from graphalign.model.arrays import NONE, Codes, Flags, Ids, blank, ids
+from graphalign.model.arrays import NONE, Codes, Flags, Ids, Longs, blank, ids
 from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment
 from graphalign.model.names import unique_names
@@ -81,6 +81,13 @@ def is_aligned(run: Run) -> Flags:
     """For each site of the family, copies included: is it aligned with any other?"""
     group = run.sites.group[run.family.original_site]
     return np.asarray(np.bincount(group)[group] > 1)
+
+
+def rows_reaching(column: Ids, family: Family, among: Flags | bool = True) -> Longs:
+    """Count for each column the sequences that start at or before it and end at or after it."""
+    filled, width = among & (family.lengths > 0), column.max(initial=0) + 2
+    first, last = column[family.starts[:-1][filled]], column[family.starts[1:][filled] - 1]
+    return np.cumsum(np.bincount(first, None, width) - np.bincount(last + 1, None, width))
 
 
 def site_grid(run: Run) -> Ids:

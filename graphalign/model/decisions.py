@@ -16,6 +16,12 @@ class Cause(IntEnum):
 
     REALIGNED = 1
     TOO_DOUBTFUL = 2
+    TIDIED = 3
+    TIDIED_BUT_DOUBTFUL = 4
+
+
+DOUBTS = Cause.TOO_DOUBTFUL, Cause.TIDIED_BUT_DOUBTFUL
+TIDYINGS = Cause.TIDIED, Cause.TIDIED_BUT_DOUBTFUL
 
 
 class Action(IntEnum):

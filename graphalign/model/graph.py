@@ -45,6 +45,7 @@ class Sites(Table):
     group: Ids = index()  # two sites are aligned exactly when they share this
     column: Ids = index()  # in the alignment, where unaligned sites share columns too
     confidence: Ints = number()
+    refined: Ids = index(since=3)  # its group before tidying, if the method tidies
 
 
 @dataclass(frozen=True, eq=False)

@@ -137,6 +137,7 @@ def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
         "sites.dropped_by": (run.sites.dropped_by, NONE, decisions),
         "sites.moved_by": (run.sites.moved_by, NONE, decisions),
         "sites.completed": (run.sites.completed, placed, sites),
+        "sites.refined": (run.sites.refined, NONE, sites),
         "sites.group": (run.sites.group, placed, sites),
         "sites.column": (run.sites.column, placed, columns),
         "comparisons.one": (run.comparisons.one, 0, len(run.family)),

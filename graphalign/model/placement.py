@@ -20,9 +20,6 @@ from graphalign.model.arrays import (
 )
 from graphalign.model.run import Run
 
-# Chance alone aligns a few residues, and a few more in a long sequence.
-_FEW_RESIDUES, _SMALL_SHARE = 8, 0.01
-
 
 def shown_confidence(run: Run) -> Ints:
     """For each site of the family. Its copies count as partners too, and leave no doubt."""
@@ -40,6 +37,7 @@ class Placement:
     column: Ids  # NONE once trimmed away
     confidence: Ints  # in thousandths
     aligned: Flags
+    is_known: Flags  # not N or X
     width: int
 
     @classmethod
@@ -54,6 +52,7 @@ class Placement:
             ids(column),
             shown_confidence(run)[sites].repeat(step),
             aligned.repeat(step),
+            (family.alphabet.meanings.min(axis=1) == 0)[family.codes[sites]].repeat(step),
             step * width_of(run),
         )
 
@@ -66,9 +65,10 @@ class Placement:
 
     @cached_property
     def column_confidence(self) -> Doubles:
-        """The mean over each column's residues, in thousandths."""
-        residues = self._column_sums(np.ones_like(self.aligned))
-        return self._column_sums(self.confidence) / np.maximum(residues, 1)
+        """The mean over each column's residues, in thousandths. N and X count only if alone."""
+        counts = self.is_known | (self._column_sums(self.is_known)[self.column] == 0)
+        residues = np.maximum(self._column_sums(counts), 1)
+        return self._column_sums(self.confidence * counts) / residues
 
     def strong_columns(self, threshold: float) -> Flags:
         sure = self.column_confidence >= round(threshold * UNIT, 6)
@@ -77,12 +77,6 @@ class Placement:
     def keeping(self, columns: Flags) -> "Placement":
         renumbered = ids(np.where(columns, np.cumsum(columns) - 1, NONE))
         return replace(self, column=renumbered[self.column], width=int(columns.sum()))
-
-    def lonely_rows(self) -> list[int]:
-        """Return the rows that have residues, of which none or almost none are aligned."""
-        lengths, aligned = np.diff(self.starts), np.diff(starts_of(self.aligned)[self.starts])
-        enough = np.maximum(np.minimum(_FEW_RESIDUES, lengths / 4), _SMALL_SHARE * lengths)
-        return [int(row) for row in np.flatnonzero(aligned < enough)]
 
     def _column_sums(self, values: Ints | Flags) -> Doubles:
         shown = self.column != NONE

@@ -50,7 +50,7 @@ class Settings:
     translate: bool = False
 
     # Probabilities
-    min_confidence: float = 0.83  # a residue below this keeps its column, but counts as unaligned
+    min_confidence: float = 0.75  # a residue below this keeps its column, but counts as unaligned
 
     # The graph
     capacity: str = "support"

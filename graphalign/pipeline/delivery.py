@@ -12,13 +12,12 @@ from graphalign.formats.choices import EXTENSIONS, OutputChoices
 from graphalign.formats.compression import unpacked_name
 from graphalign.formats.misnaming import spare_sequences
 from graphalign.formats.output import is_stream, is_terminal, real_path, require_separate
-from graphalign.formats.text import STANDARD_STREAM, listed
+from graphalign.formats.text import STANDARD_STREAM
 from graphalign.formats.writers import side_files, write_chosen
 from graphalign.model.alignment import Alignment
-from graphalign.model.names import unique_names
-from graphalign.model.placement import Placement
 from graphalign.model.run import Run
-from graphalign.pipeline.rearrangements import note_rearrangements
+from graphalign.pipeline.rearrangements import find_rearrangements, notes_on_rearranged
+from graphalign.pipeline.unrelated import notes_on_unrelated
 from graphalign.store import runfile
 from graphalign.store.replacing import save_over
 
@@ -112,26 +111,17 @@ class Delivery:
         if not run.is_complete:
             log.info("stopped after %s; go on with `graphalign resume`", run.stage)
             return
-        self._name_lonely_rows(run)
-        note_rearrangements(run, self.output)
+        where = "" if self.output is None or is_stream(self.output) else f"{self.output}: "
+        rearranged = find_rearrangements(run)
+        explained = {each.row for each in rearranged}
+        for note in (*notes_on_unrelated(run, explained), *notes_on_rearranged(run, rearranged)):
+            log.info("%s%s", where, note)
         for_the_eye = is_terminal(self.output) and self.choices.format is None
         write_chosen(run, self.output, self.choices, show if for_the_eye else None)
 
     @property
     def _side_files(self) -> list[str | Path]:
         return side_files(self.output, self.choices) + ([self.save] if self.save else [])
-
-    def _name_lonely_rows(self, run: Run) -> None:
-        if sum(run.family.lengths > 0) < 2:
-            return
-        placement = Placement.of(run)
-        where = "" if self.output is None or is_stream(self.output) else f"{self.output}: "
-        if not placement.aligned.any():
-            log.info("%snothing was alignable; residues share a column only by chance", where)
-        elif rows := placement.lonely_rows():
-            names = unique_names(run.family.input_records)
-            lonely = listed([names[row] for row in rows])
-            log.info("%sthese share nothing, or almost nothing, with the rest: %s", where, lonely)
 
 
 def _make(folder: str | Path) -> None:

@@ -10,7 +10,6 @@ columns give to either side, and they are chained. A chain is
 unless it matches a second place too, as a repeat does. Scores are log-odds, in bits.
 """
 
-import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,7 +19,6 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign.evidence.scoring import builtin_matrix, standard_scores
-from graphalign.formats.output import is_stream
 from graphalign.formats.text import brief
 from graphalign.model.alphabet import NUCLEIC, PROTEIN
 from graphalign.model.arrays import (
@@ -37,8 +35,6 @@ from graphalign.model.arrays import (
 )
 from graphalign.model.names import unique_names
 from graphalign.model.run import Run
-
-log = logging.getLogger(__name__)
 
 _SHORTEST = 20  # residues in a stretch that is worth a note
 _REACH = 32  # how far a seed is extended to each side
@@ -74,10 +70,8 @@ class _Match(NamedTuple):
     bits: float
 
 
-def note_rearrangements(run: Run, output: str | None) -> None:
-    found = find_rearrangements(run)
+def notes_on_rearranged(run: Run, found: list[Rearrangement]) -> Iterator[str]:
     names = unique_names(run.family.input_records) if found else []
-    where = "" if output is None or is_stream(output) else f"{output}: "
     for kind, reference in sorted({(one.kind, one.reference) for one in found}):
         stretches = [
             f"{brief(names[one.row])}:{one.start + 1}-{one.stop}"
@@ -85,14 +79,9 @@ def note_rearrangements(run: Run, output: str | None) -> None:
             if (one.kind, one.reference) == (kind, reference)
         ]
         more = len(stretches) - _MOST_LISTED
-        log.info(
-            "%s%s relative to %s, and so not aligned with it: %s; %s",
-            where,
-            kind,
-            brief(names[reference]),
-            ", ".join(stretches[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else ""),
-            _ADVICE[kind],
-        )
+        shown = ", ".join(stretches[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+        relative = f"{kind} relative to {brief(names[reference])}"
+        yield f"{relative}, and so not aligned with it: {shown}; {_ADVICE[kind]}"
 
 
 def find_rearrangements(run: Run) -> list[Rearrangement]:

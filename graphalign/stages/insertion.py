@@ -6,9 +6,9 @@ import numpy as np
 
 from graphalign.consistency.admissions import Admission, Admissions
 from graphalign.consistency.closure import FrontierClosure
-from graphalign.consistency.components import components
 from graphalign.model.arrays import NONE, Ids, Integers, Longs, ids, spans, starts_of, sums_by
 from graphalign.model.decisions import Action, Decisions, Effects
+from graphalign.model.forests import components
 from graphalign.model.graph import Fate, Fragments
 from graphalign.model.history import banned_sites, joins_of
 from graphalign.model.run import Run

@@ -5,20 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from graphalign.consistency.closure import ContractedClosure
-from graphalign.consistency.components import components
 from graphalign.consistency.layout import columns_of
-from graphalign.consistency.moves import moves_between
+from graphalign.consistency.moves import moved_sites, moves_between
 from graphalign.consistency.ordering import OrderedClosure
-from graphalign.evidence.confidence import confidence_of
+from graphalign.evidence.confidence import confidence_of, undisputed_copies
 from graphalign.evidence.diagonals import as_fragments
+from graphalign.evidence.gathering import Gathered, gather
 from graphalign.evidence.hmm import Matches
-from graphalign.evidence.parameters import adapted_model
 from graphalign.evidence.partners import choose_pairs, effort_for
-from graphalign.evidence.posteriors import likely_matches
 from graphalign.evidence.sources import sources_for
 from graphalign.evidence.support import supported
 from graphalign.evidence.windows import bands_among, windows_for
 from graphalign.model.arrays import NONE, UNIT, Flags, Ids, Ints, ids, lowest_members
+from graphalign.model.forests import components
 from graphalign.model.graph import Comparisons, Edges, Fate
 from graphalign.model.history import banned_sites, joins_of
 from graphalign.model.run import COMPLETE, Run
@@ -28,6 +27,7 @@ from graphalign.stages.anchoring import anchor_edge_count, with_anchors
 from graphalign.stages.graph import RESOLUTION, kept_apart
 from graphalign.stages.insertion import joined_groups, recording
 from graphalign.stages.refining import branches_of, realigned
+from graphalign.stages.tidying import tidied_groups
 
 
 class Aligning:
@@ -55,10 +55,9 @@ class Aligning:
         windows = windows_for(family, run.compared_pairs, anchored, workers)
         if not len(windows):
             return run
-        model = adapted_model(family, windows)
-        matches, windows = likely_matches(windows, model, workers, sources_for(run))
-        matches = self.transformed(matches, run, workers)
-        run = replace(run, bands=bands_among(windows, family))
+        gathered = gather(family, run.compared_pairs, windows, sources_for(run), workers)
+        matches = self.transformed(gathered, run, workers)
+        run = replace(run, bands=bands_among(gathered.windows, family))
         return run.proposing(*as_fragments(matches, family))
 
     def complete_by_weight(self, run: Run, context: Context) -> Run:
@@ -77,26 +76,36 @@ class Aligning:
         return recording(run, order, admissions)
 
     def refine(self, run: Run, context: Context) -> Run:
-        """Realign part by part, rate each site, and record the net effect as moves."""
+        """Realign part by part, tidy the gaps, rate each site, and record the net moves."""
         contraction, completed, is_anchor = run.contraction, joined_groups(run), run.edges.is_anchor
         anchors = run.edges.take(is_anchor & run.edges.holds)
         evidence = run.edges.take(slice(np.count_nonzero(is_anchor), None))
-
         parts = self.parts(run, evidence)
         nodes = realigned(run, evidence + anchors, completed, parts, context.workers)
-        refined = contraction.to_sites(nodes)
-        by_node = self.confidence(run, refined, evidence)
+        refined, column = contraction.to_sites(nodes), self.columns(run, nodes, ids([]))
+
+        placed, apart = tidied_groups(run, refined, column, anchors, context.workers)
+        is_given, is_tidied = contraction.given_in != NONE, np.zeros(len(placed), bool)
+        if len(apart) or not np.array_equal(placed, refined):
+            is_tidied = moved_sites(refined, placed, fixed=is_given)
+            column = self.columns(run, contraction.to_nodes(placed), apart)
+
+        by_node = self.confidence(run, placed, column, evidence)
         by_node[contraction.node[anchors.first]] = by_node[contraction.node[anchors.second]] = UNIT
         confidence = by_node[contraction.node]
+        confidence[undisputed_copies(run.family, column, confidence)] = UNIT
         doubtful = _doubtful(run, confidence)
-        group = lowest_members(np.where(doubtful, len(refined) + np.arange(len(refined)), refined))
+        group = lowest_members(np.where(doubtful, len(placed) + np.arange(len(placed)), placed))
         is_old = contraction.given_in == 0
-        moves, effects, move = moves_between(completed, group, doubtful, run.edges, fixed=is_old)
+        moves, effects, move = moves_between(
+            completed, group, doubtful, run.edges, is_old, is_tidied
+        )
         sites = run.sites.having(
             completed=completed,
+            refined=refined,
             moved_by=np.where(move == NONE, NONE, move + len(run.decisions)),
             group=group,
-            column=self.columns(run, nodes)[contraction.node],
+            column=column,
             confidence=confidence,
         )
         return replace(run, sites=sites).deciding(moves, effects)
@@ -113,9 +122,10 @@ class Aligning:
         pairs = choose_pairs(family, workers)
         return pairs if 2 * len(pairs) < len(family) * (len(family) - 1) else Comparisons()
 
-    def transformed(self, matches: Matches, run: Run, workers: Workers) -> Matches:
+    def transformed(self, gathered: Gathered, run: Run, workers: Workers) -> Matches:
         """Weigh each match by what the other sequences say of it."""
-        return supported(matches, run.compared_pairs, run.family.distinct, workers)
+        matches, overlaps, _ = gathered
+        return supported(matches, run.compared_pairs, overlaps, run.family.distinct, workers)
 
     def draft(self, run: Run, in_columns: Flags) -> Ids:
         """Guess the groups of the nodes, for the closure to start from."""
@@ -125,13 +135,15 @@ class Aligning:
         """Return the sets of sequences that refinement takes out and puts back."""
         return branches_of(evidence, run.compared_pairs, run.family.distinct)
 
-    def confidence(self, run: Run, group: Ids, edges: Edges) -> Ints:
-        """Take the groups of the sites, and rate each node."""
-        return confidence_of(group, edges, run.compared_pairs, run.family.distinct)
+    def confidence(self, run: Run, group: Ids, column: Ids, edges: Edges) -> Ints:
+        """Take the groups and columns of the sites, and rate each node."""
+        return confidence_of(group, column, edges, run.compared_pairs, run.family.distinct)
 
-    def columns(self, run: Run, group: Ids) -> Ids:
-        """Take the groups of the nodes, and return their columns."""
-        return columns_of(group, run.family.distinct, kept_apart(run))
+    def columns(self, run: Run, group: Ids, apart: Ids) -> Ids:
+        """Take the groups of the nodes, and return the column of each site."""
+        return columns_of(
+            group, run.family.distinct, np.append(kept_apart(run), apart), in_blocks=True
+        )
 
 
 def _doubtful(run: Run, confidence: Ints) -> Flags:

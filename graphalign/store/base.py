@@ -1,8 +1,8 @@
 """The store that needs no file and no server."""
 
-from graphalign.consistency.components import components
 from graphalign.consistency.succession import tangles
 from graphalign.model.arrays import NONE, Ids
+from graphalign.model.forests import components
 from graphalign.model.run import Run
 
 

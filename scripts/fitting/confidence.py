@@ -1,15 +1,17 @@
 """Fits the confidence of a residue to reference alignments, or checks it.
 
-    python scripts/fitting/confidence.py SET... [--write]
+    python scripts/fitting/confidence.py SET... [--motifs SET] [--write]
 
-A SET is a folder with in/ and ref/, and all hold one kind of molecule. A core residue of the
-reference is right if it shares a column with at least half of its reference partners. For each set,
-this prints the share that is right in each band of confidence. With --write it first fits the
-logistic model, and prints each half of the families under a fit to the other half as well.
+A SET is a folder with in/ and ref/, and all hold one kind of molecule. In a set of motifs, all but
+the reference's upper-case residues are known to be unrelated. A core residue of the reference is
+right if it shares a column with at least half of its reference partners. For each set, this prints
+the share that is right in each band of confidence. With --write it first fits the network, to these
+sets and to simulated families, and prints each half of the families under a fit to the other half.
 """
 
 import argparse
 import json
+import logging
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,45 +19,86 @@ import numpy as np
 from pair_model import true_columns
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit
+from simulated import Simulator
 
-from graphalign.evidence.confidence import FEATURES, features_of
-from graphalign.evidence.parameters import FITTED, fitted, kind_of
-from graphalign.model.arrays import NONE, Doubles, Flags, lowest_members
+from graphalign.evidence.confidence import FITTED, Network, features_of, fitted_network
+from graphalign.evidence.parameters import kind_of
+from graphalign.model.arrays import NONE, Doubles, Flags, Floats, Ids, lowest_members
+from graphalign.model.run import Run
 from graphalign.pipeline.execution import in_memory
 from graphalign.pipeline.request import Request
 from graphalign.runtime.workers import Workers
 
 FEWEST_IN_A_BAND = 200
+SIMULATED_FAMILIES = 600  # they count as two sets
+MOST_FAMILIES = 250  # of a larger set, an even sample is taken
+UNITS, DECAY, ROUNDS, STEPS = 12, 2e-4, 5, 100
+# What a set's squared error in one band of confidence costs, beside the likelihood.
+BAND_PENALTY = 0.015
+RESIDUES_FITTED = 150_000
+# A set counts 1. These count for less, or a doubtful residue of a motif would seem wrong.
+UNRELATED_IN_MOTIF_SETS = 0.004
 
 
 class Sample(NamedTuple):
-    """The core residues of one family."""
+    """The residues of one family about which the truth is known."""
 
-    model: str
-    features: Doubles
+    kind: str
+    features: Floats
     is_lone: Flags
-    found: Doubles  # the share of its reference partners that are in its column
+    is_core: Flags  # the others are unrelated to all
+    is_right: Flags
+    weight: Doubles
 
-    @property
-    def right(self) -> Flags:
-        return self.found >= 0.5
-
-    def confidence(self, weights: Doubles) -> Doubles:
-        return np.where(self.is_lone, 0, expit(self.features @ weights))
+    def confidence(self, network: Network) -> Doubles:
+        return np.where(self.is_lone, 0, network.probabilities(self.features))
 
 
-def sample_of(path: Path) -> Sample:
-    run = in_memory(Request.of(min_confidence=0).new_run(path), Workers.of())
-    family, group = run.family.distinct, run.sites.group
-    column, in_core = true_columns(family, path.parents[1] / "ref" / path.name)
-    truth = np.where(in_core, column, NONE)
-    features = np.column_stack(features_of(group, run.edges, run.compared_pairs, family))
-    core = np.flatnonzero((truth != NONE) & (set_sizes(truth) > 1))
-    partners = set_sizes(truth)[core] - 1
-    beside = set_sizes(truth.astype(np.int64) << 32 | run.sites.column)[core] - 1
-    model = f"{kind_of(family)} confidence"
-    is_lone = set_sizes(group)[core] == 1
-    return Sample(model, features[core], is_lone, beside / partners)
+def aligned(source: Path | dict[str, str], **options: str) -> Run:
+    return in_memory(Request.of(min_confidence=0, **options).new_run(source), Workers(1))
+
+
+def sample_of(run: Run, truth: Ids, unrelated_weight: float, least_purity: float = 0) -> Sample:
+    family, sites = run.family.distinct, run.sites
+    features, is_rated = features_of(
+        sites.group, sites.column, run.edges, run.compared_pairs, family
+    )
+    partners, is_lone = set_sizes(truth) - 1, set_sizes(sites.group) == 1
+    is_core = (truth != NONE) & (partners > 0)
+    found = (
+        is_core
+        * (set_sizes(truth.astype(np.int64) << 32 | sites.column) - 1)
+        / np.maximum(partners, 1)
+    )
+    # Two clades with unrelated exons in one column have each other wrong, though not themselves.
+    found *= set_sizes(truth.astype(np.int64) << 32 | sites.group) > least_purity * set_sizes(
+        sites.group
+    )
+    weight = np.where(is_core, 1, unrelated_weight)
+    facts = features, is_lone, is_core, found >= 0.5, weight
+    return Sample(
+        kind_of(family), *(values[(weight > 0) & (is_rated | is_lone)] for values in facts)
+    )
+
+
+def reference_samples(folder: Path, motifs: bool) -> list[Sample]:
+    samples = []
+    paths = sorted((folder / "in").glob("*.fa"))
+    for path in paths[:: -(-len(paths) // MOST_FAMILIES)]:
+        run = aligned(path)
+        column, in_core = true_columns(run.family.distinct, folder / "ref" / path.name)
+        samples.append(
+            sample_of(run, np.where(in_core, column, NONE), UNRELATED_IN_MOTIF_SETS * motifs)
+        )
+    return samples
+
+
+def simulated_sample(kind: str, seed: int) -> Sample:
+    rows = Simulator(kind, seed).family()
+    sequences = {f"s{n}": "".join(letter for letter, _ in row) for n, row in enumerate(rows)}
+    run = aligned(sequences, type="protein" if kind == "protein" else "dna")
+    truth = np.array([column for row in run.family.distinct.rows for _, column in rows[row]])
+    return sample_of(run, truth, 1, least_purity=0.6)
 
 
 def set_sizes(labels: np.ndarray) -> np.ndarray:
@@ -63,26 +106,92 @@ def set_sizes(labels: np.ndarray) -> np.ndarray:
     return np.bincount(lowest)[lowest]
 
 
-def fit(samples: list[Sample]) -> Doubles:
-    """Maximise the likelihood, with each family counting by the root of its size.
+class Draw(NamedTuple):
+    """Residues to fit to."""
 
-    The target lies midway between being right and the share of partners found, so that a confidence
-    may be read as either.
-    """
-    features = np.concatenate([s.features[~s.is_lone] for s in samples])
-    target = np.concatenate([(s.right + s.found)[~s.is_lone] / 2 for s in samples])
-    counts = np.concatenate([np.full((~s.is_lone).sum(), len(s.found) ** -0.5) for s in samples])
-
-    def loss(weights: Doubles) -> float:
-        logit = features @ weights
-        return -np.average(log_expit(-logit) + target * logit, weights=counts)
-
-    return np.round(minimize(loss, np.zeros(len(FEATURES))).x, 3)
+    features: Floats
+    is_right: Flags
+    counts: Doubles  # in the likelihood
+    stands_for: Doubles  # how many core residues of its set
+    set: Ids
 
 
-def report(label: str, samples: list[Sample], confidences: list[Doubles]) -> None:
-    confidence, right = np.concatenate(confidences), np.concatenate([s.right for s in samples])
-    band = np.minimum(confidence * 10, 9).astype(int)
+def drawn_from(sets: list[list[Sample]], rng: np.random.Generator) -> Draw:
+    """Each set counts alike, and within it a family by the root of its size."""
+    samples, weight = [sample for own in sets for sample in own], []
+    for own in sets:
+        shares = [s.weight * ~s.is_lone / max(s.weight.sum(), 1) ** 0.5 for s in own]
+        weight.append(np.concatenate(shares) / sum(map(np.sum, shares)))
+    number, weight = np.repeat(np.arange(len(sets)), list(map(len, weight))), np.concatenate(weight)
+    features, is_right, is_core = (
+        np.concatenate([getattr(s, name) for s in samples])
+        for name in ("features", "is_right", "is_core")
+    )
+    # Most residues are right beyond doubt, so the others are drawn more often and count for less.
+    chance = weight * np.where(is_right & (features[:, 0] > 0.2), 1, 8)
+    chance /= chance.sum()
+    drawn = rng.choice(len(weight), RESIDUES_FITTED, p=chance)
+    counts = weight[drawn] / chance[drawn]
+    stands_for = is_core[drawn] / (chance[drawn] * RESIDUES_FITTED)
+    return Draw(features[drawn], is_right[drawn], counts / counts.sum(), stands_for, number[drawn])
+
+
+def fit(references: list[list[Sample]], simulated: list[Sample]) -> Network:
+    """Maximise the likelihood, while each band of each reference set stays true to its word."""
+    rng = np.random.default_rng(0)
+    draw = drawn_from([*references, simulated[::2], simulated[1::2]], rng)
+    mean, spread = draw.features.mean(axis=0), draw.features.std(axis=0) + 1e-3
+    inputs = np.column_stack(
+        [(draw.features - mean) / spread, np.ones(RESIDUES_FITTED, np.float32)]
+    )
+    stands_for = draw.stands_for * (draw.set < len(references))
+
+    def forward(values: Doubles) -> tuple[Floats, Floats, Floats]:
+        hidden, output = network_of(values.astype(np.float32))
+        sums = inputs @ hidden.T
+        damping = 1 / (1 + np.abs(sums))
+        return damping, sums * damping, (sums * damping) @ output[:-1] + output[-1]
+
+    def loss_and_slope(values: Doubles, band: Ids) -> tuple[float, Doubles]:
+        damping, units, logit = forward(values)
+        said = expit(logit)
+        size = np.maximum(np.bincount(band, stands_for), FEWEST_IN_A_BAND)
+        off = np.bincount(band, stands_for * (said - draw.is_right)) / size
+        loss = BAND_PENALTY * off @ off - draw.counts @ (log_expit(-logit) + draw.is_right * logit)
+        error = draw.counts * (said - draw.is_right)
+        error += 2 * BAND_PENALTY * (off / size)[band] * stands_for * said * (1 - said)
+        error = error.astype(np.float32)
+        by_unit = (damping**2 * error[:, None]).T @ inputs * values[:UNITS, None]
+        slope = np.concatenate([error @ units, [error.sum()], by_unit.ravel()])
+        return loss + DECAY * values @ values, slope + 2 * DECAY * values
+
+    values, band = rng.normal(0, 0.2, UNITS + 1 + UNITS * inputs.shape[1]), draw.set
+    for _ in range(ROUNDS):
+        options = {"maxiter": STEPS}
+        values = minimize(loss_and_slope, values, (band,), "L-BFGS-B", True, options=options).x
+        band = 10 * draw.set + band_of(expit(forward(values)[-1]))
+    hidden, output = network_of(values)
+    scaled = hidden[:, :-1] / spread
+    return Network(
+        np.column_stack([scaled, hidden[:, -1] - scaled @ mean]).round(3), output.round(3)
+    )
+
+
+def network_of(values: Doubles) -> Network:
+    return Network(values[UNITS + 1 :].reshape(UNITS, -1), values[: UNITS + 1])
+
+
+def band_of(confidence: Doubles) -> Ids:
+    return np.minimum(confidence * 10, 9).astype(int)
+
+
+def report(label: str, samples: list[Sample], networks: list[Network]) -> None:
+    """The families take the networks in turn."""
+    confidence = np.concatenate(
+        [s.confidence(networks[n % len(networks)])[s.is_core] for n, s in enumerate(samples)]
+    )
+    right = np.concatenate([s.is_right[s.is_core] for s in samples])
+    band = band_of(confidence)
     bands = [band == b for b in range(10) if np.count_nonzero(band == b) >= FEWEST_IN_A_BAND]
     pairs = [(confidence[inside].mean(), right[inside].mean(), inside.sum()) for inside in bands]
     worst = max(abs(said - found) for said, found, _ in pairs)
@@ -93,29 +202,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("sets", type=Path, nargs="+", metavar="SET")
-    parser.add_argument("--write", action="store_true", help="replace the package's parameters")
+    parser.add_argument("sets", type=Path, nargs="*", metavar="SET")
+    parser.add_argument("--motifs", type=Path, action="append", default=[], metavar="SET")
+    parser.add_argument("--write", action="store_true", help="replace the package's network")
     options = parser.parse_args()
+    logging.disable(logging.WARNING)
 
-    sets = {
-        folder.name: [sample_of(path) for path in sorted((folder / "in").glob("*.fa"))]
-        for folder in options.sets
-    }
-    everything = [sample for samples in sets.values() for sample in samples]
-    model = everything[0].model
-    weights = np.array([fitted(model)[name] for name in FEATURES])
+    folders = options.sets + options.motifs
+    sets = {folder.name: reference_samples(folder, folder in options.motifs) for folder in folders}
+    kind = sets[folders[0].name][0].kind
+    network = fitted_network(kind)
     if options.write:
-        weights = fit(everything)
-        models = json.loads(FITTED.read_text())
-        models[model] = dict(zip(FEATURES, weights.tolist(), strict=True))
-        FITTED.write_text(json.dumps(models, indent=2) + "\n")
-        halves = [fit([s for own in sets.values() for s in own[half::2]]) for half in (1, 0)]
+        simulated = [simulated_sample(kind, seed) for seed in range(SIMULATED_FAMILIES)]
+        halves = [fit([own[half::2] for own in sets.values()], simulated) for half in (1, 0)]
         for name, samples in sets.items():
-            unseen = [s.confidence(halves[number % 2]) for number, s in enumerate(samples)]
-            report(f"{name}, left out", samples, unseen)
+            report(f"{name}, left out", samples, halves)
+        network, networks = fit(list(sets.values()), simulated), json.loads(FITTED.read_text())
+        networks[kind] = [weights.tolist() for weights in network]
+        FITTED.write_text(json.dumps(networks).replace("], ", "],\n") + "\n")
     for name, samples in sets.items():
-        report(name, samples, [sample.confidence(weights) for sample in samples])
-    report("all", everything, [sample.confidence(weights) for sample in everything])
+        report(name, samples, [network])
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def test_a_damaged_cache_is_mended_and_one_that_cannot_be_written_is_not_needed(
     tmp_path, environment
 ):
     script = """
-from graphalign.consistency.components import components
+from graphalign.model.forests import components
 from graphalign.model.arrays import ids
 print(components(3, ids([1]), ids([2])))
 """

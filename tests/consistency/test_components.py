@@ -2,8 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from graphalign.consistency.components import components, is_ambiguous
 from graphalign.model.arrays import ids
+from graphalign.model.forests import components, is_ambiguous
 from tests.support.oracles import ends_of, graph_of, lowest_labels
 
 

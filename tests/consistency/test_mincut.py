@@ -4,10 +4,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from graphalign.consistency.components import components, is_ambiguous
 from graphalign.consistency.mincut import EDGES_PER_TASK, resolve_ambiguities
 from graphalign.model.arrays import NONE, ids
 from graphalign.model.decisions import Action
+from graphalign.model.forests import components, is_ambiguous
 from graphalign.model.graph import ANCHOR_WEIGHT, Edges, Fate
 from graphalign.runtime.workers import Workers
 from tests.support.families import family_of_lengths

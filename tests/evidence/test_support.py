@@ -4,6 +4,7 @@ import pytest
 from graphalign.evidence import support
 from graphalign.evidence.diagonals import LEVELS, as_fragments
 from graphalign.evidence.hmm import Matches
+from graphalign.evidence.overlaps import Overlaps
 from graphalign.model.arrays import NONE, UNIT
 from graphalign.model.pairs import all_pairs, pair_numbers
 from graphalign.runtime.workers import Workers
@@ -22,7 +23,10 @@ def random_evidence(seed, share_compared=1.0):
     sites = [(a, b) for a, b in sites if (sequence[a], sequence[b]) in compared]
     sites.sort(key=lambda pair: (sequence[pair[1]], pair[0]))
     probability = rng.uniform(0.1, 0.9, len(sites)).astype(np.float32) ** 2
-    return Matches(*ends_of(sites), probability), pairs, family
+    overlaps = Overlaps.whole(pairs, family)
+    cut_short = rng.random(overlaps.reach.shape) < 0.3
+    overlaps.reach[:] += cut_short * (np.diff(overlaps.reach) > 6) * np.array([3, -3], np.int32)
+    return Matches(*ends_of(sites), probability), pairs, overlaps, family
 
 
 def symmetric(size, first, second, values):
@@ -31,13 +35,20 @@ def symmetric(size, first, second, values):
     return matrix + matrix.T
 
 
-def supported_by_definition(matches, pairs, family):
+def supported_by_definition(matches, pairs, overlaps, family):
     pair = pair_numbers(matches.first, matches.second, pairs, family)
-    reliability, sequence_weight = support._reliabilities_and_weights(matches, pair, pairs, family)
+    reliability, sequence_weight = support._reliabilities_and_weights(
+        matches, pair, pairs, overlaps, family
+    )
     reliability = symmetric(len(family), pairs.one, pairs.other, reliability)
     own = support.OWN_WEIGHT * (sequence_weight[:, None] + sequence_weight) * reliability
     heeded = reliability * (reliability >= support.SMALLEST_STEP)
-    possible = np.maximum(own + heeded * sequence_weight @ heeded, 1e-30)
+    reaches = np.zeros((family.site_count, len(family)))
+    for one, other, (first, second) in zip(pairs.one, pairs.other, overlaps.reach, strict=True):
+        reaches[slice(*first), other] = reaches[slice(*second), one] = 1
+    thirds = (reaches * heeded[family.sequence_of] * sequence_weight) @ heeded
+    possible = np.triu((own[family.sequence_of] + thirds)[:, family.sequence_of])
+    possible = np.maximum(possible + possible.T, 1e-30)
     by_site = np.ix_(family.sequence_of, family.sequence_of)
     probability = symmetric(family.site_count, *matches)
     sure = probability * (probability >= support.SURE)
@@ -46,7 +57,7 @@ def supported_by_definition(matches, pairs, family):
         steps[steps < support.SMALLEST_STEP] = 0
         total = own[by_site] * np.maximum(probability, sure)
         total += steps * sequence_weight[family.sequence_of] @ steps
-        mean = total / possible[by_site]
+        mean = np.minimum(total / possible, 1)
         probability = mean * (probability > 0) * (mean >= support.SMALLEST_KEPT)
     return probability
 
@@ -54,9 +65,9 @@ def supported_by_definition(matches, pairs, family):
 @pytest.mark.parametrize("share_compared", [1.0, 0.6])
 @pytest.mark.parametrize("seed", range(6))
 def test_support_is_a_weighted_mean_over_third_sequences(seed, share_compared):
-    matches, pairs, family = random_evidence(seed, share_compared)
-    found = support.supported(matches, pairs, family, Workers())
-    expected = supported_by_definition(matches, pairs, family)
+    matches, pairs, overlaps, family = random_evidence(seed, share_compared)
+    found = support.supported(matches, pairs, overlaps, family, Workers())
+    expected = supported_by_definition(matches, pairs, overlaps, family)
     assert expected.any()
     assert np.allclose(symmetric(family.site_count, *found), expected, atol=1e-5)
 
@@ -69,7 +80,7 @@ def test_batches_and_threads_change_nothing(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_fragments_are_the_longest_diagonal_runs_of_matches(seed):
-    matches, _, family = random_evidence(seed)
+    matches, _, _, family = random_evidence(seed)
     fragments, edges = as_fragments(matches, family)
     given = dict(zip(pairs_of(*matches[:2]), matches.probability, strict=True))
     sites, position = pairs_of(edges.first, edges.second), family.position_of

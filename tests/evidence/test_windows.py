@@ -50,7 +50,7 @@ def test_long_dna_with_repeats_and_an_insertion(seed, substitutions, insertion):
     rng = np.random.default_rng(seed)
     ancestor, inserted = with_repeats(rng), random_letters(rng, insertion, "dna")
     relatives = [descendant(rng, ancestor, substitutions, extra) for extra in ("", inserted)]
-    assert min(scores(relatives)) > 0.93
+    assert min(scores(relatives, min_confidence=0)) > 0.93
 
 
 @pytest.mark.parametrize("part", [slice(3000), slice(9000, 11_000), slice(-400, None)], ids=str)

@@ -119,7 +119,9 @@ def test_confidence_rises_with_the_evidence_that_a_column_holds():
     family, group = family_of_lengths([2, 2]), ids([0, 1, 0, 3])
     edges = Edges.of(first=[0, 0, 1], second=[2, 3, 3], weight=10)
     weak, strong = (
-        confidence_of(group, edges.updated([0], weight=weight), all_pairs(2), family)
+        confidence_of(
+            group, ids([0, 1, 0, 1]), edges.updated([0], weight=weight), all_pairs(2), family
+        )
         for weight in (20, 980)
     )
     assert (weak[[1, 3]] == 0).all()
@@ -136,7 +138,7 @@ def test_a_domain_that_only_two_sequences_have_is_aligned():
     core, domain = rng.choice(letters, 150), rng.choice(letters, 80)
     sequences = [variant(core, 0.2) + variant(domain, 0.05) * (n < 2) for n in range(25)]
     run = run_method(sequences, "posterior")
-    one, other = (run.family.site_at(row, 150) + np.arange(80) for row in (0, 1))
+    one, other = (run.family.site_at(row, 150) + np.arange(1, 80) for row in (0, 1))
     assert np.array_equal(run.sites.column[one], run.sites.column[other])
 
 

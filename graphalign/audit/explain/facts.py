@@ -53,7 +53,7 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
     run, labels, sites = ledger.run, ledger.labels, ledger.run.sites
     one, other = run.family.original_site[[asked, other_asked]].tolist()
     sequence, other_sequence = ledger.family.sequence_of[[one, other]]
-    movers = ledger.movers(one, other)
+    movers, refined = ledger.movers(one, other), sites.refined[[one, other]]
     move = next((sites.moved_by[site] for site in movers if sites.moved_by[site] != NONE), NONE)
     return {
         **run_facts(run),
@@ -63,13 +63,13 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
         "same_column": sites.column[one] == sites.column[other],
         "aligned": bool(sites.group[one] == sites.group[other]),
         "completed_together": sites.completed[one] == sites.completed[other],
+        "refined_together": None if refined[0] == NONE else refined[0] == refined[1],
         "placed_together": ledger.placed_together(one, other),
         "given_together": ledger.contraction.given_together(one, other),
         "banned": sorted((one, other)) in banned_sites(run).tolist(),
         "compared": other_sequence in ledger.compared_with(sequence),
         "outside_band": _is_outside_band(ledger, min(one, other), max(one, other)),
         "move": move,
-        "cause": None if move == NONE else run.decisions.cause[move],
         "mover": labels[movers[0]] if movers else None,
         "one": labels[asked],
         "other": labels[other_asked],

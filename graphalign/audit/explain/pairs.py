@@ -74,7 +74,7 @@ def _about_moves(ledger: Ledger, one: int, other: int) -> Finding:
         for move in moves
         if len(edges := run.effects.by(move).edge)
     )
-    details = tuple(told_move(ledger, site) for site in movers)
+    details = tuple(line for site in movers for line in told_move(ledger, site))
     return Finding(details, witnesses, tuple(move + 1 for move in moves))
 
 

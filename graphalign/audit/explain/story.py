@@ -9,7 +9,7 @@ from graphalign.audit.explain.verdicts import SITE_REMARKS, WORDS, Facts, say_al
 from graphalign.audit.labels import amount, counted
 from graphalign.methods import method_of
 from graphalign.model.arrays import NONE, Longs
-from graphalign.model.decisions import Action
+from graphalign.model.decisions import TIDYINGS, Action
 from graphalign.model.graph import Fate
 
 CUTS_TOLD = 3
@@ -26,7 +26,7 @@ def about_site(ledger: Ledger, facts: Facts, site: int) -> Finding:
     details = [_told_edges(ledger, edges), *remarks, *told_partners(ledger, site)]
     details += [*_told_cuts(ledger, site), *dropped.details]
     if move != NONE or facts["doubtful"]:
-        details.append(told_move(ledger, site))
+        details += told_move(ledger, site)
     holds = run.edges.take(edges).holds
     witnesses = dropped.witnesses + tuple(
         Witness("edges", caption, ledger.heaviest_first(edges[chosen], site))
@@ -54,7 +54,14 @@ def told_partners(ledger: Ledger, *sites: int) -> tuple[str, ...]:
     return tuple(told)
 
 
-def told_move(ledger: Ledger, site: int) -> str:
+def told_move(ledger: Ledger, site: int) -> tuple[str, ...]:
+    move = ledger.run.sites.moved_by[site]
+    if move != NONE and ledger.run.decisions.cause[move] in TIDYINGS:
+        return _told_effect(ledger, site, "tidiest"), WORDS["tidied"].format(number=move + 1)
+    return (_told_effect(ledger, site, "likeliest"),)
+
+
+def _told_effect(ledger: Ledger, site: int, best: str) -> str:
     run, residue = ledger.run, ledger.labels[site]
     move = run.sites.moved_by[site]
     if ledger.doubtful[site]:
@@ -62,7 +69,7 @@ def told_move(ledger: Ledger, site: int) -> str:
         return (
             f"{residue} has a confidence of {amount(run.sites.confidence[site])}, under the "
             f"{run.settings.min_confidence:g} of --min-confidence{decision}. Column "
-            f"{residue.column} is still its likeliest place, and the alignment has it there; "
+            f"{residue.column} is still its {best} place, and the alignment has it there; "
             "--case aligned writes it in lower case."
         )
     effects, others = run.effects.by(move), np.count_nonzero(run.sites.moved_by == move) - 1

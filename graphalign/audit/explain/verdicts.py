@@ -104,6 +104,9 @@ SETBACKS = (
     ),
 )
 
+_TIDYING = (
+    "to leave close relatives with fewer mismatches and gaps, or a gap at the left end of a repeat"
+)
 PAIR_RULES = (
     Rule(when(same_site=True), "their sequences are identical", Verdict.COPY),
     Rule(
@@ -128,7 +131,13 @@ PAIR_RULES = (
         "{other_given_column}",
         Verdict.GIVEN,
     ),
-    # What changed after completion. A row for one `cause` of a move goes above the general one.
+    # What changed after completion.
+    Rule(
+        when(aligned=True, completed_together=False, refined_together=False),
+        f"tidying put them in one column, {_TIDYING}",
+        Verdict.JOINED,
+        cites="move",
+    ),
     Rule(
         when(aligned=True, completed_together=False),
         "refinement moved {mover} into their column",
@@ -139,6 +148,12 @@ PAIR_RULES = (
         when(aligned=False, placed_together=True),
         "the place of {mover} is too doubtful",
         Verdict.DOUBTFUL,
+        cites="move",
+    ),
+    Rule(
+        when(aligned=False, completed_together=True, refined_together=True),
+        f"completion aligned them, but tidying parted them, {_TIDYING}",
+        Verdict.PARTED,
         cites="move",
     ),
     Rule(
@@ -231,6 +246,10 @@ ORIGINS = (
 # Details that need no search. Of these, all that fit are said.
 PAIR_REMARKS = (
     Phrase(
+        when(placed_together=False, completed_together=False, refined_together=True),
+        f"Refinement aligned them later, but tidying parted them again, {_TIDYING}.",
+    ),
+    Phrase(
         when(aligned=False, placed_together=False, same_column=True),
         "Both stand in column {column} only because residues that nothing aligns share columns "
         "to save room.",
@@ -253,6 +272,7 @@ SITE_REMARKS = (
 WORDS = {
     "proposal": "Proposed by {origin}; {history}.",
     "effect": "{fate} by decision {number}",
+    "tidied": f"Move {{number}} ends with tidying, which realigns around gaps {_TIDYING}.",
     "own_edge": "Their edge",
     "held": "The edges that hold it",
     "lost": "The edges that it lost",

@@ -26,12 +26,11 @@ from graphalign.model.run import Run
 
 # The columns that the page looks up.
 _COLUMNS = {
-    "sites": ("completed", "moved_by", "group", "column", "confidence"),
+    "sites": ("completed", "refined", "moved_by", "group", "column", "confidence"),
     "comparisons": ("one", "other"),
     "bands": ("top", "bottom", "left", "right"),
     "fragments": ("first", "second", "length", "weight", "round"),
     "edges": ("first", "second", "fragment", "weight", "fate", "evidence"),
-    "decisions": ("cause",),
     "effects": ("decision", "edge", "fate"),
 }
 _WORDINGS = ("PAIR_RULES", "SITE_RULES", "OPENINGS", "ORIGINS", "PAIR_REMARKS", "SITE_REMARKS")
@@ -81,7 +80,7 @@ def _tables(ledger: Ledger) -> dict[str, dict[str, NDArray[Any]]]:
     }
     tables["edges"] |= {"is_anchor": ledger.is_anchor}
     is_cut, is_drop = decisions.action == Action.CUT, decisions.action == Action.DROP
-    tables["decisions"] |= {
+    tables["decisions"] = {
         "source": ids(np.where(is_cut, decisions.source, NONE)),
         "sink": ids(np.where(is_cut, decisions.sink, NONE)),
         "dropped": ids(np.where(is_drop, decisions.subject, NONE)),

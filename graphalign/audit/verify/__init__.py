@@ -40,6 +40,7 @@ _CLAIMS = {
     "joins": _Claim("the accepted edges give the groups", completion.join_faults),
     "refusals": _Claim("each refusal and ban is real", completion.refusal_faults),
     "moves": _Claim("the moves account for every later change", result.move_faults),
+    "tidying": _Claim("the moves account for all that tidying changed", result.tidying_faults),
     "columns": _Claim("the groups give the stored alignment", result.column_faults),
     "given": _Claim("the given columns are whole, apart and in order", result.given_faults),
     "cost": _Claim("the alignment has the stated cost", optima.cost_faults),

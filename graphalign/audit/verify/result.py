@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from graphalign.audit.verify.replay import Replay, where
+from graphalign.audit.walks import company
 from graphalign.model.alignment import given_columns
 from graphalign.model.arrays import NONE, UNIT, lowest_members
-from graphalign.model.decisions import Action, Cause
+from graphalign.model.decisions import DOUBTS, TIDYINGS, Action, Cause
 from graphalign.model.graph import Fate
 from graphalign.model.history import banned_sites, sites_of_pair
 
@@ -38,7 +39,7 @@ def _misfit_moves(replay: Replay) -> Iterator[str]:
         yield f"the sites of {replay.decision(decision)} are not the set that it names"
     for decision in moves[~np.isin(run.decisions.cause[moves], list(Cause))]:
         yield f"move {decision + 1} gives no reason"
-    doubted = moved[run.decisions.cause[move] == Cause.TOO_DOUBTFUL]
+    doubted = moved[np.isin(run.decisions.cause[move], DOUBTS)]
     confident = sites.confidence[doubted] >= run.settings.min_confidence * UNIT
     for site in doubted[confident | (np.bincount(sites.group)[sites.group[doubted]] > 1)]:
         yield f"{replay.site(site)} is called too doubtful, but is confident or still aligned"
@@ -56,6 +57,23 @@ def _misfit_effects(replay: Replay) -> Iterator[str]:
         right = (move != NONE) & ((move == ends[0]) | (move == ends[1]))
         for edge in where(np.where(due, ~right, move != NONE)):
             yield f"the moves disagree on whether {replay.edge(edge)} was {fate.name.lower()}"
+
+
+def tidying_faults(replay: Replay) -> Iterator[str]:
+    """A doubtful site has left its group, but not its column."""
+    run, sites = replay.run, replay.run.sites
+    is_given = run.contraction.given_in != NONE
+    placed = np.where(is_given | (sites.confidence > 0), sites.column, -1 - np.arange(len(sites)))
+    is_tidied = np.isin(np.append(run.decisions.cause, 0)[sites.moved_by], TIDYINGS)
+    stayed = np.flatnonzero(~is_tidied)
+    for site in stayed[lowest_members(sites.refined[stayed]) != lowest_members(placed[stayed])]:
+        yield f"{replay.site(site)} has other partners than refinement left it, but was not tidied"
+    before, after = sites.refined, lowest_members(placed)
+    kept = company(lowest_members(before.astype(np.int64) << 32 | after))
+    for site in where(is_tidied & (kept == company(before)) & (kept == company(after))):
+        yield f"{replay.site(site)} is said to be tidied, but has the partners that it had"
+    for site in where(is_tidied & is_given):
+        yield f"{replay.site(site)} is said to be tidied, but its column was given"
 
 
 def column_faults(replay: Replay) -> Iterator[str]:

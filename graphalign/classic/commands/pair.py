@@ -165,7 +165,8 @@ def write_pair(pair: PairAlignment, target: Target, name: str) -> None:
     present = np.array([ascii_codes(row) != ord(GAP) for row in pair.rows])
     column = ids(present.nonzero()[1])
     starts, aligned = starts_of(present.sum(axis=1)), (present[0] & present[1])[column]
-    placement = Placement(starts, column, np.zeros_like(column), aligned, pair.columns)
+    unrated = np.zeros_like(column), aligned, np.ones_like(aligned)
+    placement = Placement(starts, column, *unrated, pair.columns)
     write_lines(target, RENDERERS[name](pair.alignment, placement))
 
 

@@ -158,7 +158,8 @@ def _without_unfinished_stage(run: Run) -> Run:
         early = [column for column, stage in set_by.items() if not run.has_passed(stage)]
         return table.updated(slice(None), **{c: table.kinds()[c].default for c in early})
 
-    last = dict.fromkeys(("completed", "moved_by", "group", "column", "confidence"), COMPLETE)
+    results = "completed", "refined", "moved_by", "group", "column", "confidence"
+    last = dict.fromkeys(results, COMPLETE)
     return replace(
         run,
         edges=edges,

@@ -43,7 +43,7 @@ function pairFacts(run, asked, otherAsked) {
     compared: wereCompared(run, run.sequenceOf[low], run.sequenceOf[high]),
     outside_band: isOutsideBand(run, low, high),
     move,
-    cause: run.decisions.cause[move],
+    refined_together: sites.refined[one] === NONE ? null : sites.refined[one] === sites.refined[other],
     mover: movers.map(run.told)[0],
     one: run.told(asked),
     other: run.told(otherAsked),

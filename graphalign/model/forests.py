@@ -1,4 +1,4 @@
-"""Connected components, by union and find."""
+"""Connected components and spanning forests, by union and find."""
 
 import numpy as np
 
@@ -11,6 +11,13 @@ def components(nodes: int, first: Ids, second: Ids) -> Ids:
     parent = np.arange(nodes, dtype=np.int32)
     _label(parent, first, second)
     return parent
+
+
+def spanning_forest(nodes: int, first: Ids, second: Ids) -> Flags:
+    """Kruskal's method: mark each edge in turn, unless it closes a cycle."""
+    taken = np.zeros(len(first), bool)
+    _span(np.arange(nodes, dtype=np.int32), first, second, taken)
+    return taken
 
 
 def is_ambiguous(component: Ids, sequence_of: Ids) -> Flags:
@@ -28,6 +35,13 @@ def root_of(parent: Ids, node: int) -> int:
         parent[node] = parent[parent[node]]
         node = parent[node]
     return node
+
+
+@kernel
+def _span(parent: Ids, first: Ids, second: Ids, taken: Flags) -> None:
+    for edge in range(len(first)):
+        a, b = root_of(parent, first[edge]), root_of(parent, second[edge])
+        parent[max(a, b)], taken[edge] = min(a, b), a != b
 
 
 @kernel

@@ -1,0 +1,121 @@
+"""What each residue's partners say of its column.
+
+A partner is a sequence that it was compared with and has an edge to. One that stops short of the
+column, or is masked there, has no vote.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.model.arrays import NONE, UNIT, Codes, Doubles, Ids, Ints, blank
+from graphalign.model.family import Family
+from graphalign.model.graph import Comparisons, Edges
+from graphalign.model.pairs import pair_numbers
+from graphalign.runtime.jit import helper, kernel
+
+VOTERS, BESIDE, SAME, KEPT, OFFERED, FIRM, DISTANCE, FAR, FAR_BESIDE, FAR_SAME, FAR_KEPT = range(11)
+
+
+class Votes(NamedTuple):
+    """Sums over each site's voters. In a `far` sum, each counts by its squared distance.
+
+    Close relatives agree with each other wherever they are put, so only distant ones can tell
+    that a whole subfamily is misplaced.
+    """
+
+    voters: Doubles
+    beside: Doubles  # those with a residue in its group
+    same: Doubles  # and with the same letter
+    kept: Doubles  # the probability that they give its group
+    offered: Doubles  # and all places together
+    firm: Doubles  # those that find its group likelier than not
+    distance: Doubles  # the share of unequal letters, along the whole pair
+    far: Doubles
+    far_beside: Doubles
+    far_same: Doubles
+    far_kept: Doubles
+
+
+class _Rows(NamedTuple):
+    starts: Ids
+    codes: Codes
+    letters: int
+    group: Ids
+    column: Ids
+    site_in: Ids  # room, by column
+
+
+def votes_on(group: Ids, column: Ids, edges: Edges, pairs: Comparisons, family: Family) -> Votes:
+    letters, sums = len(family.alphabet.standard), np.zeros((len(group), len(Votes._fields)))
+    rows = _Rows(family.starts, family.codes, letters, group, column, blank(column.max() + 1))
+    pair, far = pair_numbers(edges.first, edges.second, pairs, family), np.zeros(len(pairs))
+    far[pair] = 1
+    _count_voters(rows, pairs.one, pairs.other, far, sums)
+    _sum_edges(rows, edges.first, edges.second, edges.weight, pair, far, sums)
+    return Votes(*sums.T)
+
+
+@kernel
+def _count_voters(rows: _Rows, one: Ids, other: Ids, far: Doubles, sums: Doubles) -> None:
+    """Take the pairs whose `far` is not 0, and set it to their weight in a far sum."""
+    for pair in range(len(one)):
+        for side in range(2 if far[pair] else 0):
+            own, voter = (other[pair], one[pair]) if side else (one[pair], other[pair])
+            first, last = rows.starts[voter], rows.starts[voter + 1] - 1
+            for site in range(first, last + 1):
+                rows.site_in[rows.column[site]] = site
+            distance = _distance(rows, own, first, last)
+            far[pair] = distance**2 + 0.002
+            for site in range(rows.starts[own], rows.starts[own + 1]):
+                if rows.column[first] <= rows.column[site] <= rows.column[last]:
+                    partner = _partner(rows, site, first, last)
+                    _vote(rows, site, partner, distance, far[pair], sums[site])
+
+
+@helper
+def _partner(rows: _Rows, site: int, first: int, last: int) -> int:
+    partner = rows.site_in[rows.column[site]]
+    return int(partner) if first <= partner <= last else NONE
+
+
+@helper
+def _distance(rows: _Rows, own: int, first: int, last: int) -> float:
+    unequal, aligned = 1, 2
+    for site in range(rows.starts[own], rows.starts[own + 1]):
+        partner = _partner(rows, site, first, last)
+        if partner != NONE and rows.group[partner] == rows.group[site]:
+            is_known = max(rows.codes[site], rows.codes[partner]) < rows.letters
+            unequal += is_known and rows.codes[site] != rows.codes[partner]
+            aligned += is_known
+    return unequal / aligned
+
+
+@helper
+def _vote(rows: _Rows, site: int, partner: int, distance: float, far: float, sums: Doubles) -> None:
+    if partner != NONE and rows.codes[partner] >= rows.letters:
+        return
+    beside = partner != NONE and rows.group[partner] == rows.group[site]
+    same = beside and rows.codes[partner] == rows.codes[site]
+    sums[VOTERS] += 1
+    sums[BESIDE] += beside
+    sums[SAME] += same
+    sums[DISTANCE] += distance
+    sums[FAR] += far
+    sums[FAR_BESIDE] += far * beside
+    sums[FAR_SAME] += far * same
+
+
+@kernel
+def _sum_edges(
+    rows: _Rows, first: Ids, second: Ids, weight: Ints, pair: Ids, far: Doubles, sums: Doubles
+) -> None:
+    for edge in range(len(first)):
+        one, other, probability = first[edge], second[edge], weight[edge] / UNIT
+        if max(rows.codes[one], rows.codes[other]) < rows.letters:
+            kept = probability * (rows.group[one] == rows.group[other])
+            for site in (one, other):
+                sums[site, OFFERED] += probability
+                sums[site, KEPT] += kept
+                sums[site, FIRM] += kept > 0.5
+                sums[site, FAR_KEPT] += kept * far[pair[edge]]
