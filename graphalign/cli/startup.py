@@ -2,11 +2,9 @@
 
 import ctypes
 import gc
-import sys
 from contextlib import suppress
 from importlib import import_module
 
-_BLAS = "scipy.linalg.cython_blas"
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's numbers for these options
 
 
@@ -23,16 +21,4 @@ def tune_process() -> None:
 def prepare_worker() -> None:
     """Start a worker process of a batch as the command itself starts."""
     tune_process()
-    load_numba()
     import_module("graphalign.pipeline.batch.job")
-
-
-def load_numba() -> None:
-    """Numba would import all of SciPy's linear algebra, only to see whether it is there."""
-    if _BLAS not in sys.modules:
-        sys.modules[_BLAS] = None  # type: ignore[assignment]
-        try:
-            with suppress(ImportError):
-                import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[_BLAS]

@@ -1,6 +1,9 @@
 """Substitution scores for pairs of codes."""
 
+from contextlib import suppress
 from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 
@@ -9,10 +12,15 @@ from graphalign.model.alphabet import NUCLEIC, Alphabet
 from graphalign.model.arrays import Doubles
 from graphalign.model.settings import Matrix
 
+_USED_BY_DEFAULT = ("BLOSUM62", "GONNET1992", "JOHNSON", "STR")
+
 
 @cache
 def builtin_matrix(name: str) -> Matrix:
     """Load one of Biopython's matrices."""
+    if name in _USED_BY_DEFAULT:
+        with suppress(OSError, ValueError):
+            return _from_data_file(name)
     from Bio.Align import substitution_matrices
 
     table = substitution_matrices.load(name)
@@ -20,6 +28,16 @@ def builtin_matrix(name: str) -> Matrix:
         raise InputError(f"{name} scores codons, not single residues; choose another matrix")
     scores = np.array(table).tolist()
     return Matrix(name, "".join(table.alphabet), tuple(map(tuple, scores)))
+
+
+def _from_data_file(name: str) -> Matrix:
+    """Importing Biopython's reader would take longer than a small alignment."""
+    package = find_spec("Bio")
+    path = (
+        Path((package and package.origin) or "").parent / "Align/substitution_matrices/data" / name
+    )
+    letters, *rows = (line.split() for line in path.read_text().splitlines() if line[:1] != "#")
+    return Matrix(name, "".join(letters), tuple(tuple(map(float, row[1:])) for row in rows))
 
 
 def matrix_letters(matrix: Matrix, alphabet: Alphabet) -> str:

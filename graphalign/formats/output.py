@@ -1,7 +1,6 @@
 """Files that are written whole or not at all."""
 
 import os
-import secrets
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
@@ -125,7 +124,7 @@ def _chunks(parts: Iterable[str | bytes]) -> Iterator[bytes]:
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[BinaryIO]:
-    partial = path.with_name(PARTIAL.replace("*", secrets.token_hex(6)))
+    partial = path.with_name(PARTIAL.replace("*", os.urandom(6).hex()))
     with begun(lambda: partial.open("xb"), lambda _: partial.unlink(missing_ok=True)) as stream:
         with stream:
             yield stream

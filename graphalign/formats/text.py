@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from graphalign.errors import InputError
 from graphalign.formats.compression import unpacked
+from graphalign.runtime.memory import available_memory
 
 STANDARD_STREAM = "-"
 MOST_BYTES = 256 * 2**20
@@ -112,8 +113,6 @@ def _require_room(size: int, subject: str) -> None:
             f"{subject} more than the limit of {MOST_BYTES >> 20} MiB; split it into families"
         )
     if size > _ALWAYS_FITS:
-        from graphalign.runtime.memory import available_memory
-
         needed, free = size * _MEMORY_PER_BYTE, available_memory()
         if needed > free:
             raise InputError(

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self, get_args
 
-import numba
 import numpy
 
 from graphalign.errors import InputError, UsageError, require_choice
@@ -24,6 +23,7 @@ from graphalign.model.settings import MOLECULES, Settings
 from graphalign.pipeline.adding import OldAlignment
 from graphalign.pipeline.limits import require_feasible
 from graphalign.pipeline.reading import Reading, read_family
+from graphalign.runtime.jit import numba_version
 from graphalign.version import __version__
 
 log = logging.getLogger(__name__)
@@ -116,7 +116,7 @@ def admitted(run: Run) -> Run:
         "graphalign": __version__,
         "python": platform.python_version(),
         "numpy": numpy.__version__,
-        "numba": numba.__version__,
+        "numba": numba_version(),
     }
     return replace(run, provenance={"versions": versions})
 

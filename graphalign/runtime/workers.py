@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 from graphalign.errors import ServiceError, UsageError
+from graphalign.runtime.control_groups import core_limits
 
 Task = TypeVar("Task")
 Output = TypeVar("Output")
@@ -14,10 +15,9 @@ Progress = Callable[[str, int, int], None]
 
 
 def allowed_cores() -> int:
-    """Return the number of cores that this process may use, which a scheduler may have limited."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Return the cores that this process may use, within any affinity mask or CPU quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *core_limits()])
 
 
 def no_progress(activity: str, done: int, total: int) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from graphalign.errors import InputError
+from graphalign.runtime.memory import available_memory
 
 MEGABYTE = 2**20
 # A file may unpack to this many times its size, plus the allowance.
@@ -75,8 +76,6 @@ def _unpacked_size(archive: zipfile.ZipFile) -> int:
 def _require_room(path: Path, unpacked: int) -> None:
     if unpacked <= ALLOWANCE:
         return
-    from graphalign.runtime.memory import available_memory
-
     size = f"{path} would unpack to {unpacked // MEGABYTE:,} MB"
     if unpacked > ALLOWANCE + MOST_EXPANSION * path.stat().st_size:
         raise InputError(f"{size}, far more than a saved run of its size; ask for a fresh copy")

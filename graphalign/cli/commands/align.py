@@ -7,7 +7,7 @@ import click
 
 from graphalign.cli.messages import progress_bar, say
 from graphalign.cli.options import PATH, method_options, naming_methods, output_options, run_options
-from graphalign.cli.startup import load_numba, prepare_worker
+from graphalign.cli.startup import prepare_worker
 from graphalign.cli.tables import json_option, print_fields, print_json
 from graphalign.errors import InputError, UsageError
 from graphalign.methods import require_graph
@@ -48,7 +48,6 @@ def align(
     Several inputs, a folder, a quoted pattern or a file that lists paths make a batch. OUT and
     --save are then folders, --threads counts processes, and what is already done is kept.
     """
-    load_numba()
     from graphalign.cli.blocks import show_blocks
     from graphalign.pipeline.batch.inputs import Inputs
     from graphalign.pipeline.delivery import stem_of

@@ -9,6 +9,7 @@ from graphalign.classic.commands.choices import LAYOUT_METHODS, MIN_IDENTITY, MI
 from graphalign.cli.messages import progress_bar
 from graphalign.cli.options import (
     PATH,
+    centre_options,
     gap_options,
     scoring_options,
     threads_option,
@@ -16,8 +17,7 @@ from graphalign.cli.options import (
     type_option,
     weighing_options,
 )
-from graphalign.cli.startup import load_numba
-from graphalign.cli.tables import json_option, print_json, print_table
+from graphalign.cli.tables import json_option, print_fields, print_json, print_table
 from graphalign.errors import UsageError
 from graphalign.formats.choices import EXTENSIONS
 from graphalign.model.records import plain_number
@@ -82,10 +82,8 @@ def pair(
     By default, proteins get BLOSUM62 and gap costs of 11 and 1; nucleotides get +2 for a match, -3
     for a mismatch and gap costs of 5 and 2.
     """
-    from graphalign.formats.output import leaves_standard_output, write_text
-
-    load_numba()
     from graphalign.classic.commands.pair import PairRequest, format_scores, pair_format, write_pair
+    from graphalign.formats.output import leaves_standard_output, write_text
 
     request, name = PairRequest.of(**options), pair_format(output, file_format)
     output = output or ("-" if file_format else None)
@@ -139,11 +137,9 @@ def layout(
     An overlap is what `graphalign pair --mode overlap` finds, with the same scores. A read's
     offset is the number of the consensus's letters before it.
     """
+    from graphalign.classic.commands.layout import LayoutRequest, format_contigs, format_overlaps
     from graphalign.formats.output import leaves_standard_output, write_text
     from graphalign.runtime.workers import Workers
-
-    load_numba()
-    from graphalign.classic.commands.layout import LayoutRequest, format_contigs, format_overlaps
 
     request = LayoutRequest.of(**options)
     reports = leaves_standard_output(output, overlaps, needed=as_json)
@@ -177,7 +173,6 @@ def score(alignment: str, as_json: bool, **options: Any) -> None:
     The sum-of-pairs, star and consensus costs come as distances and as similarities. --tree adds
     the tree cost, and the fixed-tree cost if the inner nodes are sequences too.
     """
-    load_numba()
     from graphalign.classic.commands.score import ScoreRequest
     from graphalign.runtime.workers import Workers
 
@@ -201,3 +196,45 @@ def score(alignment: str, as_json: bool, **options: Any) -> None:
             distance, similarity = (None if v is None else plain_number(v) for v in values)
             rows.append({"cost": name, "distance": distance, "similarity": similarity})
     print_table(rows)
+
+
+# The consensus error is that of the centre string, which its bare name would not suggest.
+_LABELS = {"consensus_error": "centre's consensus error"}
+
+
+@click.command()
+@click.argument("alignment", metavar="ALN", type=PATH)
+@click.option(
+    "--free-ends",
+    is_flag=True,
+    help="Give the gaps at a row's ends no vote: for reads and other partial sequences.",
+)
+@type_option
+@scoring_options
+@gap_options
+@centre_options
+@json_option
+def consensus(alignment: str, as_json: bool, **options: Any) -> None:
+    """Give an alignment's consensus and its centre, with their errors.
+
+    The consensus has the best letter for each column. The centre is the sequence that is nearest
+    to all, and stands in for the Steiner string. Unaligned sequences have only a centre.
+    """
+    from graphalign.classic.commands.consensus import ConsensusRequest
+    from graphalign.runtime.workers import Workers
+
+    request = ConsensusRequest.of(**options)
+    with progress_bar() as progress:
+        found = request.find(alignment, Workers.of(progress=progress)).as_json()
+    if as_json:
+        print_json(found)
+    else:
+        print_fields(
+            {
+                _LABELS.get(name, name.replace("_", " ")): (
+                    plain_number(value) if isinstance(value, float) else value
+                )
+                for name, value in found.items()
+                if value is not None and name != "metric"
+            }
+        )

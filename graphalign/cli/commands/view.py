@@ -2,7 +2,6 @@
 
 import os
 import sys
-import webbrowser
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -190,6 +189,8 @@ def browse(
     where = f" with the password in {server.password_file}" if server else ""
     say(f"log in as {connection.address.username}{where}, then run the query in the editor")
     if not no_open and _has_screen():
+        import webbrowser
+
         webbrowser.open(link)
 
 

@@ -1,7 +1,8 @@
 import psutil
 import pytest
 
-from graphalign.runtime.memory import available_memory, group_limits, total_memory
+from graphalign.runtime.control_groups import core_limits, memory_limits
+from graphalign.runtime.memory import available_memory, total_memory
 
 
 def test_available_memory_is_part_of_the_machines():
@@ -20,8 +21,25 @@ def test_available_memory_is_part_of_the_machines():
     ],
 )
 def test_a_control_groups_limit_is_found(tmp_path, groups, files, limits):
+    assert list(memory_limits(machine_with(tmp_path, groups, files))) == limits
+
+
+@pytest.mark.parametrize(
+    ("groups", "files", "limits"),
+    [
+        ("0::/", {"cpu.max": "max 100000"}, []),
+        ("0::/job", {"job/cpu.max": "50000 100000", "cpu.max": "250000 100000"}, [1, 3]),
+        ("3:cpu,cpuacct:/", {"cpu/cpu.cfs_quota_us": -1, "cpu/cpu.cfs_period_us": 100}, []),
+        ("3:cpu,cpuacct:/a", {"cpu/cpu.cfs_quota_us": 200, "cpu/cpu.cfs_period_us": 100}, [2]),
+    ],
+)
+def test_a_cpu_quota_counts_as_whole_cores(tmp_path, groups, files, limits):
+    assert list(core_limits(machine_with(tmp_path, groups, files))) == limits
+
+
+def machine_with(tmp_path, groups, files):
     files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
     for name, text in (files | ({"proc/self/cgroup": groups} if groups else {})).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    assert list(group_limits(tmp_path)) == limits
+    return tmp_path

@@ -1,0 +1,41 @@
+"""The limits that a container or a scheduler puts on this process, in either version of cgroups."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+
+def memory_limits(root: Path = Path("/")) -> Iterator[int]:
+    """Yield bytes."""
+    for folder in _groups("memory", root):
+        text = _text_of(folder / "memory.max") or _text_of(folder / "memory.limit_in_bytes")
+        if text.isdigit():
+            yield int(text)
+
+
+def core_limits(root: Path = Path("/")) -> Iterator[int]:
+    """Yield quotas of CPU time, as whole cores."""
+    for folder in _groups("cpu", root):
+        old = (_text_of(folder / f"cpu.cfs_{name}_us") for name in ("quota", "period"))
+        quota, _, period = (_text_of(folder / "cpu.max") or " ".join(old)).partition(" ")
+        if quota.isdigit() and period.isdigit() and int(quota) and int(period):
+            yield math.ceil(int(quota) / int(period))
+
+
+def _groups(controller: str, root: Path) -> Iterator[Path]:
+    """Yield the folders of this process's groups, and of those above them."""
+    for line in _text_of(root / "proc/self/cgroup").splitlines():
+        _, controllers, path = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):
+            top, group = (
+                root / "sys/fs/cgroup" / (controllers and controller),
+                Path(path.lstrip("/")),
+            )
+            yield from (top / above for above in (group, *group.parents))
+
+
+def _text_of(path: Path) -> str:
+    with suppress(OSError):
+        return path.read_text(errors="surrogateescape").strip()
+    return ""
