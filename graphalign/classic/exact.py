@@ -58,13 +58,13 @@ def require_few_sequences(family: Family) -> None:
 
 def optimal_columns(ruler: Ruler, memory: float, most_steps: float = MOST_STEPS) -> Ids:
     """Return the column of each distinct site. Each copy adds to the weight of its original."""
-    require_few_sequences(ruler.family.distinct)
+    require_few_sequences(ruler.family.backbone)
     return _Solver(ruler, memory, most_steps).columns()
 
 
 class _Solver:
     def __init__(self, ruler: Ruler, memory: float, most_steps: float) -> None:
-        self._family, self._progress = ruler.family.distinct, ruler.workers.progress
+        self._family, self._progress = ruler.family.backbone, ruler.workers.progress
         self._lattice, self._most_steps = Lattice.of(ruler), most_steps
         self._memory = memory - self._lattice.ahead.nbytes
         self._trail, self._capacity = scratch(1024, 2), 64

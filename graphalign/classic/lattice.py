@@ -45,7 +45,7 @@ class Lattice(NamedTuple):
 
     @classmethod
     def of(cls, ruler: Ruler) -> "Lattice":
-        family, scoring = ruler.family.distinct, ruler.scoring
+        family, scoring = ruler.family.backbone, ruler.scoring
         sizes = np.triu(np.outer(*[family.lengths.astype(np.int64) + 1] * 2), 1)
         start, ahead = sizes.cumsum().reshape(sizes.shape) - sizes, np.empty((sizes.sum(), 3))
         for one, other in np.argwhere(sizes):

@@ -21,7 +21,7 @@ def consistent_columns(ruler: Ruler, links: Sequence[Link], sharing: bool = True
         placed, new = best_path(ruler.codes(link[0]), ruler.codes(link[1]), ruler.scoring).positions
         return placed[new != NONE], np.maximum.accumulate(placed)[new != NONE]
 
-    family = ruler.family.distinct
+    family = ruler.family.backbone
     root = links[0][0] if links else 0
     # Columns are numbered as they are made. `place` is where each one stands by now.
     column, place = blank(family.site_count), ids(np.arange(family.lengths[root]))

@@ -71,6 +71,6 @@ def _finished(run: Run, ruler: Ruler, column: Ids, **found: Any) -> Run:
 
 def _occupancy(ruler: Ruler, column: Ids) -> Ids:
     """With no evidence to rate a site by, take the share of other sequences in its column."""
-    own = ruler.weights[ruler.family.distinct.sequence_of]
+    own = ruler.weights[ruler.family.backbone.sequence_of]
     residues = np.bincount(column[ruler.family.original_site])[column]
     return np.asarray(UNIT * (residues - own) // np.maximum(len(ruler.family) - own, 1))

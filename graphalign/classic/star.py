@@ -71,7 +71,7 @@ def steiner_bound(ruler: Ruler, centre: Centre) -> float | None:
 
 
 def is_small(ruler: Ruler) -> bool:
-    family = ruler.family.distinct
+    family = ruler.family.backbone
     return len(family) <= _FEW_SEQUENCES and family.site_count**2 / 2 <= _FEW_CELLS
 
 
@@ -100,7 +100,7 @@ def cost_of_centres(family: Family, centres: int | None) -> tuple[float, float]:
 
 def require_few_pairs(family: Family, centres: int | None) -> None:
     """Refuse a search for the centre that would take all day."""
-    memory, cells = cost_of_centres(family.distinct, centres)
+    memory, cells = cost_of_centres(family.backbone, centres)
     if cells > MOST_CELLS or memory > available_memory():
         raise InputError(
             f"finding the centre of {len(family):,} sequences would compare {cells:.1e} pairs of "

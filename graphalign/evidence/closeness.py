@@ -22,17 +22,23 @@ def word_length(alphabet: Alphabet) -> int:
     return PROTEIN_WORD if alphabet is PROTEIN else NUCLEOTIDE_WORD
 
 
+def seed_length(family: Family) -> int:
+    """Return the length of a word that seldom meets its like by chance."""
+    letters, longest = len(family.alphabet.standard), int(family.lengths.max(initial=1))
+    return max(word_length(family.alphabet), math.ceil(math.log(300 * longest, letters)))
+
+
 def close_pairs(family: Family, pairs: Comparisons, workers: Workers) -> Flags:
     """Mark the pairs that are nearly identical over much of the stretch in which they overlap."""
     letters, longest = len(family.alphabet.standard), int(family.lengths.max(initial=1))
-    word = max(word_length(family.alphabet), math.ceil(math.log(300 * max(longest, 1), letters)))
+    word = seed_length(family)
     sides = np.column_stack([pairs.one, pairs.other])
     turned = family.lengths[pairs.one] > family.lengths[pairs.other]
     sides[turned] = sides[turned, ::-1]
     is_close = np.zeros(len(pairs), bool)
 
     def survey(task: slice) -> None:
-        table = scratch(4 << longest.bit_length())
+        table = scratch(slots_for(longest))
         _survey(family.codes, family.starts, sides[task], letters, word, table, is_close[task])
 
     workers.map(survey, batches(family.lengths[sides[:, 1]], SITES_PER_TASK), "closeness")
@@ -47,12 +53,9 @@ def _survey(
     for pair in range(len(sides)):
         short = codes[starts[sides[pair, 0]] : starts[sides[pair, 0] + 1]]
         long = codes[starts[sides[pair, 1]] : starts[sides[pair, 1] + 1]]
-        slots = 16
-        while slots < 4 * len(long):
-            slots *= 2
-        index = table[: min(slots, len(table))]
+        index = table[: slots_for(len(long))]
         if not pair or sides[pair, 1] != sides[pair - 1, 1]:
-            _index_words(long, letters, word, index)
+            index_words(long, letters, word, index)
         covered, diagonal = _exact_matches(short, long, letters, word, index)
         known = 0
         for at in range(max(0, -diagonal), min(len(short), len(long) - diagonal)):
@@ -62,7 +65,15 @@ def _survey(
 
 
 @helper
-def _slot(codes: Codes, start: int, letters: int, word: int, slots: int) -> int:
+def slots_for(words: int) -> int:
+    slots = 16
+    while slots < 4 * words:
+        slots *= 2
+    return slots
+
+
+@helper
+def word_slot(codes: Codes, start: int, letters: int, word: int, slots: int) -> int:
     """Hash a word, or return NONE if it has an ambiguous letter."""
     value = 0
     for code in codes[start : start + word]:
@@ -73,11 +84,11 @@ def _slot(codes: Codes, start: int, letters: int, word: int, slots: int) -> int:
 
 
 @helper
-def _index_words(codes: Codes, letters: int, word: int, index: Ids) -> None:
+def index_words(codes: Codes, letters: int, word: int, index: Ids) -> None:
     """A slot keeps the first of its words, which gives the longest match within a repeat."""
     index[:] = NONE
     for start in range(len(codes) - word, -1, -1):
-        slot = _slot(codes, start, letters, word, len(index))
+        slot = word_slot(codes, start, letters, word, len(index))
         if slot != NONE:
             index[slot] = start
 
@@ -89,7 +100,7 @@ def _exact_matches(
     """Return how many sites lie in exact matches, and the diagonal of the longest match."""
     covered = longest = diagonal = done = at = 0
     while at + word <= len(short):
-        slot = _slot(short, at, letters, word, len(index))
+        slot = word_slot(short, at, letters, word, len(index))
         if slot == NONE or index[slot] == NONE:
             at += 1
             continue

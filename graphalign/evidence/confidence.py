@@ -61,14 +61,14 @@ def confidence_of(
 
 def undisputed_copies(family: Family, column: Ids, confidence: Ints) -> Ids:
     """Return the sites that have a copy, and whose column no related row reaches unmasked."""
-    copied, distinct = family.original_site[len(column) :], family.distinct
+    copied, backbone = family.copied_sites, family.backbone
     if not len(copied):
         return copied
-    row, width = distinct.sequence_of, column.max() + 1
-    sure = np.bincount(row, confidence >= SURE * UNIT, len(distinct))
-    is_related = sure >= np.minimum(FEWEST_SURE, distinct.lengths / 2)
-    is_masked = distinct.codes >= len(distinct.alphabet.standard)
-    voters = rows_reaching(column, distinct, is_related)[:width]
+    row, width = backbone.sequence_of, column.max() + 1
+    sure = np.bincount(row, confidence >= SURE * UNIT, len(backbone))
+    is_related = sure >= np.minimum(FEWEST_SURE, backbone.lengths / 2)
+    is_masked = backbone.codes >= len(backbone.alphabet.standard)
+    voters = rows_reaching(column, backbone, is_related)[:width]
     voters = voters - np.bincount(column, is_masked & is_related[row], width)
     return ids(copied[voters[column[copied]] <= (is_related[row] & ~is_masked)[copied]])
 

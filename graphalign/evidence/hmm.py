@@ -75,6 +75,8 @@ class Model(NamedTuple):
     steps: Steps
     letters: int  # how many of the codes are not ambiguous
     cell_odds: Floats = np.empty((0, 0), np.float32)  # other evidence on one window, if any
+    # By site and code: what a column of the table has in place of `odds`, if anything.
+    site_odds: Floats = np.empty((0, 0), np.float32)
 
 
 class Window(NamedTuple):
@@ -197,9 +199,10 @@ def _build_profile(window: Window, model: Model, space: Workspace) -> None:
     size, codes, profile = _padded(window), len(model.odds), space.profile
     for column in range(size):
         site, place = window.left + column, _place(window, FORWARD, column)
-        is_real = site < window.right
+        is_real, site = site < window.right, min(site, window.right - 1)
+        odds = model.site_odds[site] if len(model.site_odds) else model.odds[model.codes[site]]
         for code in range(codes):
-            profile[FORWARD, code, place] = model.odds[code, model.codes[site]] if is_real else 0
+            profile[FORWARD, code, place] = odds[code] if is_real else 0
         profile[FORWARD, codes + 1, place] = model.gap_factors[site] if is_real else 0
     for code in range(codes + 2):
         for at in range(0, size, WIDTH):

@@ -17,12 +17,13 @@ from graphalign.evidence.posteriors import matches_in
 from graphalign.evidence.scoring import builtin_matrix, standard_scores, with_ambiguity
 from graphalign.evidence.windows import window_sides
 from graphalign.model.alphabet import PROTEIN
-from graphalign.model.arrays import Doubles, Ids
+from graphalign.model.arrays import Doubles, Floats, Ids, batches, spans
 from graphalign.model.family import Family
 
 Parameters = Mapping[str, float]
 FITTED = Path(__file__).with_name("parameters.json")
 
+SITES_AT_ONCE = 2**20
 PROBES = 8
 PROBED_ROWS = 30_000
 # The nucleotide model was fitted to RNAs, which have a gap in 100 matches or more. Genomes have far
@@ -136,11 +137,12 @@ def model_for(family: Family, parameters: Parameters, likeness: Likeness) -> Mod
         gap_factors = _protein_gap_factors(family, value)
     else:
         scores = value["same"] * np.eye(4) + value["transition"] * np.roll(np.eye(4), 2, axis=0)
-        odds, gap_factors = _balanced(sharpness * scores, composition), np.ones(family.site_count)
+        odds = _balanced(sharpness * scores, composition)
+        gap_factors = np.ones(family.site_count, np.float32)
     odds = with_ambiguity(odds, family.alphabet) * np.exp(value["match"])
     steps = np.exp([value[name] for name in Steps._fields])
     steps /= 1 + steps * [name.endswith("extend") for name in Steps._fields]
-    weights = portable(gap_factors), portable(odds), _with_loose_ends(Steps(*steps), likeness)
+    weights = gap_factors, portable(odds), _with_loose_ends(Steps(*steps), likeness)
     return Model(family.codes, *weights, len(family.alphabet.standard))
 
 
@@ -176,11 +178,16 @@ def _balanced(log_odds: Doubles, composition: Doubles) -> Doubles:
     return odds * np.outer(scale, scale)
 
 
-def _protein_gap_factors(family: Family, value: Parameters) -> Doubles:
+def _protein_gap_factors(family: Family, value: Parameters) -> Floats:
     """Gaps are rare in the buried core, and common in loops and near the ends."""
     nearby = value["gap_hydropathy"] * HYDROPATHY + value["gap_loop"] * IN_LOOPS
-    by_site = np.pad((PROTEIN.meanings * nearby).sum(axis=1)[family.codes], 4)
-    to_end = family.lengths[family.sequence_of] - 1 - family.position_of
-    near_end = np.exp(-np.minimum(np.minimum(family.position_of, to_end), 200) / 8)
-    smoothed = np.convolve(by_site, np.array([1, 2, 3, 4, 5, 4, 3, 2, 1]) / 25, "valid")
-    return np.asarray(np.exp(smoothed + value["gap_end"] * near_end))
+    by_code, factors = (PROTEIN.meanings * nearby).sum(axis=1), []
+    near_end = value["gap_end"] * np.exp(-np.arange(201) / 8)
+    for batch in batches(family.lengths, SITES_AT_ONCE):
+        lengths, sites = family.lengths[batch], slice(*family.starts[[batch.start, batch.stop]])
+        position = spans(0 * lengths, lengths)
+        to_end = np.minimum(np.minimum(position, lengths.repeat(lengths) - 1 - position), 200)
+        by_site = np.pad(by_code[family.codes[sites]], 4)
+        smoothed = np.convolve(by_site, np.array([1, 2, 3, 4, 5, 4, 3, 2, 1]) / 25, "valid")
+        factors.append(portable(np.exp(smoothed[: len(to_end)] + near_end[to_end])))
+    return np.concatenate(factors)

@@ -9,6 +9,7 @@ import numpy as np
 from graphalign.evidence.hmm import Matches, Model, Steps, Window, Workspace, posteriors
 from graphalign.evidence.sources import EvidenceSource, cell_odds
 from graphalign.evidence.windows import band, window_sides
+from graphalign.model.alphabet import sample_of
 from graphalign.model.arrays import NONE, Ids, batches, ids, scratch
 from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.workers import Workers
@@ -29,8 +30,8 @@ def likely_matches(
     return joined(workers.spread(decode, tasks, "probabilities"))
 
 
-def matches_in(windows: Ids, model: Model) -> Matches:
-    return _decoded(windows, model)[0]
+def matches_in(windows: Ids, model: Model, sources: Sequence[EvidenceSource] = ()) -> Matches:
+    return _decoded(windows, model, sources)[0]
 
 
 def _decoded(
@@ -95,11 +96,15 @@ def _flattened(model: Model) -> Model:
 
     Done again and again, this makes every match a loss, and then no sum can leave the range.
     """
-    share = np.bincount(model.codes, minlength=len(model.odds)) / len(model.codes)
+    share = np.bincount(codes := sample_of(model.codes), minlength=len(model.odds)) / len(codes)
     flatter, pair_share = np.sqrt(model.odds), np.outer(share, share)
     # The mean odds must hardly change, or long true alignments would lose to the empty one.
     scale = 0.97 * np.sum(model.odds * pair_share) / np.sum(flatter * pair_share)
-    return model._replace(odds=flatter * np.float32(scale), cell_odds=np.sqrt(model.cell_odds))
+    return model._replace(
+        odds=flatter * np.float32(scale),
+        cell_odds=np.sqrt(model.cell_odds),
+        site_odds=np.sqrt(model.site_odds) * np.float32(scale),
+    )
 
 
 def joined(parts: list[tuple[Matches, Ids]]) -> tuple[Matches, Ids]:
@@ -132,4 +137,12 @@ def _suited_to(window: Window, model: Model) -> Model:
     # A few residues have too little weight to pay for two overhangs.
     overhang = max(overhang, PARTIAL_OVERHANG, 1 / min(rows, columns))
     steps = Steps(short_gap, short_extend, long_gap, long_extend, jump, overhang, ragged_end)
-    return Model(model.codes, model.gap_factors, model.odds, steps, model.letters, model.cell_odds)
+    return Model(
+        model.codes,
+        model.gap_factors,
+        model.odds,
+        steps,
+        model.letters,
+        model.cell_odds,
+        model.site_odds,
+    )

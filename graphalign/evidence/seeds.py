@@ -64,9 +64,8 @@ def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Lo
 
 def _sorted_words(codes: Codes, letters: int, length: int) -> tuple[Longs, Ids]:
     """Return the words without an ambiguous letter, sorted, and where each starts."""
-    word, is_plain = words_in(codes, letters, length)
-    starts = np.flatnonzero(is_plain)
-    keys = np.sort(word[starts] << 28 | starts)
+    starts, words = words_at(codes, np.arange(len(codes)), letters, length)
+    keys = np.sort(words << 28 | starts)
     return keys >> 28, ids(keys & (2**28 - 1))
 
 
@@ -102,12 +101,11 @@ def _shift_cost(shift: int, length: int) -> int:
     return min(int(math.sqrt(shift)), 3 * length)
 
 
-def words_in(codes: Codes, letters: int, length: int) -> tuple[Longs, Flags]:
-    """Return the word that starts at each place, and whether it is free of ambiguous letters."""
-    count = max(0, len(codes) - length + 1)
-    word, highest = np.zeros(count, np.int64), np.zeros(count, np.uint8)
+def words_at(codes: Codes, sites: Longs, letters: int, length: int) -> tuple[Longs, Longs]:
+    """Return those sites at which a word without ambiguous letters starts, and the words."""
+    sites = sites[sites <= len(codes) - length]
+    words, highest = np.zeros(len(sites), np.int64), np.zeros(len(sites), np.uint8)
     for offset in range(length):
-        word *= letters
-        word += codes[offset : offset + count]
-        highest = np.maximum(highest, codes[offset : offset + count])
-    return word, highest < letters
+        found = codes[offset:].take(sites)
+        words, highest = words * letters + found, np.maximum(highest, found)
+    return sites[highest < letters], words[highest < letters]

@@ -27,7 +27,7 @@ STRIDE, MARGIN = 160, 48
 def windows_for(family: Family, pairs: Comparisons, anchored: Ids, workers: Workers) -> Ids:
     """Return a row for each window, sorted by the second sequence, then by the first.
 
-    `anchored` labels each site with its group under the anchors.
+    `anchored` labels each site with its group under the anchors. It is empty if there are none.
     """
     pairs = pairs.take(np.lexsort((pairs.one, pairs.other)))
     ends = family.starts[np.column_stack([pairs.one, pairs.one + 1, pairs.other, pairs.other + 1])]

@@ -21,18 +21,21 @@ from graphalign.version import __version__
 
 log = logging.getLogger(__name__)
 
+Placer = Callable[[], Placement]  # most formats need none, and it is large
+
 _MARKUP = ("#", "//", ">")  # a line that starts with these is not read as a row
 _TENTHS = ascii_codes("0123456789*")
 
 
-def _fasta(alignment: Alignment, _: Placement) -> Iterator[str]:
+def _fasta(alignment: Alignment, _: Placer) -> Iterator[str]:
     for record in alignment.records:
         yield f">{record.header}"
         yield record.letters
 
 
-def _a2m(alignment: Alignment, placement: Placement) -> Iterator[str]:
+def _a2m(alignment: Alignment, place: Placer) -> Iterator[str]:
     """A match column has aligned residues in half of the rows. The others are insertions."""
+    placement = place()
     rows = np.count_nonzero(np.diff(placement.starts))
     match = (2 * placement.aligned_per_column >= rows) | (rows == 1)
     for record in alignment.records:
@@ -44,7 +47,7 @@ def _a2m(alignment: Alignment, placement: Placement) -> Iterator[str]:
         yield np.where(match, ascii_codes(upper), ascii_codes(lower)).tobytes().decode()
 
 
-def _clustal(alignment: Alignment, _: Placement) -> Iterator[str]:
+def _clustal(alignment: Alignment, _: Placer) -> Iterator[str]:
     yield f"CLUSTAL multiple sequence alignment by graphalign {__version__}"
     yield ""
     labels = _padded([*_row_names(alignment), ""])
@@ -53,7 +56,8 @@ def _clustal(alignment: Alignment, _: Placement) -> Iterator[str]:
         yield from map(str.__add__, labels, block)
 
 
-def _stockholm(alignment: Alignment, placement: Placement) -> Iterator[str]:
+def _stockholm(alignment: Alignment, place: Placer) -> Iterator[str]:
+    placement = place()
     yield "# STOCKHOLM 1.0"
     names, labels, rows = _row_names(alignment), [], []
     for row, (name, record) in enumerate(zip(names, alignment.records, strict=True)):
@@ -70,7 +74,7 @@ def _stockholm(alignment: Alignment, placement: Placement) -> Iterator[str]:
     yield "//"
 
 
-def _phylip(alignment: Alignment, _: Placement) -> Iterator[str]:
+def _phylip(alignment: Alignment, _: Placer) -> Iterator[str]:
     """Interleaved, because FastTree cannot read long lines."""
     yield f" {len(alignment)} {alignment.width}"
     labels = _padded(_row_names(alignment))
@@ -81,7 +85,7 @@ def _phylip(alignment: Alignment, _: Placement) -> Iterator[str]:
         yield from map(str.__add__, labels, block)
 
 
-def _nexus(alignment: Alignment, _: Placement) -> Iterator[str]:
+def _nexus(alignment: Alignment, _: Placer) -> Iterator[str]:
     standard = {"protein": "ACDEFGHIKLMNPQRSTVWYBZX*", "dna": "ACGTRYSWKMBDHVN"}
     standard["rna"] = standard["dna"].replace("T", "U")
     used = set().union(*(row.upper() for row in alignment.values()))
@@ -95,7 +99,7 @@ def _nexus(alignment: Alignment, _: Placement) -> Iterator[str]:
     yield from (";", "end;")
 
 
-def _msf(alignment: Alignment, _: Placement) -> Iterator[str]:
+def _msf(alignment: Alignment, _: Placer) -> Iterator[str]:
     labels, width = _padded(_row_names(alignment)), alignment.width
     rows = [row.replace(GAP, ".") for row in alignment.values()]
     checks = [int(ascii_codes(row.upper()) @ (np.arange(width) % 57 + 1)) % 10000 for row in rows]
@@ -111,7 +115,7 @@ def _msf(alignment: Alignment, _: Placement) -> Iterator[str]:
         yield ""
 
 
-RENDERERS: dict[str, Callable[[Alignment, Placement], Iterator[str]]] = {
+RENDERERS: dict[str, Callable[[Alignment, Placer], Iterator[str]]] = {
     "fasta": _fasta,
     "clustal": _clustal,
     "stockholm": _stockholm,

@@ -89,8 +89,17 @@ def brief(text: str, longest: int = 60) -> str:
 
 
 def listed(names: Sequence[str], most: int = 10) -> str:
-    shown = ", ".join(map(brief, names[:most]))
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+    return _first_few(list(map(brief, names[:most])), len(names))
+
+
+def listed_places(places: Sequence[tuple[str, int, int]], most: int = 10) -> str:
+    """Take names, each with a first and a last position."""
+    shown = [f"{brief(name)}:{first}-{last}" for name, first, last in places[:most]]
+    return _first_few(shown, len(places))
+
+
+def _first_few(shown: list[str], count: int) -> str:
+    return ", ".join(shown) + f" and {count - len(shown):,} more" * (count > len(shown))
 
 
 def _read(source: str | Path, folder: str = "") -> bytes:

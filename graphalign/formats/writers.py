@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,10 +18,11 @@ from graphalign.formats.output import (
     is_stream,
     is_terminal,
     require_separate,
+    write_parts,
     write_text,
 )
 from graphalign.formats.rendering import RENDERERS
-from graphalign.formats.text import listed
+from graphalign.formats.text import listed_places
 from graphalign.model.alignment import GAP, Alignment, given_columns, letters_per_site, width_of
 from graphalign.model.alphabet import ascii_codes
 from graphalign.model.arrays import NONE, UNIT, Flags
@@ -53,26 +55,27 @@ def write_chosen(
     """Write the tables, then the alignment, unless `show` is there to take that."""
     render = RENDERERS[choices.format_for(target)]
     whole = alignment = Alignment.of(run, choices.case)
-    placement = Placement.of(run)
+    place, kept = cache(lambda: Placement.of(run)), None
     if choices.threshold is not None:
-        kept = _trim(placement, choices.threshold, old_columns(run), _map_file(target, choices))
-        alignment, placement = whole.keeping(kept), placement.keeping(kept)
+        kept = _trim(place(), choices.threshold, old_columns(run), _map_file(target, choices))
     if choices.keep_length:
         kept = drop_insertions(run, whole, _insertions_file(target, choices))
-        alignment, placement = whole.keeping(kept), placement.keeping(kept)
+    if kept is not None:
+        alignment, placement = whole.keeping(kept), place().keeping(kept)
+        place = cache(lambda: placement)
     if choices.confidence:
         header = ("sequence", "position", "residue", "column", "aligned", "confidence")
-        rows = _residue_rows(whole, placement)
+        rows = _residue_rows(whole, place())
         write_text(choices.confidence, format_tsv((*header, "column_confidence"), rows))
     if show:
         show(alignment)
     else:
-        write_lines(target, render(alignment, placement))
+        write_lines(target, render(alignment, place))
 
 
 def write_lines(target: Target, lines: Iterator[str]) -> None:
     shown = map(printable, lines) if is_terminal(target) else lines
-    write_text(target, "".join(f"{line}\n" for line in shown))
+    write_parts(target, (f"{line}\n" for line in shown))
 
 
 def _map_file(target: Target, choices: OutputChoices) -> Target:
@@ -160,7 +163,7 @@ def drop_insertions(run: Run, whole: Alignment, table: str | Path | None) -> Fla
     if not lost:
         log.info("kept the length of %d columns without dropping a residue", kept.sum())
         return kept
-    places = listed([f"{each.sequence}:{each.start}-{each.end}" for each in lost])
+    places = listed_places([each[:3] for each in lost])
     log.info(
         "kept the length of %d columns by dropping %d of the residues, from %d of the rows; %s",
         kept.sum(),

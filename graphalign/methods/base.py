@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
+    from graphalign.model.constraints import Constraints
+    from graphalign.model.family import Family
     from graphalign.model.outcome import Outcome
     from graphalign.model.run import Run
     from graphalign.model.settings import Settings
@@ -52,6 +54,10 @@ class Method(ABC):
 
     def check_options(self, settings: Settings, tree: str | Path | None) -> None:  # noqa: B027
         """Refuse values that make no sense for this method."""
+
+    def arranged(self, family: Family, constraints: Constraints) -> Family:
+        """Return the family with any followers that this method wants."""
+        return family
 
     def prepared(self, run: Run, tree: str | Path | None) -> Run:
         """Return a new run as its first stage needs it."""

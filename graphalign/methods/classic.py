@@ -28,7 +28,7 @@ class Classic(Method):
         from graphalign.classic.star import cost_of_centres
 
         centres = 1 if run.tree and not run.tree.has_ancestors else run.settings.centres
-        return Estimate(*cost_of_centres(run.family.distinct, centres))
+        return Estimate(*cost_of_centres(run.family.backbone, centres))
 
     def prepared(self, run: Run, tree: str | Path | None) -> Run:
         """No sequence is a copy unless that costs nothing."""
@@ -55,7 +55,7 @@ class Exact(Classic):
         from graphalign.classic.exact import require_few_sequences
 
         run = super().prepared(run, tree)
-        require_few_sequences(run.family.distinct)
+        require_few_sequences(run.family.backbone)
         return run
 
     def stages(self, run: Run) -> dict[str, Stage]:

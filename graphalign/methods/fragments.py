@@ -37,7 +37,7 @@ class Dialign(Method):
         return {"fragments": find_fragments, "completion": complete_greedily, "complete": lay_out}
 
     def estimate(self, run: Run) -> Estimate:
-        family = run.family.distinct
+        family = run.family.backbone
         frontiers = 4.0 * family.site_count * len(family)
         return Estimate(BYTES_PER_MATCH * family.most_matches + frontiers, family.pair_cells)
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 from graphalign.methods.base import COMPLETION_CHECKS, RESOLUTION_CHECKS, Estimate, Method
 
 if TYPE_CHECKING:
+    from graphalign.model.constraints import Constraints
+    from graphalign.model.family import Family
     from graphalign.model.run import Run
     from graphalign.model.stage import Stage
     from graphalign.stages.posterior import Aligning
@@ -23,10 +25,23 @@ class Posterior(Method):
     places_rows = weighs_probabilities = True
 
     def stages(self, run: Run) -> dict[str, Stage]:
-        return self._task(run).stages()
+        stages = self._task(run).stages()
+        if not run.family.followers:
+            return stages
+        from graphalign.following.step import with_followers
+
+        *_, (name, last) = stages.items()
+        return stages | {
+            name: lambda run, context: with_followers(last(run, context), context.workers)
+        }
+
+    def arranged(self, family: Family, constraints: Constraints) -> Family:
+        from graphalign.following.backbone import with_backbone
+
+        return with_backbone(family, constraints)
 
     def estimate(self, run: Run) -> Estimate:
-        matches, sites = self._task(run).most_matches(run), run.family.distinct.site_count
+        matches, sites = self._task(run).most_matches(run), run.family.backbone.site_count
         return Estimate(BYTES_PER_MATCH * matches + BYTES_PER_SITE * sites, 0)
 
     def checks_of(self, run: Run) -> tuple[str, ...]:

@@ -8,7 +8,18 @@ import numpy as np
 
 from graphalign.errors import InputError, UsageError
 from graphalign.model.alphabet import ascii_codes
-from graphalign.model.arrays import NONE, Codes, Flags, Ids, Longs, blank, ids
+from graphalign.model.arrays import (
+    NONE,
+    Codes,
+    Flags,
+    Ids,
+    Longs,
+    batches,
+    blank,
+    chunks,
+    ids,
+    spans,
+)
 from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment
 from graphalign.model.names import unique_names
@@ -16,6 +27,7 @@ from graphalign.model.records import Record
 from graphalign.model.run import Run
 
 GAP = "-"
+CELLS_AT_ONCE = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,19 +45,14 @@ class Alignment(Mapping[str, str]):
         """
         require_complete(run)
         family, step = run.family, letters_per_site(run.family)
-        typed = "".join(record.coding or record.letters for record in family.records)
-        letters = _cased(typed, run, case).reshape(-1, step)
-        column = run.sites.column[family.original_site]
-        width = width_of(run)
-        records = []
-        for sequence in family.in_input_order:
-            row = np.full((width, step), ord(GAP), np.uint8)
-            row[column[family.sites_of(sequence)]] = letters[family.sites_of(sequence)]
-            records.append(Record(family.records[sequence].header, row.tobytes().decode()))
-            _require_same_residues(records[-1], family.records[sequence])
+        if case not in ("input", "aligned"):
+            raise UsageError(f"there is no case {case!r}; choose input or aligned")
+        width, records = width_of(run), []
+        for batch in batches(np.full(len(family), width), CELLS_AT_ONCE):
+            records += _rows(run, family.in_input_order[batch], width, case)
         if step == 1:
             return cls(tuple(records), family.molecule)
-        bases = typed.upper()
+        bases = "".join(record.coding for record in family.records).upper()
         return cls(tuple(records), "rna" if bases.count("U") > bases.count("T") else "dna")
 
     def keeping(self, columns: Flags) -> "Alignment":
@@ -79,8 +86,7 @@ def require_complete(run: Run) -> None:
 
 def is_aligned(run: Run) -> Flags:
     """For each site of the family, copies included: is it aligned with any other?"""
-    group = run.sites.group[run.family.original_site]
-    return np.asarray(np.bincount(group)[group] > 1)
+    return run.residues.aligned
 
 
 def rows_reaching(column: Ids, family: Family, among: Flags | bool = True) -> Longs:
@@ -90,10 +96,18 @@ def rows_reaching(column: Ids, family: Family, among: Flags | bool = True) -> Lo
     return np.cumsum(np.bincount(first, None, width) - np.bincount(last + 1, None, width))
 
 
+def letters_by_column(column: Ids, codes: Codes, width: int, letters: int) -> Longs:
+    """Count the residues that have each code in each column."""
+    counts = np.zeros(width * letters, np.int64)
+    for part in chunks(len(column), max(len(counts), CELLS_AT_ONCE)):
+        counts += np.bincount(column[part] * letters + codes[part], None, len(counts))
+    return counts.reshape(width, letters)
+
+
 def site_grid(run: Run) -> Ids:
     """Return the site in each row and column of the alignment, or NONE for a gap."""
     family = run.family
-    column = run.sites.column[family.original_site]
+    column = run.residues.column
     grid = blank(len(family), width_of(run))
     grid[np.asarray(family.rows)[family.sequence_of], column] = np.arange(family.site_count)
     return grid
@@ -102,7 +116,8 @@ def site_grid(run: Run) -> Ids:
 def width_of(run: Run) -> int:
     """A given alignment may end in columns that hold only gaps."""
     lasts = [given_columns(run, alignment)[-1] for alignment in run.constraints.given]
-    return int(max([run.sites.column.max(initial=NONE), *lasts])) + 1
+    beyond = (run.segments.column + run.segments.length)[run.segments.leader == NONE] - 1
+    return int(max([run.sites.column.max(initial=NONE), beyond.max(initial=NONE), *lasts])) + 1
 
 
 def given_columns(run: Run, given: GivenAlignment) -> Ids:
@@ -121,15 +136,23 @@ def letters_per_site(family: Family) -> int:
     return 3 if any(record.coding for record in family.records) else 1
 
 
-def _require_same_residues(row: Record, typed: Record) -> None:
-    if row.letters.replace(GAP, "").upper() != (typed.coding or typed.letters).upper():
-        raise InputError(f"the run's columns scramble {typed.name}; align it again")
-
-
-def _cased(letters: str, run: Run, case: str) -> Codes:
-    if case == "input":
-        return ascii_codes(letters)
-    if case != "aligned":
-        raise UsageError(f"there is no case {case!r}; choose input or aligned")
-    aligned = is_aligned(run).repeat(letters_per_site(run.family))
-    return np.where(aligned, ascii_codes(letters.upper()), ascii_codes(letters.lower()))
+def _rows(run: Run, sequences: Ids, width: int, case: str) -> list[Record]:
+    family, step = run.family, letters_per_site(run.family)
+    records, lengths = [family.records[s] for s in sequences.tolist()], family.lengths[sequences]
+    sites, typed = (
+        spans(family.starts[sequences], lengths),
+        "".join(r.coding or r.letters for r in records),
+    )
+    letters = ascii_codes(typed)
+    if case == "aligned":
+        aligned = run.residues.aligned[sites].repeat(step)
+        letters = np.where(aligned, ascii_codes(typed.upper()), ascii_codes(typed.lower()))
+    row = np.arange(len(records)).repeat(lengths)
+    cell = row * width + run.residues.column[sites]
+    if len(scrambled := np.flatnonzero(np.diff(cell) <= 0)):
+        name = records[row[scrambled[0]]].name
+        raise InputError(f"the run's columns scramble {name}; align it again")
+    grid = np.full((len(records) * width, step), ord(GAP), np.uint8)
+    grid[cell] = letters.reshape(-1, step)
+    text, size = grid.tobytes().decode(), width * step
+    return [Record(r.header, text[n * size : (n + 1) * size]) for n, r in enumerate(records)]

@@ -18,6 +18,11 @@ def ascii_codes(letters: str) -> Codes:
     return np.frombuffer(letters.encode("ascii"), np.uint8)
 
 
+def sample_of(codes: Codes) -> Codes:
+    """A million letters show a composition. The step is odd, and no multiple of a codon."""
+    return codes[:: 1 + len(codes) // 2**22 * 6]
+
+
 @dataclass(frozen=True, eq=False)
 class Alphabet:
     """The standard letters have the lowest codes. The last code stands for anything unknown."""
@@ -61,7 +66,7 @@ class Alphabet:
     def composition(self, codes: Codes) -> Doubles:
         """Return the standard letters' frequencies, drawn towards even ones when there are few."""
         size = len(self.standard)
-        counts = np.bincount(codes, minlength=size)[:size] + 200 / size
+        counts = np.bincount(sample_of(codes), minlength=size)[:size] + 200 / size
         return np.asarray(counts / counts.sum())
 
 

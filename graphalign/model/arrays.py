@@ -43,10 +43,17 @@ def starts_of(sizes: ArrayLike) -> Longs:
 def spans(starts: Integers, lengths: Integers) -> Ids:
     """Return range(start, start + length) for each run, joined."""
     bounds = starts_of(lengths)
-    return ids(np.repeat(starts - bounds[:-1], lengths) + np.arange(bounds[-1]))
+    joined = ids(starts - bounds[:-1]).repeat(lengths)
+    joined += np.arange(bounds[-1], dtype=np.int32)
+    return joined
 
 
-def sums_by(keys: Integers, values: Integers, count: int) -> Longs:
+def chunks(count: int, size: int = 2**18) -> list[slice]:
+    """Split a range, so that the temporary arrays of a step stay small."""
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def sums_by(keys: Integers, values: Integers | Flags, count: int) -> Longs:
     return np.bincount(keys, values, count).astype(np.int64)
 
 

@@ -26,13 +26,13 @@ class Contraction:
 
     @classmethod
     def of(cls, family: Family, given: Sequence[GivenAlignment]) -> "Contraction":
-        distinct = family.distinct
-        node, given_in = ids(np.arange(distinct.site_count)), blank(distinct.site_count)
+        backbone = family.backbone
+        node, given_in = ids(np.arange(backbone.site_count)), blank(backbone.site_count)
         if not given:
-            return cls(distinct, node, node, given_in)
+            return cls(backbone, node, node, given_in)
         taken = {row for alignment in given for row in alignment.rows}
         records = [
-            r for r, row in zip(distinct.records, distinct.rows, strict=True) if row not in taken
+            r for r, row in zip(backbone.records, backbone.rows, strict=True) if row not in taken
         ]
         free_nodes = nodes = sum(len(record.letters) for record in records)
         for number, alignment in enumerate(given):

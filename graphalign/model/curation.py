@@ -1,5 +1,6 @@
 """Pins and bans wait in a run until it is realigned into a new one."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,18 +13,26 @@ from graphalign.model.history import sites_of_pair
 from graphalign.model.names import Names
 from graphalign.model.run import Run
 
+Arranger = Callable[[Family, Constraints], Family]
 
-def successor(run: Run, parent: str) -> Run:
+
+def successor(run: Run, parent: str, arranged: Arranger = lambda family, _: family) -> Run:
     """Return the run, not yet begun, that honours this one's constraints and its curation."""
     require_consistent(run)
     constraints = run.constraints + run.curation
-    return replace(Run.new(_family_for(run, constraints), run.settings, constraints), parent=parent)
+    family = arranged(_family_for(run, constraints), constraints)
+    return replace(Run.new(family, run.settings, constraints), parent=parent)
 
 
 def require_consistent(run: Run) -> None:
     """Refuse pins and bans that no alignment could honour. Anchors give way to both."""
     constraints = run.constraints + run.curation
     family, names = _family_for(run, constraints), run.family.input_names
+    # Only the rows that are named or given can stand in each other's way.
+    named = constraints.rows | constraints.gapping.keys()
+    family = family.followed_by(
+        [s for s, row in enumerate(family.distinct.rows) if row not in named]
+    )
     for kind, pairs in (("pin", constraints.pins), ("ban", constraints.bans)):
         for pair in pairs:
             if pair.first_row == pair.second_row:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from graphalign.model.alphabet import Alphabet, alphabet_of
 from graphalign.model.arrays import Codes, Ids, ids, spans, starts_of
@@ -17,13 +18,15 @@ class Family:
     """Sequences in an order that depends on their residues alone, so that results do too.
 
     A sequence with the same residues as an earlier one is a *copy* of that *original*. Copies
-    come last, take no part in the graph, and get their original's row.
+    come last, take no part in the graph, and get their original's row. In a large family, only the
+    first originals, the *backbone*, go through the graph. The others are *followers*.
     """
 
     molecule: str
     records: tuple[Record, ...]
     rows: tuple[int, ...]  # where each sequence stood in the input
     originals: tuple[int, ...]  # the sequence that each one copies, or its own number
+    followers: int = 0  # how many there are
 
     @classmethod
     def of(
@@ -106,15 +109,15 @@ class Family:
 
     @cached_property
     def sequence_of(self) -> Ids:
-        return ids(np.repeat(np.arange(len(self)), self.lengths))
+        return ids(range(len(self))).repeat(self.lengths)
 
     @cached_property
     def position_of(self) -> Ids:
-        return ids(np.arange(self.site_count) - self.starts[self.sequence_of])
+        return spans(np.zeros_like(self.lengths), self.lengths)
 
     @cached_property
     def original_site(self) -> Ids:
-        """For each site, the one that stands for it in the graph."""
+        """For each site, the one that it copies, or itself."""
         return spans(self.starts[ids(self.originals)], self.lengths)
 
     @cached_property
@@ -133,18 +136,54 @@ class Family:
 
     @cached_property
     def names(self) -> list[str]:
-        """The name of each sequence, no two alike. Ask the whole family, not `distinct`."""
+        """The name of each sequence, no two alike. Ask the whole family, not a part of it."""
         return [self.input_names.unique[row] for row in self.rows]
 
     @cached_property
     def distinct(self) -> "Family":
         """The family without its copies. Sequences and sites keep their numbers."""
-        count = len(set(self.originals))
+        return self.first(len(set(self.originals)))
+
+    @cached_property
+    def backbone(self) -> "Family":
+        """The family that the graph holds: without its copies and its followers."""
+        return self.distinct.first(len(self.distinct) - self.followers)
+
+    def first(self, count: int) -> "Family":
+        """The first so many sequences, which must hold the whole backbone and no copy."""
         if count == len(self):
             return self
+        parts = self.records[:count], self.rows[:count], self.originals[:count]
+        return Family(self.molecule, *parts, count + self.followers - len(set(self.originals)))
+
+    def followed_by(self, followers: Sequence[int]) -> "Family":
+        """Make followers of these originals, in this order."""
+        count, leaving = len(self.distinct), set(followers)
+        order = [
+            *(s for s in range(count) if s not in leaving),
+            *followers,
+            *range(count, len(self)),
+        ]
+        number = {old: new for new, old in enumerate(order)}
         return Family(
-            self.molecule, self.records[:count], self.rows[:count], self.originals[:count]
+            self.molecule,
+            tuple(self.records[old] for old in order),
+            tuple(self.rows[old] for old in order),
+            tuple(number[self.originals[old]] for old in order),
+            len(followers),
         )
+
+    @cached_property
+    def copied_sites(self) -> Ids:
+        """The sites of the backbone that have a copy."""
+        copied = ids(
+            sorted({s for s in self.originals[len(self.distinct) :] if s < len(self.backbone)})
+        )
+        return spans(self.starts[copied], self.lengths[copied])
+
+    def sequence_at(self, sites: ArrayLike) -> Ids:
+        """Like `sequence_of`, without a table of all sites."""
+        return ids(self.starts.searchsorted(ids(sites), "right") - 1)
 
     def sites_of(self, sequence: int) -> slice:
         return slice(int(self.starts[sequence]), int(self.starts[sequence + 1]))

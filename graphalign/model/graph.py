@@ -70,6 +70,31 @@ class Bands(Table):
     right: Ints = number(since=3)
 
 
+class Basis(IntEnum):
+    """What placed a follower's segment."""
+
+    COPIED = 0  # it is nearly identical to its leader
+    VOTED = 1  # the match probabilities against several leaders
+    INSERTED = 2  # no leader has it, but another follower inserts the like in the same place
+    FOUNDING = 3  # it has no leader, and new columns of its own
+    PACKED = 4  # it has no leader, and stands where there was room
+
+
+@dataclass(frozen=True, eq=False)
+class Segments(Table):
+    """Gap-free pieces that cover the followers, in the order of their sites.
+
+    Each stands in the columns of as many sites of a *leader*, or else in consecutive columns.
+    """
+
+    first: Ids = index(since=4)
+    length: Ints = number(since=4)
+    leader: Ids = index(since=4)  # the site that the first one follows
+    column: Ids = index(since=4)  # of the first site, if it follows none
+    weight: Ints = number(since=4)  # how sure it is to belong with its leader
+    basis: Codes = number(np.uint8, since=4)
+
+
 @dataclass(frozen=True, eq=False)
 class Fragments(Table):
     """Gap-free pairs of segments, by their first sites, with first < second."""

@@ -23,7 +23,7 @@ def first_fault(run: Run) -> str | None:
         return "its parent or its provenance is invalid"
     if not _optimum_fits(run):
         return "its tree or its optimum is invalid"
-    if len(run.sites) != run.family.distinct.site_count:
+    if len(run.sites) != run.family.backbone.site_count:
         return "its sites do not match its sequences"
     if not _given_fit(run):
         return "a given alignment does not match its sequences"
@@ -81,7 +81,7 @@ def _given_fit(run: Run) -> bool:
 def _optimum_fits(run: Run) -> bool:
     tree, optimum = run.tree, run.optimum
     return (
-        tree is None or (tree.is_sound(len(run.family)) and run.family.distinct is run.family)
+        tree is None or (tree.is_sound(len(run.family)) and run.family.backbone is run.family)
     ) and (optimum is None or optimum.is_sound(run.family, tree))
 
 

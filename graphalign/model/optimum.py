@@ -35,6 +35,6 @@ class Optimum:
             [len(row) for row in self.scores] == [letters] * letters
             and all(math.isfinite(value) for row in (amounts, *self.scores) for value in row)
             and all(len(link) == 2 for link in self.links)
-            and all(isinstance(s, int) and NONE < s < len(family.distinct) for s in sequences)
+            and all(isinstance(s, int) and NONE < s < len(family.backbone) for s in sequences)
             and len(self.chosen) == (len(tree.rows) if tree else 0)
         )

@@ -23,10 +23,11 @@ from graphalign.model.run import Run
 
 def shown_confidence(run: Run) -> Ints:
     """For each site of the family. Its copies count as partners too, and leave no doubt."""
-    family, original = run.family, run.family.original_site
-    copies = np.bincount(original)[original] - 1
-    others = np.maximum(np.count_nonzero(family.lengths) - 1 - copies, copies == 0)
-    return ids((copies * UNIT + others * run.sites.confidence[original]) // (copies + others))
+    family, originals = run.family, ids(run.family.originals)
+    copies = ids(np.bincount(originals)[originals] - 1)
+    others = ids(np.maximum(np.count_nonzero(family.lengths) - 1 - copies, copies == 0))
+    copies, others = copies.repeat(family.lengths), others.repeat(family.lengths)
+    return ids((copies * UNIT + others * run.residues.confidence) // (copies + others))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +46,8 @@ class Placement:
         family, step = run.family, letters_per_site(run.family)
         lengths = family.lengths[family.in_input_order]
         sites = spans(family.starts[family.in_input_order], lengths)
-        original, aligned = family.original_site[sites], is_aligned(run)[sites]
-        column = (step * run.sites.column[original][:, None] + np.arange(step)).ravel()
+        aligned = is_aligned(run)[sites]
+        column = (step * run.residues.column[sites][:, None] + ids(range(step))).ravel()
         return cls(
             starts_of(step * lengths),
             ids(column),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.model.arrays import Ids, ids
+from graphalign.model.arrays import UNIT, Ids, ids
 from graphalign.model.constraints import Constraints
 from graphalign.model.contraction import Contraction
 from graphalign.model.decisions import Decisions, Effects
@@ -18,11 +18,13 @@ from graphalign.model.graph import (
     Comparisons,
     Edges,
     Fragments,
+    Segments,
     Sites,
     Successions,
 )
 from graphalign.model.optimum import Optimum
 from graphalign.model.pairs import all_pairs
+from graphalign.model.residues import Residues
 from graphalign.model.settings import Settings
 from graphalign.model.table import Table
 from graphalign.model.trees import Tree
@@ -39,7 +41,7 @@ class Run:
     family: Family
     settings: Settings
     constraints: Constraints
-    sites: Sites  # one row for each site of `family.distinct`
+    sites: Sites  # one row for each site of `family.backbone`
     stage: str = NEW  # the last one finished
     comparisons: Comparisons = field(default_factory=Comparisons)
     bands: Bands = field(default_factory=Bands)
@@ -49,6 +51,7 @@ class Run:
     successions: Successions = field(default_factory=Successions)
     decisions: Decisions = field(default_factory=Decisions)
     effects: Effects = field(default_factory=Effects)
+    segments: Segments = field(default_factory=Segments)
     tree: Tree | None = None  # for the method `tree`
     optimum: Optimum | None = None  # of a classic method, once it has finished
     parent: str | None = None  # the run that this one realigns
@@ -58,7 +61,7 @@ class Run:
 
     @classmethod
     def new(cls, family: Family, settings: Settings, constraints: Constraints) -> "Run":
-        sites = Sites.of(confidence=np.zeros(family.distinct.site_count))
+        sites = Sites.of(confidence=np.zeros(family.backbone.site_count))
         return cls(family, settings, constraints, sites)
 
     @property
@@ -69,11 +72,16 @@ class Run:
     def contraction(self) -> Contraction:
         return Contraction.of(self.family, self.constraints.given)
 
+    @cached_property
+    def residues(self) -> Residues:
+        least = round(self.settings.min_confidence * UNIT)
+        return Residues.of(self.family, self.sites, self.segments, least)
+
     @property
     def compared_pairs(self) -> Comparisons:
         """A run that compared all pairs does not list them."""
         is_listed = len(self.comparisons) or self.constraints.given
-        return self.comparisons if is_listed else all_pairs(len(self.family.distinct))
+        return self.comparisons if is_listed else all_pairs(len(self.family.backbone))
 
     @cached_property
     def anchor_fragments(self) -> Ids:

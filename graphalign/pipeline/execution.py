@@ -102,7 +102,7 @@ def _resumed_file(path: Path, how: Resumption) -> Run:
         raise UsageError(f"{path} stays as it is when it is realigned; --save under another name")
     if not how.save:
         require_writable(_free_path(path, run))
-    child = in_memory(admitted(successor(run, path.name)), how.workers, how.stop_after)
+    child = in_memory(_realigning(run, path.name), how.workers, how.stop_after)
     if not how.save:
         runfile.save(child, target := _free_path(path, run))
         log.info("the new run is in %s", target)
@@ -123,8 +123,12 @@ def _resumed_in_neo4j(name: str, how: Resumption) -> Run:
                 raise UsageError(f"{name} has no pin or ban to make a new run of; leave out --name")
             store, state = Neo4jStore.take_over(connection, name, how.workers.progress)
             return _advance_named(state, store, store.name, how.workers, how.stop_after)
-    child = admitted(successor(outline, name))
+    child = _realigning(outline, name)
     return in_neo4j(child, how.name, _stem(name, outline), how.workers, how.stop_after)
+
+
+def _realigning(run: Run, parent: str) -> Run:
+    return admitted(successor(run, parent, method_of(run).arranged))
 
 
 def _stem(name: str, run: Run) -> str:

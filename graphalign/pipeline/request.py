@@ -14,7 +14,7 @@ from graphalign.formats.anchors import read_anchors
 from graphalign.formats.matrices import read_matrix
 from graphalign.formats.sequences import Source
 from graphalign.formats.text import Snapshot, listed
-from graphalign.methods import METHODS, METHODS_USING, method_named, method_of, require_graph
+from graphalign.methods import METHODS, METHODS_USING, method_named, require_graph
 from graphalign.methods.base import Method
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
@@ -78,8 +78,9 @@ class Request:
         reading = read(source, self.molecule, self.settings)
         constraints = _constraints(reading, self.anchors)
         family = Family.of(reading.records, reading.molecule, constraints.rows, constraints.gapping)
-        run = Run.new(family, self.settings, constraints)
-        return admitted(method_of(run).prepared(run, self.tree))
+        method = method_named(self.settings.method)
+        run = Run.new(method.arranged(family, constraints), self.settings, constraints)
+        return admitted(method.prepared(run, self.tree))
 
 
 def _method_for(options: Collection[str], asked: str | None) -> Method:

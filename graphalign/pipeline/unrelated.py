@@ -4,9 +4,9 @@ from collections.abc import Container, Iterator
 
 import numpy as np
 
-from graphalign.formats.text import listed
+from graphalign.formats.text import listed, listed_places
 from graphalign.methods import method_of
-from graphalign.model.alignment import is_aligned, rows_reaching
+from graphalign.model.alignment import is_aligned, letters_by_column, rows_reaching, width_of
 from graphalign.model.arrays import UNIT, Flags, Longs, starts_of
 from graphalign.model.run import Run
 
@@ -31,52 +31,67 @@ def notes_on_unrelated(run: Run, explained: Container[int] = ()) -> Iterator[str
         yield f"these share nothing, or almost nothing, with the rest: {listed(names)}"
     rated = method_of(run).weighs_probabilities
     if rated and (stretches := list(_foreign(run, is_shared, explained))):
-        yield f"these stretches do not resemble what most rows have there: {listed(stretches)}"
+        places = listed_places(stretches)
+        yield f"these stretches do not resemble what most rows have there: {places}"
 
 
 def _shared(run: Run) -> Flags:
     """Mark the residues of the family that have a relative in their column."""
     is_shared = is_aligned(run)
     if method_of(run).weighs_probabilities:
-        is_shared |= run.sites.confidence[run.family.original_site] >= PROBABLY * UNIT
+        return is_shared | (run.residues.confidence >= round(PROBABLY * UNIT))
     return is_shared
 
 
 def _lonely(run: Run, is_shared: Flags) -> Flags:
     """A reference shares no more than its reads hold, so a typical length bounds what is asked."""
     lengths = run.family.lengths
-    typical = np.minimum(lengths, np.quantile(lengths[lengths > 0], 0.5, method="lower"))
+    filled = np.sort(lengths[lengths > 0])
+    typical, shared = np.minimum(lengths, filled[(len(filled) - 1) // 2]), np.zeros_like(lengths)
+    shared[lengths > 0] = np.add.reduceat(
+        is_shared, run.family.starts[:-1][lengths > 0], dtype=np.int32
+    )
     enough = np.maximum(np.minimum(FEW_RESIDUES, typical / 4), SMALL_SHARE * typical)
-    return np.asarray(np.diff(starts_of(is_shared)[run.family.starts]) < enough)
+    return np.asarray(shared < enough)
 
 
-def _foreign(run: Run, is_shared: Flags, explained: Container[int]) -> Iterator[str]:
+def _foreign(
+    run: Run, is_shared: Flags, explained: Container[int]
+) -> Iterator[tuple[str, int, int]]:
     """Name the long stretches that most rows face with other residues, in rows that mostly align.
 
     Against gaps, such a stretch is a plain insertion. A chance match or two does not break it.
     """
-    family, column = run.family, run.sites.column[run.family.original_site]
-    is_known = family.codes < len(family.alphabet.standard)
-    residues = np.bincount(column, is_known)
-    half = np.maximum(rows_reaching(column, family)[: len(residues)] - 1, 1) / 2
-    is_full = residues >= half
-    is_faced, full_before = (residues - 1 >= half)[column], starts_of(is_full)
-    cell = column.astype(np.int64) << 8 | family.codes
-    _, letter, alike = np.unique(cell, return_inverse=True, return_counts=True)
-    matches = 2 * alike[letter] > np.maximum(residues[column], 2)
+    family, known = run.family, len(run.family.alphabet.standard)
+    alike = letters_by_column(
+        run.residues.column, family.codes, width_of(run), len(family.alphabet.letters)
+    )
+    residues, reaching = alike[:, :known].sum(axis=1), rows_reaching(run.residues.column, family)
+    half = np.maximum(np.resize(reaching, len(residues)) - 1, 1) / 2
+    is_full, is_crowded = residues >= half, residues - 1 >= half
+    full_before = starts_of(is_full)
     for row, sequence in enumerate(family.in_input_order.tolist()):
+        if row in explained or family.lengths[sequence] < 2 * SHORTEST_STRETCH:
+            continue
         own = family.sites_of(sequence)
-        if row in explained:
+        column, codes, shared = run.residues.column[own], family.codes[own], is_shared[own]
+        is_faced = is_crowded.take(column)
+        is_odd = ~(shared & is_faced) & (codes < known)
+        if np.count_nonzero(is_odd) < SHORTEST_STRETCH // 4 or shared.mean() < 0.5:
             continue
-        if family.lengths[sequence] < 2 * SHORTEST_STRETCH or is_shared[own].mean() < 0.5:
-            continue
-        for start, stop in _runs(~(is_shared[own] & is_faced[own]) & is_known[own]).tolist():
-            flanks = column[own][[max(start - 1, 0), min(stop, family.lengths[sequence] - 1)]]
-            filled_by_itself = (is_full[column[own]] & ~is_faced[own])[start:stop].sum()
+        for start, stop in _runs(is_odd).tolist():
+            flanks, inside = (
+                column[[max(start - 1, 0), min(stop, len(column) - 1)]],
+                slice(start, stop),
+            )
+            filled_by_itself = (is_full[column[inside]] & ~is_faced[inside]).sum()
             faced = np.diff(full_before[flanks])[0] - filled_by_itself
             # In a repeat, residues are unsure of their column although they match it.
-            if faced >= SHORTEST_STRETCH and matches[own][start:stop].mean() < RESEMBLING:
-                yield f"{family.names[sequence]}:{start + 1}-{stop}"
+            matches = 2 * alike[column[inside], codes[inside]] > np.maximum(
+                residues[column[inside]], 2
+            )
+            if faced >= SHORTEST_STRETCH and matches.mean() < RESEMBLING:
+                yield family.names[sequence], start + 1, stop
 
 
 def _runs(flags: Flags) -> Longs:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.evidence.containment import WordIndex
 from graphalign.evidence.posteriors import PARTIAL_BELOW
+from graphalign.evidence.words import WordIndex
 from graphalign.model.arrays import Ids, ids
 from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment
@@ -49,12 +49,12 @@ class Plan(NamedTuple):
 def choose_partners(family: Family, plan: Plan, workers: Workers) -> Comparisons:
     if not len(plan.new):
         return Comparisons()
-    index = WordIndex(family, plan.new, ids(range(len(family))))
+    index = WordIndex(family, ids(range(len(family))))
     # The pair model would take two short pieces for whole sequences, and match them end to end.
     is_whole = family.lengths > PARTIAL_BELOW * np.median(family.lengths[plan.old])
 
     def partners_of(sequence: int) -> Ids:
-        likeness = index.likeness_to(sequence)
+        likeness = index.shares_held(ids([sequence]))[0]
         others = plan.new[(plan.new != sequence) & (is_whole[plan.new] | is_whole[sequence])]
         old, new = (rows[np.argsort(-likeness[rows], kind="stable")] for rows in (plan.old, others))
         return np.concatenate([_near_and_far(old, plan.old_partners), new[: plan.new_partners]])

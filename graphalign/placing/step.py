@@ -20,13 +20,13 @@ class Placing(Aligning):
     """Places rows on given columns: one by one, or together if they are an alignment too."""
 
     def most_matches(self, run: Run) -> float:
-        return _plan(run).matches(run.family.distinct)
+        return _plan(run).matches(run.family.backbone)
 
     def comparisons(self, run: Run, workers: Workers) -> Comparisons:
-        return choose_partners(run.family.distinct, _plan(run), workers)
+        return choose_partners(run.family.backbone, _plan(run), workers)
 
     def transformed(self, gathered: Gathered, run: Run, workers: Workers) -> Matches:
-        family, contraction = run.family.distinct, run.contraction
+        family, contraction = run.family.backbone, run.contraction
         gathered = gathered._replace(matches=unmasked(gathered.matches, family, contraction))
         matches = super().transformed(gathered, run, workers)
         return pooled(matches, run.compared_pairs, family, contraction)
@@ -58,4 +58,4 @@ class Placing(Aligning):
 
 
 def _plan(run: Run) -> Plan:
-    return Plan.of(run.family.distinct, run.constraints.given)
+    return Plan.of(run.family.backbone, run.constraints.given)

@@ -20,7 +20,7 @@ from graphalign.stages.insertion import by_priority, closure_of, insert_edges, i
 
 def find_fragments(run: Run, context: Context, to_cut: bool = False) -> Run:
     """Propose the heaviest chain of every pair, between the anchors."""
-    family, closure = run.family.distinct, closure_of(run)
+    family, closure = run.family.backbone, closure_of(run)
     scorer = scorer_for(family, run.settings)
     run = with_anchors(run, closure)
     found = ChainFinder(family, scorer, context.workers).find(closure.frontiers)
@@ -66,8 +66,8 @@ def _heaviest_first(run: Run, chosen: Flags) -> Ids:
 
 def _further_rounds(run: Run, closure: FrontierClosure, context: Context) -> Run:
     """Search what is still open between each pair of sequences, until nothing is added."""
-    scorer = scorer_for(run.family.distinct, run.settings, later_round=True)
-    finder = ChainFinder(run.family.distinct, scorer, context.workers)
+    scorer = scorer_for(run.family.backbone, run.settings, later_round=True)
+    finder = ChainFinder(run.family.backbone, scorer, context.workers)
     for round_ in count(EVIDENCE_ROUND + 1):
         joins, found = closure.joins, finder.find(closure.frontiers)
         if len(found):
@@ -82,4 +82,4 @@ def _further_rounds(run: Run, closure: FrontierClosure, context: Context) -> Run
 def _prioritised(run: Run, fragments: Fragments, scorer: Scorer, context: Context) -> Fragments:
     if not run.settings.overlap_weights:
         return fragments
-    return with_overlap_weights(fragments, run.family.distinct, scorer, context.workers)
+    return with_overlap_weights(fragments, run.family.backbone, scorer, context.workers)

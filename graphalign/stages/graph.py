@@ -23,12 +23,12 @@ def find_components(run: Run, context: Context) -> Run:
 
 
 def cut_ambiguities(run: Run, context: Context) -> Run:
-    graph = run.edges, run.sites.component, run.family.distinct.sequence_of
+    graph = run.edges, run.sites.component, run.family.backbone.sequence_of
     return run.deciding(*resolve_ambiguities(*graph, run.settings.terminals, context.workers))
 
 
 def order_candidates(run: Run, context: Context) -> Run:
-    family = run.family.distinct
+    family = run.family.backbone
     candidate, candidates = candidate_columns(context.store.components(), family)
     return replace(
         run,
@@ -48,7 +48,7 @@ def remove_crossings(run: Run, context: Context) -> Run:
         candidates=run.candidates.having(tangle=tangle),
         successions=run.successions.having(broken_by=broken_by),
     )
-    graph = run.sites.candidate, run.family.distinct, run.successions, len(tangle)
+    graph = run.sites.candidate, run.family.backbone, run.successions, len(tangle)
     return _dropping(run, sites_off_longest_paths(*graph))
 
 
@@ -63,7 +63,7 @@ RESOLUTION: dict[str, Stage] = {
 def lay_out(run: Run, context: Context) -> Run:
     """Turn the accepted edges into columns, and rate each site by the evidence that it kept."""
     edges, group = run.edges, joined_groups(run)
-    column = columns_of(group, run.family.distinct, kept_apart(run))
+    column = columns_of(group, run.family.backbone, kept_apart(run))
     agrees = group[edges.first] == group[edges.second]
     ends = np.concatenate([edges.first, edges.second])
     kept = sums_by(ends, np.tile(agrees, 2), len(group))
@@ -74,12 +74,11 @@ def lay_out(run: Run, context: Context) -> Run:
 
 def kept_apart(run: Run) -> Ids:
     """A site that is banned from another, or aligned with its copy, cannot be packed anywhere."""
-    copied = run.family.original_site[len(run.sites) :]
-    return np.concatenate([banned_sites(run).ravel(), copied])
+    return np.concatenate([banned_sites(run).ravel(), run.family.copied_sites])
 
 
 def _dropping(run: Run, dropped: Flags) -> Run:
-    sites, edges, sequence_of = np.flatnonzero(dropped), run.edges, run.family.distinct.sequence_of
+    sites, edges, sequence_of = np.flatnonzero(dropped), run.edges, run.family.backbone.sequence_of
     drop = blank(len(dropped))
     drop[sites] = np.arange(len(sites))
     # Anchors were accepted before anything else, and hold whatever becomes of the column.

@@ -16,7 +16,7 @@ from graphalign.model.run import Run
 
 def closure_of(run: Run) -> FrontierClosure:
     """Rebuild the closure of all that a run has accepted."""
-    closure = FrontierClosure(run.family.distinct, banned_sites(run))
+    closure = FrontierClosure(run.family.backbone, banned_sites(run))
     joins = joins_of(run)
     closure.offer(run.edges.first[joins], run.edges.second[joins], np.arange(len(joins) + 1))
     return closure

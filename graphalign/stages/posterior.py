@@ -46,8 +46,8 @@ class Aligning:
 
     def find_probabilities(self, run: Run, context: Context) -> Run:
         """Propose every likely match of the pairs that are compared, between the anchors."""
-        family, workers = run.family.distinct, context.workers
-        anchored = ids(np.arange(family.site_count))
+        family, workers = run.family.backbone, context.workers
+        anchored = ids([])
         if joins := anchor_edge_count(run):
             run = with_anchors(run, ContractedClosure(run.contraction, banned_sites(run), joins))
             anchored = joined_groups(run)
@@ -112,20 +112,20 @@ class Aligning:
 
     def most_matches(self, run: Run) -> float:
         """Return the most pairs of residues that the comparisons can align."""
-        family = run.family.distinct
+        family = run.family.backbone
         pairs = effort_for(family).pairs_among(len(family))
         return min(family.most_matches, family.site_count / len(family) * pairs)
 
     def comparisons(self, run: Run, workers: Workers) -> Comparisons:
         """Choose the pairs to compare. If that is all of them, list none."""
-        family = run.family.distinct
+        family = run.family.backbone
         pairs = choose_pairs(family, workers)
         return pairs if 2 * len(pairs) < len(family) * (len(family) - 1) else Comparisons()
 
     def transformed(self, gathered: Gathered, run: Run, workers: Workers) -> Matches:
         """Weigh each match by what the other sequences say of it."""
         matches, overlaps, _ = gathered
-        return supported(matches, run.compared_pairs, overlaps, run.family.distinct, workers)
+        return supported(matches, run.compared_pairs, overlaps, run.family.backbone, workers)
 
     def draft(self, run: Run, in_columns: Flags) -> Ids:
         """Guess the groups of the nodes, for the closure to start from."""
@@ -133,16 +133,16 @@ class Aligning:
 
     def parts(self, run: Run, evidence: Edges) -> list[Ids]:
         """Return the sets of sequences that refinement takes out and puts back."""
-        return branches_of(evidence, run.compared_pairs, run.family.distinct)
+        return branches_of(evidence, run.compared_pairs, run.family.backbone)
 
     def confidence(self, run: Run, group: Ids, column: Ids, edges: Edges) -> Ints:
         """Take the groups and columns of the sites, and rate each node."""
-        return confidence_of(group, column, edges, run.compared_pairs, run.family.distinct)
+        return confidence_of(group, column, edges, run.compared_pairs, run.family.backbone)
 
     def columns(self, run: Run, group: Ids, apart: Ids) -> Ids:
         """Take the groups of the nodes, and return the column of each site."""
         return columns_of(
-            group, run.family.distinct, np.append(kept_apart(run), apart), in_blocks=True
+            group, run.family.backbone, np.append(kept_apart(run), apart), in_blocks=True
         )
 
 
@@ -150,5 +150,5 @@ def _doubtful(run: Run, confidence: Ints) -> Flags:
     """A lone site has no place to doubt. One with a copy or a given column stays in any case."""
     doubtful = (confidence > 0) & (confidence < round(run.settings.min_confidence * UNIT))
     doubtful &= run.contraction.given_in == NONE
-    doubtful[run.family.original_site[len(doubtful) :]] = False
+    doubtful[run.family.copied_sites] = False
     return doubtful

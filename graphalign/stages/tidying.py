@@ -17,7 +17,7 @@ FIRM_EDGE = UNIT // 10
 
 def tidied_groups(run: Run, group: Ids, column: Ids, anchors: Edges, workers: Workers) -> Tidied:
     """Tidy the clusters that close pairs link. Of two given alignments, no row is free to move."""
-    family, pairs, edges = run.family.distinct, run.compared_pairs, run.edges
+    family, pairs, edges = run.family.backbone, run.compared_pairs, run.edges
     close = pairs.take(close_pairs(family, pairs, workers))
     if not len(close) or len(run.constraints.given) > 1:
         return Tidied(group, ids([]))

@@ -10,6 +10,7 @@ from graphalign.model.arrays import Longs
 
 # A gap of l residues costs the less of OPEN + l EXTEND and LONG: one event, however long it is.
 OPEN, EXTEND, LONG = 600, 10, 1500
+SHARED_GAP = OPEN * 2 // 5  # off each end of a gap that a fixed row has too: it is no new event
 CLIP = 350  # to leave the end of a row unaligned
 MATCH, MISMATCH = 100, -200
 PROTEIN_MATCH, PROTEIN_SIMILAR, PROTEIN_MISMATCH = 150, -50, -150

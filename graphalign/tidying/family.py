@@ -6,18 +6,16 @@ import numpy as np
 
 from graphalign.model.arrays import (
     NONE,
-    Flags,
     Ids,
     Longs,
     blank,
     ids,
     lowest_members,
-    scratch,
     spans,
     sums_by,
 )
+from graphalign.model.chains import heaviest_chains
 from graphalign.model.family import Family
-from graphalign.runtime.jit import kernel
 from graphalign.runtime.workers import Workers
 from graphalign.tidying.clusters import Cluster, Standing
 
@@ -69,30 +67,7 @@ def _homes(new: Ids, sites: Ids, column: Ids, weight: Longs, width: int) -> Ids:
     keys = new.astype(np.int64) << 32 | (old.max(initial=0) - old)
     _, first, number = np.unique(keys, return_index=True, return_inverse=True)
     total, rank = sums_by(number, weight, len(first)), np.unique(old[first], return_inverse=True)[1]
-    chosen = np.zeros(len(first), bool)
-    _heaviest_rising(ids(rank), total, blank(len(first) + 1), scratch(len(first)), chosen)
+    chosen = heaviest_chains(new[first], ids(rank), total)
     home = blank(width)
     home[new[first[chosen]]] = sites[first[chosen]]
     return home
-
-
-@kernel
-def _heaviest_rising(rank: Ids, total: Longs, tree: Ids, previous: Ids, chosen: Flags) -> None:
-    """Mark the heaviest strictly rising subsequence, with a Fenwick tree of its possible ends."""
-    last = NONE
-    for item in range(len(rank)):
-        best, node = NONE, rank[item]
-        while node:
-            if tree[node] != NONE and (best == NONE or total[tree[node]] > total[best]):
-                best = tree[node]
-            node &= node - 1
-        previous[item], node = best, rank[item] + 1
-        total[item] += 0 if best == NONE else total[best]
-        while node < len(tree):
-            if tree[node] == NONE or total[tree[node]] < total[item]:
-                tree[node] = item
-            node += node & -node
-        if last == NONE or total[item] > total[last]:
-            last = item
-    while last != NONE:
-        chosen[last], last = True, previous[last]

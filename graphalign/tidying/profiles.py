@@ -39,14 +39,15 @@ class Rows(NamedTuple):
     clip: Ints  # for each row and end: the cost of leaving it unaligned, or NONE if the row goes on
     near: Ids
     reach: Ints
+    bounds: Longs = np.empty(0, np.int64)  # of each row's own columns, if they do not share all
 
 
 def places_on(profile: Profile, rows: Rows) -> Ids:
     """Return 2 j + 1 for a residue in column j, 2 j if inserted before it, NONE if clipped."""
-    columns = len(profile.scores)
+    columns = np.diff(rows.bounds) if len(rows.bounds) else np.array(len(profile.scores))
     cells = (np.diff(rows.starts) + 1) * np.minimum(2 * rows.reach + 2, columns + 1)
     place, trace = scratch(len(rows.letters)), np.empty(cells.max(initial=0), np.int16)
-    _align_all(profile, rows, scratch(2, BEST + 1, columns + 2), trace, place)
+    _align_all(profile, rows, scratch(2, BEST + 1, columns.max(initial=0) + 2), trace, place)
     return place
 
 
@@ -56,8 +57,11 @@ def _align_all(profile: Profile, rows: Rows, sums: Ints, trace: Shorts, place: I
         own = place[rows.starts[row] : rows.starts[row + 1]]
         own[:] = NONE
         if len(own):
-            end = _fill(profile, rows, row, sums, trace)
-            _trace_back(rows, row, len(profile.scores), end, trace, own)
+            low, high = 0, len(profile.scores)
+            if len(rows.bounds):
+                low, high = rows.bounds[row], rows.bounds[row + 1]
+            part = Profile(profile.scores[low:high], profile.discount[low : high + 1])
+            _trace_back(rows, row, high - low, _fill(part, rows, row, sums, trace), trace, own)
 
 
 @helper

@@ -28,8 +28,6 @@ SLACK = 16  # columns that a residue may move, beyond those that its row's gaps 
 MOST_CELLS = 1e9
 LEAST_KEPT = 0.95  # of the shared words, or gaps would be saved by parting related rows
 DEEPEST = 4  # insertions within insertions
-# A gap that a fixed row has too is no new event.
-SHARED_GAP = costs.OPEN * 2 // 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +159,7 @@ class Stretch:
         if self.is_fixed.any():
             row, start, stop = self._gaps(np.where(self.is_fixed[self.row], column, NONE), width)
             for side, boundary in enumerate((start, stop)):
-                discount[boundary[self.is_fixed[row]], side] = SHARED_GAP
+                discount[boundary[self.is_fixed[row]], side] = costs.SHARED_GAP
         scores = counts @ costs.letter_scores(self.alphabet) // known
         return Profile(ids(np.maximum(scores, costs.MISMATCH)), discount)
 

@@ -59,7 +59,7 @@ def aligned(source: Path | dict[str, str], **options: str) -> Run:
 
 
 def sample_of(run: Run, truth: Ids, unrelated_weight: float, least_purity: float = 0) -> Sample:
-    family, sites = run.family.distinct, run.sites
+    family, sites = run.family.backbone, run.sites
     features, is_rated = features_of(
         sites.group, sites.column, run.edges, run.compared_pairs, family
     )
@@ -86,7 +86,7 @@ def reference_samples(folder: Path, motifs: bool) -> list[Sample]:
     paths = sorted((folder / "in").glob("*.fa"))
     for path in paths[:: -(-len(paths) // MOST_FAMILIES)]:
         run = aligned(path)
-        column, in_core = true_columns(run.family.distinct, folder / "ref" / path.name)
+        column, in_core = true_columns(run.family.backbone, folder / "ref" / path.name)
         samples.append(
             sample_of(run, np.where(in_core, column, NONE), UNRELATED_IN_MOTIF_SETS * motifs)
         )
@@ -97,7 +97,7 @@ def simulated_sample(kind: str, seed: int) -> Sample:
     rows = Simulator(kind, seed).family()
     sequences = {f"s{n}": "".join(letter for letter, _ in row) for n, row in enumerate(rows)}
     run = aligned(sequences, type="protein" if kind == "protein" else "dna")
-    truth = np.array([column for row in run.family.distinct.rows for _, column in rows[row]])
+    truth = np.array([column for row in run.family.backbone.rows for _, column in rows[row]])
     return sample_of(run, truth, 1, least_purity=0.6)
 
 

@@ -55,7 +55,7 @@ def examples_in(folder: Path, pairs: int, motifs: bool, share: float) -> list[Ex
     examples, paths = [], sorted((folder / "in").glob("*.fa"))
     for path in paths:
         records = read_sequences(path)
-        family = Family.of(records, molecule_of(records, str(path), None)).distinct
+        family = Family.of(records, molecule_of(records, str(path), None)).backbone
         column, core = true_columns(family, folder / "ref" / path.name)
         in_core = np.where(core, column, NONE)
         every = all_pairs(len(family))

@@ -26,7 +26,7 @@ class Ledger:
 
     def __init__(self, run: Run) -> None:
         self.run, self.labels = run, Labels(run)
-        self.family, self.contraction = run.family.distinct, run.contraction
+        self.family, self.contraction = run.family.backbone, run.contraction
 
     @cached_property
     def aligned(self) -> Flags:

@@ -92,7 +92,7 @@ def _needless_threshold(replay: Replay, decision: int) -> Iterator[str]:
 
 
 def drop_faults(replay: Replay) -> Iterator[str]:
-    run, family = replay.run, replay.run.family.distinct
+    run, family = replay.run, replay.run.family.backbone
     if misfits := list(_drop_misfits(replay)):
         yield from misfits
         return

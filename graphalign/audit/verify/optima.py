@@ -56,7 +56,7 @@ class _Costs:
 
 
 def link_faults(replay: Replay) -> Iterator[str]:
-    costs, count = _Costs(replay), len(replay.run.family.distinct)
+    costs, count = _Costs(replay), len(replay.run.family.backbone)
     links = costs.optimum.links
     if len(links) != count - 1 or groups_from(count, *ids(links).reshape(-1, 2).T).any():
         yield "the pairs that were aligned do not form a tree over the sequences"

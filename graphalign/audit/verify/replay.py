@@ -16,7 +16,7 @@ from graphalign.model.run import Run
 class Replay:
     def __init__(self, run: Run) -> None:
         self.run, self.labels = run, Labels(run)
-        self.sequence_of = run.family.distinct.sequence_of
+        self.sequence_of = run.family.backbone.sequence_of
         self.resolves_graph = "cuts" in method_of(run).checks
         self.is_anchor = run.edges.is_anchor
 

@@ -167,7 +167,7 @@ def write_pair(pair: PairAlignment, target: Target, name: str) -> None:
     starts, aligned = starts_of(present.sum(axis=1)), (present[0] & present[1])[column]
     unrated = np.zeros_like(column), aligned, np.ones_like(aligned)
     placement = Placement(starts, column, *unrated, pair.columns)
-    write_lines(target, RENDERERS[name](pair.alignment, placement))
+    write_lines(target, RENDERERS[name](pair.alignment, lambda: placement))
 
 
 def format_scores(scores: Doubles, first: str, second: str) -> str:

@@ -1,0 +1,1 @@
+"""Large families: a backbone goes through the graph, and the other sequences follow it."""

@@ -1,0 +1,71 @@
+"""Which sequences go through the graph, and in which order the others follow.
+
+Sequences are drawn one by one, each with a chance that grows with what it adds to those before it,
+as in k-means++ seeding (Arthur and Vassilvitskii 2007). Always taking the most distant would fill
+the backbone with outliers, and taking any would miss a rare long form. So one draw in four takes
+the one that adds the most residues.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from graphalign.evidence.partners import effort_for
+from graphalign.evidence.words import WordIndex
+from graphalign.model.arrays import UNIT, Ids, ids
+from graphalign.model.constraints import Constraints
+from graphalign.model.family import Family
+
+# The graph takes FEWEST_SITES in any case, and up to MOST_SITES while a sequence is left that is
+# no near copy. Sequences so long that this is a handful get as many rows as are compared in full.
+FEWEST_SITES, MOST_SITES, FEWEST_ROWS = 20_000, 60_000, 3
+NEAR_COPY = 940  # an identity, in thousandths
+CANDIDATES, LONGEST = 3000, 100  # drawn evenly from a larger family, with its longest
+MOST_CANDIDATE_SITES = 2e7
+BOLD_EVERY = 4
+
+
+def with_backbone(family: Family, constraints: Constraints) -> Family:
+    """A sequence that a pin, a ban or an anchor names joins the backbone, and displaces none."""
+    distinct, given = family.distinct, constraints.gapping
+    free = ids([s for s, row in enumerate(distinct.rows) if row not in given])
+    if len(free) <= FEWEST_ROWS or distinct.lengths[free].sum() <= FEWEST_SITES:
+        return family
+    fewest_diverse, sites, followers = effort_for(distinct).all_pairs, 0, list[int]()
+    for count, (sequence, are_near_copies) in enumerate(_ranked(distinct, free)):
+        is_enough = are_near_copies and count >= FEWEST_ROWS and sites >= FEWEST_SITES
+        if followers or is_enough or (count >= fewest_diverse and sites >= MOST_SITES):
+            followers.append(sequence)
+        sites += int(distinct.lengths[sequence])
+    named = constraints.rows
+    followers = [sequence for sequence in followers if distinct.rows[sequence] not in named]
+    return family.followed_by(followers) if followers else family
+
+
+def _ranked(family: Family, free: Ids) -> Iterator[tuple[int, bool]]:
+    """Yield each sequence, and whether all from there on are near copies of earlier ones."""
+    pool = _candidates(family, free)
+    index = WordIndex(family, pool)
+    held, size = index.shares_held(pool), index.sizes.astype(np.float64)
+    # The share of its words that a sequence keeps at each identity. `pow` may differ by processor.
+    kept = np.full((index.word_length, UNIT), np.arange(1, UNIT + 1) / UNIT).prod(axis=0)
+    luck = 1 / (np.arange(1, len(pool) + 1) * 0x9E3779B1 % 2**32 + 1)
+    typical, distance = np.minimum(size, np.sort(size)[len(size) // 2]), np.full(len(pool), UNIT)
+    waiting = np.ones(len(pool), bool)
+    for draw in range(len(pool)):
+        added = typical * distance
+        gain = added * added * added * luck if draw % BOLD_EVERY else size * distance
+        drawn = int(np.where(waiting, gain, -1).argmax())
+        yield int(pool[drawn]), not np.any(waiting & (size > 0) & (distance > UNIT - NEAR_COPY))
+        waiting[drawn] = False
+        distance = np.minimum(distance, UNIT - kept.searchsorted(held[:, drawn], "right"))
+    yield from ((sequence, False) for sequence in np.setdiff1d(free, pool, True).tolist())
+
+
+def _candidates(family: Family, free: Ids) -> Ids:
+    lengths = family.lengths[free]
+    count = int(min(len(free), CANDIDATES, max(MOST_CANDIDATE_SITES / lengths.mean(), LONGEST)))
+    is_taken = np.zeros(len(free), bool)
+    is_taken[np.arange(count) * len(free) // count] = True
+    is_taken[np.argsort(-lengths, kind="stable")[:LONGEST]] = True
+    return ids(free[is_taken])

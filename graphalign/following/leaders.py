@@ -1,0 +1,60 @@
+"""The rows that are placed, as the next generation of followers sees them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from graphalign.model.alignment import rows_reaching
+from graphalign.model.arrays import Codes, Ids, Longs, Shorts, blank, ids
+from graphalign.model.family import Family
+from graphalign.model.graph import Segments, Sites
+from graphalign.model.residues import Lineage
+
+
+@dataclass(frozen=True, eq=False)
+class Leaders:
+    """The first sequences of a family."""
+
+    family: Family
+    column: Ids  # by site
+    trust: Shorts
+    width: int
+
+    @classmethod
+    def of(
+        cls, family: Family, count: int, sites: Sites, segments: Segments, width: int
+    ) -> "Leaders":
+        leaders = family.first(count)
+        _, column, trust = Lineage.of(sites, segments, leaders.site_count)
+        return cls(leaders, column, trust, width)
+
+    @cached_property
+    def key(self) -> Longs:
+        """Each site's sequence, then its column. These rise."""
+        return np.asarray(self.family.sequence_of.astype(np.int64) << 32 | self.column)
+
+    @cached_property
+    def common(self) -> Ids:
+        """The columns in which at least half of the rows that reach them have a residue."""
+        filled = np.bincount(self.column)
+        reaching = rows_reaching(self.column, self.family)[: len(filled)]
+        return ids(np.flatnonzero((2 * filled >= reaching) & (filled > 0)))
+
+    @cached_property
+    def unmasked(self) -> Codes:
+        """The codes, with the spokesman's in place of an ambiguous one."""
+        codes = self.family.codes
+        is_known = codes < len(self.family.alphabet.standard)
+        return np.where(is_known, codes, codes[self.spokesman[self.column]])
+
+    @cached_property
+    def spokesman(self) -> Ids:
+        """For each column, a trusted site that has its commonest letter, or NONE."""
+        codes: Codes = self.family.codes
+        cell = self.column.astype(np.int64) * len(self.family.alphabet.letters) + codes
+        alike = np.bincount(cell)[cell] * (codes < len(self.family.alphabet.standard))
+        rank = (alike << 3 | self.trust // 250) << 32 | len(codes) - 1 - np.arange(len(codes))
+        best = blank(self.width).astype(np.int64)
+        np.maximum.at(best, self.column, rank)
+        return ids(np.where(best < 0, best, len(codes) - 1 - (best & 0xFFFFFFFF)))

@@ -1,0 +1,77 @@
+"""From residue to residue links to segments, and the holes that those leave."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.model.arrays import NONE, Flags, Ids, Integers, ids
+from graphalign.model.family import Family
+from graphalign.model.graph import Basis, Segments
+
+# A segment ends where the weight crosses one of these, and has the mean of its residues.
+LEVELS = (300, 550, 750, 900)
+
+
+def as_segments(site: Ids, leader: Ids, weight: Integers, basis: Basis, family: Family) -> Segments:
+    """The sites must rise."""
+    is_head = np.zeros(len(site), bool)
+    is_head[:1] = True
+    for values in (
+        site,
+        leader,
+        family.sequence_at(site) + site,
+        family.sequence_at(leader) + leader,
+    ):
+        is_head[1:] |= np.diff(values) != 1
+    is_head[1:] |= np.diff(np.searchsorted(LEVELS, weight, "right")) != 0
+    heads = np.flatnonzero(is_head)
+    length = np.diff(heads, append=len(site))
+    mean = np.add.reduceat(weight, heads, dtype=np.int64) // length
+    return Segments.of(
+        first=site[heads], length=length, leader=leader[heads], weight=mean, basis=basis
+    )
+
+
+def in_order(*parts: Segments) -> Segments:
+    segments = Segments.joined(parts)
+    return segments.take(np.argsort(segments.first, kind="stable"))
+
+
+class Holes(NamedTuple):
+    """Runs of followers' sites that no segment covers."""
+
+    first: Ids
+    length: Ids
+    sequence: Ids
+    before: Ids  # the segment that ends there, or NONE at the start of the sequence
+    after: Ids
+
+    @classmethod
+    def among(cls, sequences: Ids, segments: Segments, family: Family) -> "Holes":
+        """Both must be in order, and the segments must lie in these sequences."""
+        sequences = sequences[family.lengths[sequences] > 0]
+        none, numbers = np.full(len(sequences), NONE), np.arange(len(segments))
+        starts = np.append(family.starts[sequences], segments.first + segments.length)
+        stops = np.append(segments.first, family.starts[sequences + 1])
+        owner = family.sequence_at(segments.first)
+        left, right = (
+            np.lexsort((starts, np.append(sequences, owner))),
+            np.lexsort((stops, np.append(owner, sequences))),
+        )
+        columns = starts[left], stops[right] - starts[left], np.append(sequences, owner)[left]
+        holes = cls._make(
+            map(ids, (*columns, np.append(none, numbers)[left], np.append(numbers, none)[right]))
+        )
+        return holes.take(holes.length > 0)
+
+    def take(self, chosen: Integers | Flags) -> "Holes":
+        return Holes(*(values[chosen] for values in self))
+
+    def flanks(self, segments: Segments, column: Ids, width: int) -> tuple[Ids, Ids]:
+        """Return the columns on either side. `column` has those of all the segments' leaders."""
+        leader, length = np.append(segments.leader, 0), np.append(segments.length, 1)
+        left = column[(leader + length - 1)[self.before]]
+        right = column[leader[self.after]]
+        return ids(np.where(self.before == NONE, NONE, left)), ids(
+            np.where(self.after == NONE, width, right)
+        )

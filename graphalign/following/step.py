@@ -1,0 +1,106 @@
+"""Places the followers on the backbone's columns, generation by generation.
+
+Each generation is as large as all the rows before it, and may follow any of them. When there are
+leaders enough, the rest of the family is the last.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from graphalign.evidence.hmm import Model
+from graphalign.evidence.parameters import PROBES, adapted_model
+from graphalign.evidence.partners import LONG
+from graphalign.evidence.sources import sources_for
+from graphalign.evidence.windows import windows_for
+from graphalign.evidence.words import WordIndex
+from graphalign.following.copying import copied
+from graphalign.following.insertions import Board, with_insertions
+from graphalign.following.leaders import Leaders
+from graphalign.following.profiles import seen_through_columns
+from graphalign.following.voting import voted
+from graphalign.model.alignment import width_of
+from graphalign.model.arrays import Floats, Ids, batches, ids
+from graphalign.model.family import Family
+from graphalign.model.graph import Comparisons, Segments
+from graphalign.model.run import Run
+from graphalign.runtime.workers import Workers
+
+VOTERS, VOTERS_IF_LONG = 6, 2
+MOST_LEADERS, MOST_LEADING_SITES = 3000, 300_000
+SITES_PER_TASK, VOTED_SITES_PER_TASK, MOST_ROWS_PER_TASK = 500_000, 20_000, 500
+
+
+def with_followers(run: Run, workers: Workers) -> Run:
+    family, model = run.family.distinct, None
+    board = Board(run.sites, Segments(), width_of(run), ids([]))
+    for followers in _generations(family):
+        leaders = Leaders.of(family, followers[0], board.sites, board.segments, board.width)
+        nearest, close, segments = _near_copies(followers, leaders, family, workers)
+        is_distant = ~np.isin(followers, close) & (family.lengths[followers] > 0)
+        if is_distant.any():
+            distant, nearest = followers[is_distant], nearest[is_distant]
+            model = model or _model_for(distant, nearest, family)
+            segments += _by_votes(distant, nearest, leaders, model, run, workers)
+        board = replace(board, common=leaders.common).having(*segments)
+        board = with_insertions(board, followers, close, family)
+    return replace(run, sites=board.sites, segments=board.segments)
+
+
+def _generations(family: Family) -> Iterator[Ids]:
+    placed = len(family.backbone)
+    most = min(MOST_LEADERS, int(family.starts.searchsorted(MOST_LEADING_SITES)))
+    while placed < len(family):
+        stop = min(2 * placed, most, len(family)) if 1.2 * placed < most else len(family)
+        yield ids(range(placed, stop))
+        placed = stop
+
+
+def _near_copies(
+    followers: Ids, leaders: Leaders, family: Family, workers: Workers
+) -> tuple[Ids, Ids, list[Segments]]:
+    """Return each follower's nearest leaders, then the near copies and their segments."""
+    candidates = ids(np.flatnonzero(leaders.family.lengths))
+    index = WordIndex(family, candidates)
+    count = min(VOTERS_IF_LONG if family.lengths.mean() >= LONG else VOTERS, len(candidates))
+
+    def place(task: slice) -> tuple[Ids, Ids, Segments]:
+        nearest = candidates[_greatest(index.shares_held(followers[task]), count)]
+        return nearest, *copied(followers[task], nearest[:, 0], leaders, family)
+
+    cost = np.maximum(family.lengths[followers], SITES_PER_TASK // MOST_ROWS_PER_TASK)
+    nearest, close, segments = zip(
+        *workers.map(place, batches(cost, SITES_PER_TASK), "followers"), strict=True
+    )
+    return np.concatenate(nearest), np.concatenate(close), list(segments)
+
+
+def _by_votes(
+    followers: Ids, nearest: Ids, leaders: Leaders, model: Model, run: Run, workers: Workers
+) -> list[Segments]:
+    family, model, sources = (
+        run.family.distinct,
+        seen_through_columns(model, leaders),
+        sources_for(run),
+    )
+
+    def place(task: slice) -> Segments:
+        return voted(followers[task], nearest[task], leaders, model, family, sources)
+
+    return workers.map(place, batches(family.lengths[followers], VOTED_SITES_PER_TASK), "followers")
+
+
+def _greatest(values: Floats, count: int) -> Ids:
+    """Return for each row where its greatest values are. Of equal ones, the first comes first."""
+    found, rows = np.empty((len(values), count), np.int32), np.arange(len(values))
+    for rank in range(count):
+        found[:, rank] = values.argmax(axis=1)
+        values[rows, found[:, rank]] = -np.inf
+    return found
+
+
+def _model_for(followers: Ids, nearest: Ids, family: Family) -> Model:
+    some = slice(None, None, -(-len(followers) // PROBES))
+    pairs = Comparisons.of(one=followers[some], other=nearest[some, -1])
+    return adapted_model(family, windows_for(family, pairs, ids([]), Workers()))

@@ -1,0 +1,177 @@
+"""A follower's nearest leaders vote on its columns, each with its match probabilities.
+
+The pair HMM sees a leader through its columns: the odds of a site are mostly those of its column's
+profile, and a gap is cheaper where the rows differ in theirs. A leader's votes weigh as the cube of
+its expected identity. The follower takes the chain of columns with the most votes.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.evidence.hmm import Matches, Model
+from graphalign.evidence.posteriors import matches_in
+from graphalign.evidence.sources import EvidenceSource
+from graphalign.evidence.windows import windows_for
+from graphalign.following.leaders import Leaders
+from graphalign.following.links import as_segments
+from graphalign.model.adjacency import Adjacency, arcs_of
+from graphalign.model.arrays import (
+    NONE,
+    UNIT,
+    Codes,
+    Doubles,
+    Ids,
+    Ints,
+    Shorts,
+    blank,
+    ids,
+    scratch,
+    spans,
+    starts_of,
+)
+from graphalign.model.chains import heaviest_chains
+from graphalign.model.family import Family
+from graphalign.model.graph import Basis, Comparisons, Segments
+from graphalign.runtime.jit import helper, kernel
+from graphalign.runtime.workers import Workers
+
+ALL_VOTES = 100_000  # of the nearest leader, for a sure match
+FEWEST_VOTES = 1_000
+TRUST_GIVEN_UP = 100  # to keep a leader, and so a segment, going
+
+
+class _Ballots(NamedTuple):
+    """A column for a follower's site."""
+
+    site: Ids
+    column: Ids
+    votes: Ints
+    share: Ints  # of the site's votes, in thousandths
+    leader: Ids  # the site in that column which gave the most
+
+
+class _Poll(NamedTuple):
+    """Matches, each from a follower's site to a leader's, sorted by the former."""
+
+    by_site: Adjacency
+    votes: Ints  # by match
+    site: Ids  # of each node
+
+
+def voted(
+    followers: Ids,
+    nearest: Ids,
+    leaders: Leaders,
+    model: Model,
+    family: Family,
+    sources: Sequence[EvidenceSource],
+) -> Segments:
+    """`nearest` has a row of leaders for each follower."""
+    pairs = Comparisons.of(one=followers.repeat(nearest.shape[1]), other=nearest.ravel())
+    windows = windows_for(family, pairs, ids([]), Workers())
+    if not len(windows):
+        return Segments()
+    matches, lengths = matches_in(windows, model, sources), family.lengths[followers]
+    offset, votes = family.starts[followers] - starts_of(lengths)[:-1], scratch(len(matches.first))
+    node = scratch(len(votes))
+    _weigh(
+        matches,
+        family.codes,
+        ids(np.column_stack([family.starts[followers], lengths, offset])),
+        leaders.family.sequence_of,
+        np.zeros(len(followers)),
+        np.empty(len(votes)),
+        node,
+        votes,
+    )
+    sites = spans(family.starts[followers], lengths)
+    poll = _Poll(Adjacency.directed(len(sites), node, matches.second), votes, sites)
+    ballots = _Ballots(*(scratch(len(votes)) for _ in _Ballots._fields))
+    count = _count(poll, leaders.column, blank(leaders.width), ballots)
+    ballots = _Ballots._make(
+        values[:count][ballots.votes[:count] >= FEWEST_VOTES] for values in ballots
+    )
+    bounds = np.append(ballots.site.searchsorted(family.starts[followers]), len(ballots.site))
+    chosen = heaviest_chains(ballots.site, ballots.column, ballots.votes, bounds)
+    ballots = _Ballots._make(values[chosen] for values in ballots)
+    _keep_leaders(ballots, leaders.column, leaders.trust)
+    return as_segments(ballots.site, ballots.leader, ballots.share, Basis.VOTED, family)
+
+
+@kernel
+def _weigh(
+    matches: Matches,
+    codes: Codes,
+    followers: Ids,
+    leader_of: Ids,
+    top: Doubles,
+    weight: Doubles,
+    node: Ids,
+    votes: Ints,
+) -> None:
+    """`followers` has each one's first site, its length, and what turns a site into a node."""
+    first, identical = 0, 0.0
+    for match in range(len(votes)):
+        site, other = matches.first[match], matches.second[match]
+        if match == first:
+            own = _last_up_to(followers[:, 0], site)
+        node[match], votes[match] = site - followers[own, 2], own
+        identical += matches.probability[match] * ((codes[site] == codes[other]) + 0.01)
+        last = match + 1 == len(votes)
+        if (
+            last
+            or leader_of[matches.second[match + 1]] != leader_of[other]
+            or not 0 <= matches.first[match + 1] - followers[own, 0] < followers[own, 1]
+        ):
+            weight[first : match + 1] = cube = identical * identical * identical
+            first, identical, top[own] = match + 1, 0.0, max(top[own], cube)
+    for match in range(len(votes)):
+        votes[match] = ALL_VOTES * matches.probability[match] * weight[match] / top[votes[match]]
+
+
+@helper
+def _last_up_to(rising: Ids, value: int) -> int:
+    low, high = 0, len(rising)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if rising[middle] <= value else (low, middle)
+    return low
+
+
+@kernel
+def _count(poll: _Poll, column: Ids, ballot_of: Ids, ballots: _Ballots) -> int:
+    """Sum each site's votes by column. Until the end, `share` holds the most that one site gave."""
+    count = 0
+    for node in range(len(poll.site)):
+        earlier, offered = count, 0
+        for arc in arcs_of(poll.by_site, node):
+            leader, votes = poll.by_site.target[arc], poll.votes[poll.by_site.edge[arc]]
+            if ballot_of[column[leader]] < earlier:
+                ballot_of[column[leader]], ballots.votes[count], ballots.share[count] = (
+                    count,
+                    0,
+                    NONE,
+                )
+                ballots.site[count], ballots.column[count] = poll.site[node], column[leader]
+                count += 1
+            ballot, offered = ballot_of[column[leader]], offered + votes
+            ballots.votes[ballot] += votes
+            if votes > ballots.share[ballot]:
+                ballots.share[ballot], ballots.leader[ballot] = votes, leader
+        for ballot in range(earlier, count):
+            ballots.share[ballot] = (
+                UNIT * np.int64(ballots.votes[ballot]) // max(offered, ALL_VOTES)
+            )
+    return count
+
+
+@kernel
+def _keep_leaders(ballots: _Ballots, column: Ids, trust: Shorts) -> None:
+    for ballot in range(1, len(ballots.site)):
+        onward = min(ballots.leader[ballot - 1] + 1, len(column) - 1)
+        is_next = ballots.site[ballot] == ballots.site[ballot - 1] + 1
+        is_trusted = trust[onward] >= trust[ballots.leader[ballot]] - TRUST_GIVEN_UP
+        if is_next and is_trusted and column[onward] == ballots.column[ballot]:
+            ballots.leader[ballot] = onward

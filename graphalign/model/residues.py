@@ -1,0 +1,98 @@
+"""Where every residue stands: those of the graph, of the followers and of the copies."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.model.arrays import NONE, UNIT, Flags, Ids, Shorts, batches, blank, chunks, spans
+from graphalign.model.family import Family
+from graphalign.model.graph import Segments, Sites
+
+SITES_AT_ONCE = 2**18
+
+
+class Lineage(NamedTuple):
+    """What each site has from its leader, and that from its own, back to one that follows none."""
+
+    root: Ids
+    column: Ids
+    trust: Shorts  # the least weight on the way, or the root's confidence if that is less
+
+    @classmethod
+    def of(cls, sites: Sites, segments: Segments, count: int) -> "Lineage":
+        """Trace the first so many sites."""
+        root, column = np.arange(count, dtype=np.int32), blank(count)
+        trust = np.zeros(count, np.int16)
+        column[: len(sites)], trust[: len(sites)] = sites.column, sites.confidence
+        # A site with a column to itself has no place to doubt.
+        trust[: len(sites)][np.bincount(sites.column)[sites.column] == 1] = UNIT
+        for batch in batches(segments.length, SITES_AT_ONCE):
+            some = segments.take(batch)
+            own, follows = spans(some.first, some.length), (some.leader != NONE).repeat(some.length)
+            root[own] = np.where(follows, spans(some.leader, some.length), own)
+            column[own], trust[own] = (
+                spans(some.column, some.length),
+                some.weight.repeat(some.length),
+            )
+        for part in chunks(count):
+            while True:
+                trust[part] = np.minimum(trust[part], trust.take(root[part]))
+                if np.array_equal(further := root.take(root[part]), root[part]):
+                    break
+                root[part] = further
+            column[part] = column.take(root[part])
+        return cls(root, column, trust)
+
+
+class Residues(NamedTuple):
+    """One entry for each site of the family, with the meanings that `Sites` has."""
+
+    column: Ids
+    group: Ids
+    confidence: Shorts
+    aligned: Flags  # with any other
+
+    @classmethod
+    def of(cls, family: Family, sites: Sites, segments: Segments, least: int) -> "Residues":
+        """A follower's residue is aligned with its leader's if it is trusted at `least`."""
+        column, group, confidence = sites.column, sites.group, sites.confidence.astype(np.int16)
+        is_aligned = np.bincount(group - NONE)[group - NONE] > 1
+        if len(segments):
+            lineage = Lineage.of(sites, segments, family.distinct.site_count)
+            column, group, confidence, is_aligned = _joined(lineage, sites, is_aligned, least)
+        elif family.followers:
+            waiting = 0, family.distinct.site_count - len(sites)
+            column, group = (
+                np.pad(each, waiting, constant_values=NONE) for each in (column, group)
+            )
+            confidence, is_aligned = np.pad(confidence, waiting), np.pad(is_aligned, waiting)
+        if family.distinct is family:
+            return cls(column, group, confidence, is_aligned)
+        is_aligned[family.copied_sites] = True
+        originals = np.array(family.originals[len(family.distinct) :])
+        copied = spans(family.starts[originals], family.lengths[originals])
+        is_aligned[copied[confidence[copied] >= least]] = True
+        return cls._make(np.append(x, x[copied]) for x in (column, group, confidence, is_aligned))
+
+
+def _joined(lineage: Lineage, sites: Sites, in_graph: Flags, least: int) -> Residues:
+    """This reuses the lineage's arrays. A lone root is as sure as the surest that joins it."""
+    group, column, confidence = lineage
+    group[: len(sites)], confidence[: len(sites)] = sites.group, sites.confidence
+    aligned = np.pad(in_graph, (0, len(group) - len(sites)))
+    is_lone = np.zeros(len(group), bool)
+    is_lone[: len(sites)] = sites.confidence == 0
+    for part in chunks(len(group)):
+        is_root = group[part] == np.arange(part.start, part.stop)
+        is_lone[part] |= is_root & (group[part] >= len(sites))
+    confidence[is_lone] = 0
+    for part in chunks(len(group) - len(sites)):
+        own = np.arange(part.start, part.stop) + len(sites)
+        own = own[~is_lone[own]]
+        root, trust = group[own], confidence[own]
+        joins = trust >= max(least, 1)
+        group[own], aligned[own] = np.where(joins, group[root], own), joins
+        aligned[root[joins]] = True
+        founds = joins & is_lone[root]
+        np.maximum.at(confidence, root[founds], trust[founds])
+    return Residues(column, group, confidence, aligned)
