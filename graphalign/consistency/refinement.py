@@ -4,6 +4,7 @@ Only pairs of columns that an edge links can gain anything, so the best way back
 chain of such pairs. Its cost grows with the edges of the rows moved, not with the width squared.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from graphalign.model.arrays import (
     ids,
     lowest_members,
     scratch,
+    starts_of,
 )
 from graphalign.model.family import Family
 from graphalign.model.graph import Edges
@@ -94,7 +96,12 @@ class Refiner:
 
     def realign(self, part: Ids) -> int:
         """Realign these sequences against the rest, and return the weight gained."""
-        return _realign(part, self._evidence, self._columns, self._work)
+        return self.sweep([part])
+
+    def sweep(self, parts: Sequence[Ids]) -> int:
+        """Realign each part in turn."""
+        members, bounds = ids(np.concatenate([ids([]), *parts])), starts_of(list(map(len, parts)))
+        return _sweep(members, bounds, self._evidence, self._columns, self._work)
 
     @property
     def group(self) -> Ids:
@@ -102,6 +109,14 @@ class Refiner:
 
 
 @kernel
+def _sweep(members: Ids, bounds: Longs, evidence: _Evidence, columns: _Columns, work: _Work) -> int:
+    gain = 0
+    for part in range(len(bounds) - 1):
+        gain += _realign(members[bounds[part] : bounds[part + 1]], evidence, columns, work)
+    return gain
+
+
+@helper
 def _realign(part: Ids, evidence: _Evidence, columns: _Columns, work: _Work) -> int:
     for sequence in part:
         for site in range(evidence.starts[sequence], evidence.starts[sequence + 1]):

@@ -1,41 +1,94 @@
 """Likely matches as the graph holds them: edges, in fragments that are diagonal runs."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from graphalign.evidence.blocks import Blocks
 from graphalign.evidence.hmm import Matches
-from graphalign.model.arrays import NONE, UNIT, ids, spans
+from graphalign.model.arrays import NONE, UNIT, Ids, Ints, Longs, ids, scratch, starts_of
 from graphalign.model.family import Family
 from graphalign.model.graph import EVIDENCE_ROUND, Edges, Fragments
+from graphalign.runtime.jit import kernel
+from graphalign.runtime.workers import ONE_THREAD, Workers
 
 # An edge is brought in for cutting at the first level whose probability it reaches.
 LEVELS = (0.9, 0.7, 0.5, 0.3)
 # In a larger family only the first level is used: the others would link whole runs of columns, and
 # the flows through those would take longer than all the rest.
 MOST_FOR_ALL_LEVELS = 100
+_WRITTEN = -2
 
 
-def as_fragments(matches: Matches, family: Family) -> tuple[Fragments, Edges]:
-    first, second, probability = matches
-    order = np.argsort((second - first).astype(np.int64) << 32 | first)
-    first, second = first[order], second[order]
-    continues = (np.diff(first, prepend=NONE) == 1) & (np.diff(second, prepend=NONE) == 1)
-    continues &= (family.position_of[first] > 0) & (family.position_of[second] > 0)
-    heads = np.flatnonzero(~continues)
-    length = np.diff(heads, append=len(first))
-    by_pair = np.lexsort((first[heads], *family.sequence_of[[second[heads], first[heads]]]))
-    heads, length = heads[by_pair], length[by_pair]
+class _Edges(NamedTuple):
+    first: Ids
+    second: Ids
+    weight: Ints
+    level: Ids
 
-    weight = ids(np.rint(np.minimum(probability[order[spans(heads, length)]], 1) * UNIT))
-    total = np.add.reduceat(weight, np.cumsum(length) - length, dtype=np.int64)
-    fragments = Fragments.of(
-        first=first[heads],
-        second=second[heads],
-        length=length,
-        weight=total,
-        priority=total,
-        round=EVIDENCE_ROUND,
-    )
-    levels = LEVELS if len(family) <= MOST_FOR_ALL_LEVELS else LEVELS[:1]
-    level = np.searchsorted(-np.array(levels) * UNIT, -np.arange(UNIT + 1))
-    level[level == len(levels)] = NONE
-    return fragments, Edges.along(fragments).having(weight=weight, level=ids(level)[weight])
+
+def as_fragments(
+    matches: Matches, family: Family, workers: Workers = ONE_THREAD
+) -> tuple[Fragments, Edges]:
+    """A pair's matches must stand together, sorted by their first site."""
+    blocks = Blocks.of(matches, family)
+    level = np.searchsorted(-np.array(LEVELS) * UNIT, -np.arange(UNIT + 1))
+    level[level >= (len(LEVELS) if len(family) <= MOST_FOR_ALL_LEVELS else 1)] = NONE
+    bounds, count = starts_of(blocks.stop - blocks.start), len(matches.first)
+    edges = _Edges(*(scratch(count) for _ in _Edges._fields))
+
+    def arrange(task: slice) -> Fragments:
+        own = _Edges._make(values[bounds[task.start] : bounds[task.stop]] for values in edges)
+        room = scratch(len(own.first)), scratch(family.lengths.max() * 2)
+        heads = np.empty((len(own.first), 2), np.int64)
+        found = _follow_diagonals(matches, blocks.take(task), family.starts, *room, own, heads)
+        (head, total), own.level[:] = heads[:found].T, ids(level)[own.weight]
+        length = np.diff(head, append=len(own.first))
+        columns = {"first": own.first[head], "second": own.second[head], "length": length}
+        return Fragments.of(**columns, weight=total, priority=total, round=EVIDENCE_ROUND)
+
+    fragments = Fragments.joined(workers.map(arrange, blocks.tasks(), "fragments"))
+    fragment = ids(np.arange(len(fragments))).repeat(fragments.length)
+    return fragments, Edges.of(**edges._asdict(), fragment=fragment)
+
+
+@kernel
+def _follow_diagonals(
+    matches: Matches,
+    blocks: Blocks,
+    starts: Ids,
+    onward: Ids,
+    latest: Ids,
+    edges: _Edges,
+    heads: Longs,
+) -> int:
+    """Write the edges run by run, and in `heads` each run's first edge and its weight."""
+    edge = found = 0
+    for block in range(len(blocks.one)):
+        start, count = blocks.start[block], blocks.stop[block] - blocks.start[block]
+        first, second = matches.first[start : start + count], matches.second[start : start + count]
+        lowest = starts[blocks.other[block]] - starts[blocks.one[block] + 1]
+        latest[: starts[blocks.other[block] + 1] - starts[blocks.one[block]] - lowest] = NONE
+        for match in range(count):
+            diagonal = second[match] - first[match] - lowest
+            before, onward[match], latest[diagonal] = latest[diagonal], NONE, match
+            if before != NONE and first[before] == first[match] - 1:
+                onward[before] = match
+        for head in range(count):
+            if onward[head] == _WRITTEN:
+                continue
+            heads[found, 0], heads[found, 1], match = edge, 0, head
+            while match != NONE:
+                weight = np.rint(
+                    min(matches.probability[start + match], np.float32(1)) * np.float32(UNIT)
+                )
+                edges.first[edge], edges.second[edge], edges.weight[edge] = (
+                    first[match],
+                    second[match],
+                    weight,
+                )
+                heads[found, 1] += edges.weight[edge]
+                following, onward[match] = onward[match], _WRITTEN
+                match, edge = following, edge + 1
+            found += 1
+    return found

@@ -24,10 +24,26 @@ def likely_matches(
     windows: Ids, model: Model, workers: Workers, sources: Sequence[EvidenceSource] = ()
 ) -> tuple[Matches, Ids]:
     """Return the matches, and the windows that were filled in the end."""
-    cells = window_sides(windows).prod(axis=1)
-    tasks = [windows[task] for task in batches(cells, CELLS_PER_TASK)]
-    decode = partial(_decoded, model=model, sources=sources)
+    return likely_under([(windows, model)], workers, sources)
+
+
+def likely_under(
+    jobs: Sequence[tuple[Ids, Model]], workers: Workers, sources: Sequence[EvidenceSource]
+) -> tuple[Matches, Ids]:
+    """Like `likely_matches`, for several sets of windows that each have their own model."""
+    tasks = [
+        (windows[task], number)
+        for number, (windows, _) in enumerate(jobs)
+        for task in batches(window_sides(windows).prod(axis=1), CELLS_PER_TASK)
+    ]
+    decode = partial(_decoded_under, models=[model for _, model in jobs], sources=sources)
     return joined(workers.spread(decode, tasks, "probabilities"))
+
+
+def _decoded_under(
+    task: tuple[Ids, int], models: list[Model], sources: Sequence[EvidenceSource]
+) -> tuple[Matches, Ids]:
+    return _decoded(task[0], models[task[1]], sources)
 
 
 def matches_in(windows: Ids, model: Model, sources: Sequence[EvidenceSource] = ()) -> Matches:
@@ -108,6 +124,8 @@ def _flattened(model: Model) -> Model:
 
 
 def joined(parts: list[tuple[Matches, Ids]]) -> tuple[Matches, Ids]:
+    if len(parts) == 1:
+        return parts[0]
     empty = Matches(ids([]), ids([]), np.empty(0, np.float32)), scratch(0, len(Window._fields))
     matches, windows = zip(empty, *parts, strict=True)
     return Matches(*map(np.concatenate, zip(*matches, strict=True))), np.concatenate(windows)

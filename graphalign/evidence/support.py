@@ -15,14 +15,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.evidence.blocks import Blocks
 from graphalign.evidence.hmm import Matches
 from graphalign.evidence.overlaps import Overlaps
+from graphalign.evidence.triangles import through_thirds
 from graphalign.model.adjacency import Adjacency, arcs_of
-from graphalign.model.arrays import Doubles, Floats, Ids, batches
+from graphalign.model.arrays import Codes, Doubles, Floats, Ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
-from graphalign.model.pairs import pair_numbers, shorter_lengths
-from graphalign.runtime.jit import kernel
+from graphalign.model.pairs import shorter_lengths
+from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.workers import Workers
 
 ROUNDS = 2
@@ -31,138 +33,124 @@ REDUNDANT_FROM = 0.3  # the identity at which two sequences start to say the sam
 SURE = 0.95
 SMALLEST_STEP = 0.02  # fainter matches lend no support
 SMALLEST_KEPT = 0.004
-STEPS_PER_TASK = 3e7
 
 
 class _Pairs(NamedTuple):
-    one: Ids
-    other: Ids
-    reliability: Floats
+    partners: Adjacency
+    reliability: Floats  # 0 if too low to lend support
+    own_weight: Floats
     reach: Ids
+    sequence_weight: Floats
+    starts: Ids
 
 
 def supported(
     matches: Matches, pairs: Comparisons, overlaps: Overlaps, family: Family, workers: Workers
 ) -> Matches:
-    """The matches must be sorted by their second sequence, then by their first."""
-    pair = pair_numbers(matches.first, matches.second, pairs, family)
-    reliability, sequence_weight = _reliabilities_and_weights(
-        matches, pair, pairs, overlaps, family
+    """A pair's matches must stand together, sorted by their first site. Unrelated ones go."""
+    blocks = Blocks.of(matches, family)
+    blocks = blocks.take(np.flatnonzero(overlaps.is_related[blocks.numbers_in(pairs)]))
+    pair = blocks.numbers_in(pairs)
+    reliability, weight = _reliabilities_and_weights(
+        matches, blocks, pairs, overlaps, family, workers
     )
-    own = OWN_WEIGHT * (sequence_weight[pairs.one] + sequence_weight[pairs.other]) * reliability
-    possible = own[pair]
-    _add_reaching_thirds(
+    facts = _Pairs(
         Adjacency.undirected(len(family), pairs.one, pairs.other),
-        _Pairs(
-            pairs.one, pairs.other, reliability * (reliability >= SMALLEST_STEP), overlaps.reach
-        ),
-        sequence_weight,
-        (matches.first, pair, family.starts),
-        (np.zeros(len(family), np.float32), np.zeros(family.lengths.max() + 1)),
-        possible,
+        reliability * (reliability >= SMALLEST_STEP),
+        OWN_WEIGHT * (weight[pairs.one] + weight[pairs.other]) * reliability,
+        overlaps.reach,
+        weight,
+        family.starts,
     )
-    # A pair's own term for a sure match does not fade, or what few share would be erased.
-    sure = matches.probability * (matches.probability >= SURE)
+    now = matches
     for _ in range(ROUNDS):
-        discounted = matches._replace(probability=matches.probability * reliability[pair])
-        total = _through_thirds(
-            discounted, sequence_weight[family.sequence_of], family.starts, workers
-        )
-        total += own[pair] * np.maximum(matches.probability, sure)
-        probability = np.minimum(total / possible, 1)
-        kept = np.flatnonzero(probability >= SMALLEST_KEPT)
-        matches = Matches(matches.first[kept], matches.second[kept], probability[kept])
-        pair, sure, possible = pair[kept], sure[kept], possible[kept]
-    return matches
+        lent = reliability[pair], SMALLEST_STEP
+        total = through_thirds(now, blocks, *lent, weight, family, workers)
+
+        def normalise(task: slice, now: Matches = now, total: Floats = total) -> None:
+            room = np.zeros(len(family), np.float32), np.zeros(family.lengths.max() + 1)
+            _normalise(now, matches.probability, blocks.take(task), pair[task], facts, room, total)
+
+        workers.map(normalise, blocks.tasks(), "support")
+        now = matches._replace(probability=total)
+    kept = np.flatnonzero(now.probability)
+    return Matches._make(workers.map(lambda values: values.take(kept), now, "support"))
 
 
 def _reliabilities_and_weights(
-    matches: Matches, pair: Ids, pairs: Comparisons, overlaps: Overlaps, family: Family
+    matches: Matches,
+    blocks: Blocks,
+    pairs: Comparisons,
+    overlaps: Overlaps,
+    family: Family,
+    workers: Workers,
 ) -> tuple[Floats, Floats]:
     """Return the reliability of each pair, and the weight of each sequence."""
-    first, second, probability = matches
-    length = shorter_lengths(pairs, family)
+    sums, pair = np.zeros((len(pairs), 2)), blocks.numbers_in(pairs)
+    workers.map(
+        lambda task: _sum_up(matches, blocks.take(task), pair[task], family.codes, sums),
+        blocks.tasks(),
+        "support",
+    )
     shared = np.maximum(np.diff(overlaps.reach, axis=2).min(axis=(1, 2)), 1)
-    certainty = np.maximum(np.bincount(pair, probability**2, len(pairs)) / shared, 0.01)
-    same = family.codes[first] == family.codes[second]
-    identity = np.bincount(pair, probability * same, len(pairs)) / length
+    certainty = np.maximum(sums[:, 0] / shared, 0.01)
+    identity = sums[:, 1] / shorter_lengths(pairs, family)
     redundancy = np.clip((identity - REDUNDANT_FROM) / (1 - REDUNDANT_FROM), 0, 1)
     relatives = sum(np.bincount(end, redundancy, len(family)) for end in (pairs.one, pairs.other))
     reliability = overlaps.is_related * certainty / certainty.max(initial=0.01)
     return reliability.astype(np.float32), np.asarray(1 / (1 + relatives), np.float32)
 
 
-def _through_thirds(
-    edges: Matches, sequence_weight: Floats, starts: Ids, workers: Workers
-) -> Floats:
-    """For each edge, sum over the triangles on it the product of the two other edges' weights."""
-    nodes, (first, second, weight) = int(starts[-1]), edges
-    strong = np.flatnonzero(weight >= SMALLEST_STEP)
-    steps = Adjacency.undirected(nodes, first[strong], second[strong])
-    graph = Adjacency.directed(nodes, first, second), steps, weight[strong][steps.edge]
-    total = np.zeros(len(first), np.float32)
-
-    def add_up(task: slice) -> None:
-        own = starts[task.start : task.stop + 1]
-        _sum_triangles(*graph, sequence_weight, own, np.zeros(nodes, np.float32), total)
-
-    costs = np.add.reduceat(np.append(np.diff(steps.starts) ** 2.0, 0), starts[:-1])
-    workers.map(add_up, batches(costs, STEPS_PER_TASK), "support")
-    return total
+@kernel
+def _sum_up(matches: Matches, blocks: Blocks, pair: Ids, codes: Codes, sums: Doubles) -> None:
+    """For each pair, sum the squared probabilities, and those of equal letters."""
+    for block in range(len(pair)):
+        squared = identical = 0.0
+        for match in range(np.uintp(blocks.start[block]), np.uintp(blocks.stop[block])):
+            this, that = np.uintp(matches.first[match]), np.uintp(matches.second[match])
+            squared += matches.probability[match] * matches.probability[match]
+            identical += matches.probability[match] * (codes[this] == codes[that])
+        sums[pair[block], 0], sums[pair[block], 1] = squared, identical
 
 
 @kernel
-def _add_reaching_thirds(
-    partners: Adjacency,
+def _normalise(
+    matches: Matches,
+    original: Floats,
+    blocks: Blocks,
+    pair: Ids,
     pairs: _Pairs,
-    sequence_weight: Floats,
-    matches: tuple[Ids, Ids, Ids],
     room: tuple[Floats, Doubles],
-    possible: Floats,
-) -> None:
-    """Add to each match the weight of the third sequences that reach its first site."""
-    (site, pair, starts), (to_other, weight_at) = matches, room
-    for match in range(len(site)):
-        one, other = pairs.one[pair[match]], pairs.other[pair[match]]
-        if not match or pair[match] != pair[match - 1]:
-            weight_at[: starts[one + 1] - starts[one] + 1] = 0
-            for arc in arcs_of(partners, other):
-                to_other[partners.target[arc]] = pairs.reliability[partners.edge[arc]]
-            for arc in arcs_of(partners, one):
-                third, link = partners.target[arc], partners.edge[arc]
-                weight = sequence_weight[third] * pairs.reliability[link] * to_other[third]
-                weight_at[pairs.reach[link, int(third < one), 0] - starts[one]] += weight
-                weight_at[pairs.reach[link, int(third < one), 1] - starts[one]] -= weight
-            for arc in arcs_of(partners, other):
-                to_other[partners.target[arc]] = 0
-            for position in range(starts[one + 1] - starts[one]):
-                weight_at[position + 1] += weight_at[position]
-        possible[match] += max(weight_at[site[match] - starts[one]], 0)
-
-
-@kernel
-def _sum_triangles(
-    edges: Adjacency,
-    steps: Adjacency,
-    step_weight: Floats,
-    sequence_weight: Floats,
-    starts: Ids,
-    sums: Floats,
     total: Floats,
 ) -> None:
-    """A node's steps are sorted by their target's sequence, so those to later ones come last."""
-    for sequence in range(len(starts) - 1):
-        later = starts[sequence + 1]
-        for node in range(starts[sequence], later):
-            for arc in arcs_of(edges, node):
-                sums[np.uintp(edges.target[arc])] = 0
-            for arc in arcs_of(steps, node):
-                third = steps.target[arc]
-                share = step_weight[arc] * sequence_weight[third]
-                for onward in range(steps.starts[third + 1] - 1, steps.starts[third] - 1, -1):
-                    target = steps.target[np.uintp(onward)]
-                    if target < later:
-                        break
-                    sums[np.uintp(target)] += share * step_weight[np.uintp(onward)]
-            for arc in arcs_of(edges, node):
-                total[np.uintp(edges.edge[arc])] = sums[np.uintp(edges.target[arc])]
+    """Turn the sums over thirds into probabilities, or into 0 where a match is given up."""
+    for block in range(len(pair)):
+        _weigh_reaching_thirds(pairs, blocks.one[block], blocks.other[block], room[0], room[1])
+        own, start = pairs.own_weight[pair[block]], pairs.starts[blocks.one[block]]
+        for match in range(np.uintp(blocks.start[block]), np.uintp(blocks.stop[block])):
+            possible = np.float32(own + max(room[1][np.uintp(matches.first[match] - start)], 0))
+            # A pair's own term for a sure match does not fade, or what few share would be erased.
+            sure = original[match] if original[match] >= np.float32(SURE) else np.float32(0)
+            share = (total[match] + own * max(matches.probability[match], sure)) / possible
+            is_kept = (matches.probability[match] > 0) & (share >= np.float32(SMALLEST_KEPT))
+            total[match] = min(share, np.float32(1)) if is_kept else np.float32(0)
+
+
+@helper
+def _weigh_reaching_thirds(
+    pairs: _Pairs, one: int, other: int, to_other: Floats, weight_at: Doubles
+) -> None:
+    """For each position of one sequence, sum the weights of the thirds that reach it."""
+    partners, start = pairs.partners, pairs.starts[one]
+    weight_at[: pairs.starts[one + 1] - start + 1] = 0
+    for arc in arcs_of(partners, other):
+        to_other[partners.target[arc]] = pairs.reliability[partners.edge[arc]]
+    for arc in arcs_of(partners, one):
+        third, link = partners.target[arc], partners.edge[arc]
+        weight = pairs.sequence_weight[third] * pairs.reliability[link] * to_other[third]
+        weight_at[pairs.reach[link, int(third < one), 0] - start] += weight
+        weight_at[pairs.reach[link, int(third < one), 1] - start] -= weight
+    for arc in arcs_of(partners, other):
+        to_other[partners.target[arc]] = 0
+    for position in range(pairs.starts[one + 1] - start):
+        weight_at[position + 1] += weight_at[position]

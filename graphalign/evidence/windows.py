@@ -13,7 +13,7 @@ import numpy as np
 from graphalign.evidence.hmm import Window
 from graphalign.evidence.seeds import waypoints
 from graphalign.model.alphabet import PROTEIN
-from graphalign.model.arrays import NONE, Codes, Ids, ids
+from graphalign.model.arrays import NONE, Codes, Flags, Ids, ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Bands, Comparisons
 from graphalign.runtime.workers import Workers
@@ -41,15 +41,26 @@ def windows_for(family: Family, pairs: Comparisons, anchored: Ids, workers: Work
     sides = window_sides(blocks)
     has_few_seeds = sides.min(axis=1) < SHORT
     too_large = sides.prod(axis=1) > np.where(has_few_seeds, LARGEST_PROTEIN_TABLE, largest)
-    if not too_large.any():
+    return _banded(blocks, too_large, family, largest, workers)
+
+
+def narrowed(windows: Ids, is_close: Flags, family: Family, workers: Workers) -> Ids:
+    """A close pair has seeds all along, so a band serves for a far smaller table."""
+    sides = window_sides(windows)
+    is_whole = (windows[:, 0] == windows[:, 4]) & (windows[:, 1] == windows[:, 5])
+    chosen = is_close & is_whole & (sides.min(axis=1) >= SHORT)
+    return _banded(windows, chosen, family, LARGEST_NUCLEOTIDE_TABLE, workers)
+
+
+def _banded(blocks: Ids, chosen: Flags, family: Family, largest: float, workers: Workers) -> Ids:
+    if not chosen.any():
         return ids(blocks)
 
     def cover(number: int) -> Ids:
-        block = blocks[number : number + 1]
-        if not too_large[number]:
-            return ids(block)
+        if not chosen[number]:
+            return ids(blocks[number : number + 1])
         letters = len(family.alphabet.standard)
-        return band(Window(*block[0].tolist()), family.codes, letters, largest)
+        return band(Window(*blocks[number].tolist()), family.codes, letters, largest)
 
     return np.concatenate(workers.map(cover, range(len(blocks)), "seeds"))
 

@@ -19,6 +19,8 @@ from graphalign.model.family import Family
 # The graph takes FEWEST_SITES in any case, and up to MOST_SITES while a sequence is left that is
 # no near copy. Sequences so long that this is a handful get as many rows as are compared in full.
 FEWEST_SITES, MOST_SITES, FEWEST_ROWS = 20_000, 60_000, 3
+# Among more sequences than this, followers find nearer leaders, and down to half as much will do.
+CROWD = 150
 NEAR_COPY = 940  # an identity, in thousandths
 CANDIDATES, LONGEST = 3000, 100  # drawn evenly from a larger family, with its longest
 MOST_CANDIDATE_SITES = 2e7
@@ -32,9 +34,10 @@ def with_backbone(family: Family, constraints: Constraints) -> Family:
     if len(free) <= FEWEST_ROWS or distinct.lengths[free].sum() <= FEWEST_SITES:
         return family
     fewest_diverse, sites, followers = effort_for(distinct).all_pairs, 0, list[int]()
+    most = MOST_SITES * np.clip(CROWD / len(free), 0.5, 1)
     for count, (sequence, are_near_copies) in enumerate(_ranked(distinct, free)):
         is_enough = are_near_copies and count >= FEWEST_ROWS and sites >= FEWEST_SITES
-        if followers or is_enough or (count >= fewest_diverse and sites >= MOST_SITES):
+        if followers or is_enough or (count >= fewest_diverse and sites >= most):
             followers.append(sequence)
         sites += int(distinct.lengths[sequence])
     named = constraints.rows

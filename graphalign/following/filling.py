@@ -53,9 +53,9 @@ def _profile(tracks: Tracks, family: Family) -> Profile:
     steps = np.diff(tracks.is_gap * (tracks.hole + 1), prepend=0, append=0) != 0
     opens, closes = np.append(tracks.is_gap, False), np.append(False, tracks.is_gap)
     discount = costs.SHARED_GAP * np.column_stack([steps & opens, steps & closes])
-    return Profile(
-        ids(costs.letter_scores(family.alphabet))[family.codes[tracks.site]], ids(discount)
-    )
+    scores = costs.letter_scores(family.alphabet).astype(np.int32)
+    scores[:, -1] = costs.MATCH  # or a row would gain by putting its mask in a gap
+    return Profile(scores[family.codes[tracks.site]], ids(discount))
 
 
 def _are_related(hole: Integers, sites: Ids, leader: Ids, count: int, family: Family) -> Flags:

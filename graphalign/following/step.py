@@ -25,7 +25,7 @@ from graphalign.model.arrays import Floats, Ids, batches, ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons, Segments
 from graphalign.model.run import Run
-from graphalign.runtime.workers import Workers
+from graphalign.runtime.workers import ONE_THREAD, Workers
 
 VOTERS, VOTERS_IF_LONG = 6, 2
 MOST_LEADERS, MOST_LEADING_SITES = 3000, 300_000
@@ -103,4 +103,4 @@ def _greatest(values: Floats, count: int) -> Ids:
 def _model_for(followers: Ids, nearest: Ids, family: Family) -> Model:
     some = slice(None, None, -(-len(followers) // PROBES))
     pairs = Comparisons.of(one=followers[some], other=nearest[some, -1])
-    return adapted_model(family, windows_for(family, pairs, ids([]), Workers()))
+    return adapted_model(family, windows_for(family, pairs, ids([]), ONE_THREAD))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.evidence.blocks import first_at_least
 from graphalign.evidence.hmm import Matches, Model
 from graphalign.evidence.posteriors import matches_in
 from graphalign.evidence.sources import EvidenceSource
@@ -34,8 +35,8 @@ from graphalign.model.arrays import (
 from graphalign.model.chains import heaviest_chains
 from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Comparisons, Segments
-from graphalign.runtime.jit import helper, kernel
-from graphalign.runtime.workers import Workers
+from graphalign.runtime.jit import kernel
+from graphalign.runtime.workers import ONE_THREAD
 
 ALL_VOTES = 100_000  # of the nearest leader, for a sure match
 FEWEST_VOTES = 1_000
@@ -70,7 +71,7 @@ def voted(
 ) -> Segments:
     """`nearest` has a row of leaders for each follower."""
     pairs = Comparisons.of(one=followers.repeat(nearest.shape[1]), other=nearest.ravel())
-    windows = windows_for(family, pairs, ids([]), Workers())
+    windows = windows_for(family, pairs, ids([]), ONE_THREAD)
     if not len(windows):
         return Segments()
     matches, lengths = matches_in(windows, model, sources), family.lengths[followers]
@@ -116,7 +117,7 @@ def _weigh(
     for match in range(len(votes)):
         site, other = matches.first[match], matches.second[match]
         if match == first:
-            own = _last_up_to(followers[:, 0], site)
+            own = first_at_least(followers[:, 0], site + 1) - 1
         node[match], votes[match] = site - followers[own, 2], own
         identical += matches.probability[match] * ((codes[site] == codes[other]) + 0.01)
         last = match + 1 == len(votes)
@@ -129,15 +130,6 @@ def _weigh(
             first, identical, top[own] = match + 1, 0.0, max(top[own], cube)
     for match in range(len(votes)):
         votes[match] = ALL_VOTES * matches.probability[match] * weight[match] / top[votes[match]]
-
-
-@helper
-def _last_up_to(rising: Ids, value: int) -> int:
-    low, high = 0, len(rising)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if rising[middle] <= value else (low, middle)
-    return low
 
 
 @kernel

@@ -93,7 +93,8 @@ class Run:
 
     def proposing(self, fragments: Fragments, edges: Edges) -> "Run":
         """Add fragments and their edges, whose `fragment` counts from the first new one."""
-        edges = edges.having(fragment=edges.fragment + len(self.fragments))
+        if len(self.fragments):
+            edges = edges.having(fragment=edges.fragment + len(self.fragments))
         return replace(self, fragments=self.fragments + fragments, edges=self.edges + edges)
 
     def deciding(self, decisions: Decisions, effects: Effects) -> "Run":

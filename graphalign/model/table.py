@@ -78,7 +78,9 @@ class Table:
         return len(getattr(self, next(iter(self.kinds()))))
 
     def __add__(self, other: Self) -> Self:
-        return self.joined([self, other]) if len(other) else self
+        if not len(other):
+            return self
+        return self.joined([self, other]) if len(self) else other
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and all(

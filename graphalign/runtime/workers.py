@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from graphalign.errors import ServiceError, UsageError
 from graphalign.runtime.control_groups import core_limits
@@ -69,6 +69,10 @@ class Workers:
             pool.shutdown(cancel_futures=True)
         return outputs
 
+    def together(self, activity: str, *jobs: Callable[[], Any]) -> list[Any]:
+        """Do different jobs side by side."""
+        return self.map(lambda job: job(), jobs, activity)
+
     def spread(
         self, work: Callable[[Task], Output], tasks: Sequence[Task], activity: str
     ) -> list[Output]:
@@ -83,3 +87,6 @@ class Workers:
             outputs[number] = output
             self.progress(activity, len(outputs), len(tasks))
         return [outputs[number] for number in range(len(tasks))]
+
+
+ONE_THREAD = Workers()

@@ -58,7 +58,8 @@ class Aligning:
         gathered = gather(family, run.compared_pairs, windows, sources_for(run), workers)
         matches = self.transformed(gathered, run, workers)
         run = replace(run, bands=bands_among(gathered.windows, family))
-        return run.proposing(*as_fragments(matches, family))
+        del gathered  # the largest arrays of the run
+        return run.proposing(*as_fragments(matches, family, workers))
 
     def complete_by_weight(self, run: Run, context: Context) -> Run:
         """Accept the columns that the paths left, then each edge that fits, likeliest first."""

@@ -4,12 +4,13 @@ import numpy as np
 
 from graphalign.consistency.layout import columns_of
 from graphalign.consistency.refinement import Refiner
-from graphalign.model.arrays import UNIT, Ids, ids, sums_by
+from graphalign.model.arrays import NONE, UNIT, Doubles, Ids, ids, scratch, sums_by
 from graphalign.model.clusters import Clusters, average_linkage
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons, Edges
 from graphalign.model.history import banned_sites
 from graphalign.model.pairs import pair_numbers, shorter_lengths
+from graphalign.model.records import Record
 from graphalign.model.run import Run
 from graphalign.runtime.workers import Workers
 
@@ -17,20 +18,74 @@ SWEEPS = 2
 # A cluster is realigned if it is this much larger than the last one realigned within it. Without
 # that, a ladder-like tree would cost time in the square of the sequences.
 GROWTH = 1.15
+# A large graph is refined in zones of columns, which fit the cache and can be done side by side.
+EDGES_PER_ZONE, SHORTEST_ZONE = 400_000, 100
 
 
 def realigned(run: Run, edges: Edges, completed: Ids, parts: list[Ids], workers: Workers) -> Ids:
     """Take each part of the contraction out and put it back. Return the groups of its nodes."""
     family, nodes_of = run.contraction.family, run.contraction.nodes_of
     group = run.contraction.to_nodes(completed)
-    edges = edges.having(first=nodes_of(edges.first), second=nodes_of(edges.second))
-    columns = columns_of(group, family, ids([]))
-    refiner = Refiner(family, edges, nodes_of(banned_sites(run)), group, columns)
+    edges, bans = (
+        edges.having(first=nodes_of(edges.first), second=nodes_of(edges.second)),
+        nodes_of(banned_sites(run)),
+    )
+    zones = (
+        min(len(edges) // EDGES_PER_ZONE, int(np.median(family.lengths)) // SHORTEST_ZONE) // 2 * 2
+    )
+    if zones:
+        for sweep in range(SWEEPS):
+            group = _swept_by_zone(
+                family, edges, bans, group, parts, _borders(zones, sweep), workers
+            )
+        return group
+    refiner = Refiner(family, edges, bans, group, columns_of(group, family, ids([])))
     for sweep in range(SWEEPS):
         workers.progress("refinement", sweep, SWEEPS)
-        if not sum(map(refiner.realign, parts)):
+        if not refiner.sweep(parts):
             break
     return refiner.group
+
+
+def _borders(zones: int, sweep: int) -> Doubles:
+    """Return shares of the sites. Every other sweep has its borders in the middle of the zones."""
+    return np.arange(1 - sweep % 2 / 2, zones) / zones
+
+
+def _swept_by_zone(
+    family: Family,
+    edges: Edges,
+    bans: Ids,
+    group: Ids,
+    parts: list[Ids],
+    borders: Doubles,
+    workers: Workers,
+) -> Ids:
+    """Each zone of columns is refined by itself, without the edges that leave it."""
+    column = columns_of(group, family, ids([]))
+    filled = np.cumsum(np.bincount(column))
+    zone = filled.searchsorted(borders * filled[-1]).searchsorted(column).astype(np.int16)
+    inside, refined = zone.take(edges.first), group.copy()
+    inside[inside != zone.take(edges.second)] = NONE
+
+    def sweep(number: int) -> None:
+        sites, kept = ids(np.flatnonzero(zone == number)), np.flatnonzero(inside == number)
+        local = scratch(len(zone))
+        local[sites] = np.arange(len(sites))
+        lengths = np.bincount(family.sequence_of[sites], minlength=len(family)).tolist()
+        part = Family.in_order([Record("", "X" * length) for length in lengths], family.molecule)
+        own = Edges.of(
+            first=local[edges.first[kept]],
+            second=local[edges.second[kept]],
+            weight=edges.weight[kept],
+        )
+        banned = local[bans[(zone[bans] == number).all(axis=1)]]
+        refiner = Refiner(part, own, banned, local[group[sites]], column[sites])
+        refiner.sweep(parts)
+        refined[sites] = sites[refiner.group]
+
+    workers.map(sweep, range(len(borders) + 1), "refinement")
+    return refined
 
 
 def _clusters(edges: Edges, pairs: Comparisons, family: Family) -> Clusters:
