@@ -3,4 +3,4 @@ MATCH (run:Run {graphalign_run: $run})
 RETURN run.name AS name, run.method AS method, run.stage AS stage, run.sequences AS sequences,
   run.edges AS edges,
   [link = (run)-[:HAS|REALIGNS]-() | link][..100]
-    + [(run)-[:HAS]->(copy) | [link = (copy)-[:COPY_OF]->() | link]][..100] AS picture
+    + [(run)-[:HAS]->(copy) | [link = (copy)-[:COPY_OF|FOLLOWS]->() | link]][..100] AS picture

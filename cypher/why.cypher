@@ -25,6 +25,7 @@ WITH *,
   [i IN [0, 1] | (sequences[i].row - 1) + ', ' + ([one, other][i].position - 1)] AS places
 // The facts, as graphalign/audit/explain/facts.py defines them
 WITH one, other, placed_together,
+  any(sequence IN sequences WHERE sequence.follower IS NOT NULL) AS follows,
   one = other AS same_site,
   one.sequence = other.sequence AS same_sequence,
   one.group = other.group AS aligned,
@@ -43,6 +44,8 @@ WITH one, other, placed_together,
 WITH one, other, aligned, CASE
   WHEN same_site THEN ['copy', null]
   WHEN same_sequence THEN ['same sequence', null]
+  WHEN follows AND NOT aligned AND placed_together THEN ['doubtful', null]
+  WHEN follows THEN ['followed', null]
   WHEN NOT has_graph AND aligned THEN ['aligned', null]
   WHEN NOT has_graph THEN ['not chosen', null]
   WHEN given_together THEN ['given', null]
@@ -70,5 +73,6 @@ CALL (one, other, verdict) {
 // Each residue is drawn with a few of those that it is aligned with.
 RETURN aligned, verdict, decision.id AS decision, one.column AS column, other.column AS other_column,
   [one, other] + links + [direct = (one)--(other) | direct]
+    + [site IN [one, other] | [led = (site)-[:OF]->()-[:FOLLOWS]->() | led]]
     + [end = (decision)-[:SOURCE|SINK]->() | end]
     + [site IN [one, other] | [own = (site)-[:INCIDENT|RESTORED|JOINED]-() | own][..4]] AS picture

@@ -8,9 +8,8 @@ RUN python -m venv /opt/graphalign && /opt/graphalign/bin/pip install --no-cache
 
 FROM python:3.12-slim
 COPY --from=build /opt/graphalign /opt/graphalign
-# Kernels are compiled for the processor at first use. Any user id may keep them here.
-RUN install -d -m 1777 /cache /data
-ENV PATH=/opt/graphalign/bin:$PATH GRAPHALIGN_CACHE=/cache MPLCONFIGDIR=/cache/matplotlib
+ENV PATH=/opt/graphalign/bin:$PATH GRAPHALIGN_CACHE=/cache MPLCONFIGDIR=/tmp/matplotlib
+RUN graphalign compile && install -d -m 1777 /data
 USER 1000:1000
 WORKDIR /data
 ENTRYPOINT ["graphalign"]

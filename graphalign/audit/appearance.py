@@ -52,7 +52,7 @@ def column_confidence(run: Run) -> Doubles:
 
 def weight_share(run: Run, chosen: Flags) -> Doubles:
     """For each site, copies included: the share of its edges' weight that lies in those chosen."""
-    edges, count = run.edges, len(run.sites)
+    edges, count = run.edges, run.family.distinct.site_count
 
     def at_sites(weight: Doubles) -> Doubles:
         first, second = (np.bincount(end, weight, count) for end in (edges.first, edges.second))

@@ -21,7 +21,7 @@ def sites_in(
     chosen = Region.of(run, None, sequences).sites(run) & bool(sequences or not regions)
     for row, positions in map(names.stretch, regions):
         chosen[family.site_at(row, positions.start) : family.site_at(row, positions.stop)] = True
-    inside = np.zeros(len(run.sites), bool)
+    inside = np.zeros(family.distinct.site_count, bool)
     inside[family.original_site[chosen & Region.of(run, columns).sites(run)]] = True
     return inside
 

@@ -54,10 +54,10 @@ class _Side(NamedTuple):
 
     @classmethod
     def of(cls, run: Run, site: Ids) -> "_Side":
-        return cls(run, site, run.sites.group[run.family.original_site[site]])
+        return cls(run, site, run.residues.group[site])
 
     def columns(self, sites: Longs) -> tuple[int, int]:
-        column = self.run.sites.column[self.run.family.original_site[self.site[sites]]]
+        column = self.run.residues.column[self.site[sites]]
         return int(column[0]) + 1, int(column[-1]) + 1
 
 
@@ -140,7 +140,7 @@ def _decisions_at(side: _Side, changed: Longs, stretches: list[Longs]) -> list[t
     """For each stretch: the decisions on its changed edges, those with most of them first."""
     edges = side.run.edges.take(changed)
     ends = np.concatenate([edges.first, edges.second])
-    shape = len(side.run.sites), max(len(side.run.decisions), 1)
+    shape = side.run.family.distinct.site_count, max(len(side.run.decisions), 1)
     by_site = csr_array((np.ones(len(ends)), (ends, np.tile(edges.decision, 2))), shape=shape)
     found = []
     for sites in stretches:

@@ -37,11 +37,11 @@ class Labels:
     """Turns a run's site numbers into residues, and NAME:POSITION into site numbers."""
 
     def __init__(self, run: Run) -> None:
-        self._family, self._column = run.family, run.sites.column
+        self._run, self._family = run, run.family
 
     def __getitem__(self, site: int) -> Residue:
         family = self._family
-        column = int(self._column[family.original_site[site]])
+        column = int(self._run.residues.column[site])
         return Residue(
             id=int(site) + 1,
             name=self.name_of(family.sequence_of[site]),
@@ -97,7 +97,7 @@ class Region:
         family = run.family
         inside = np.isin(family.rows, self.rows)[family.sequence_of]
         if self.columns is not None:
-            column = run.sites.column[family.original_site]
+            column = run.residues.column
             inside &= (self.columns.start <= column) & (column < self.columns.stop)
         return inside
 

@@ -11,7 +11,7 @@ from typing import Any
 import click
 from click.shell_completion import BashComplete, FishComplete, ZshComplete
 
-from graphalign.cli.commands import align, audit, classic, db, view
+from graphalign.cli.commands import align, audit, classic, db, setup, view
 from graphalign.cli.examples import attach_examples
 from graphalign.cli.messages import say, show_log
 from graphalign.errors import GraphalignError, UsageError
@@ -43,7 +43,7 @@ SECTIONS = {
     ),
     "Look at a run": (view.report, view.export, view.browse, db.db),
     "Classic algorithms": (classic.pair, classic.layout, classic.score, classic.consensus),
-    "Set up": (completion,),
+    "Set up": (setup.compile_, completion),
 }
 
 

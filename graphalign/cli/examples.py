@@ -22,6 +22,7 @@ EXAMPLES = {
     "ban": ("ban family seq1:42 seq2:40",),
     "browse": ("browse family", "browse family seq1:42"),
     "compare": ("compare aligned.fa reference.msf",),
+    "compile": ("compile",),
     "completion": (
         "completion bash > ~/.local/share/bash-completion/completions/graphalign",
         "completion fish > ~/.config/fish/completions/graphalign.fish",

@@ -16,9 +16,10 @@ from graphalign.model.arrays import UNIT, Ids, ids
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
 
-# The graph takes FEWEST_SITES in any case, and up to MOST_SITES while a sequence is left that is
-# no near copy. Sequences so long that this is a handful get as many rows as are compared in full.
-FEWEST_SITES, MOST_SITES, FEWEST_ROWS = 20_000, 60_000, 3
+# The graph takes FEWEST_SITES in any case, and more while a sequence is left that is no near copy.
+FEWEST_SITES, FEWEST_ROWS = 20_000, 3
+# It then takes so many rows within these bounds on their sites, or all that are compared in full.
+ROWS, SOME_SITES, MOST_SITES = 100, 60_000, 150_000
 # Among more sequences than this, followers find nearer leaders, and down to half as much will do.
 CROWD = 150
 NEAR_COPY = 940  # an identity, in thousandths
@@ -34,7 +35,8 @@ def with_backbone(family: Family, constraints: Constraints) -> Family:
     if len(free) <= FEWEST_ROWS or distinct.lengths[free].sum() <= FEWEST_SITES:
         return family
     fewest_diverse, sites, followers = effort_for(distinct).all_pairs, 0, list[int]()
-    most = MOST_SITES * np.clip(CROWD / len(free), 0.5, 1)
+    most = np.clip(ROWS * distinct.lengths[free].mean(), SOME_SITES, MOST_SITES)
+    most *= np.clip(CROWD / len(free), 0.5, 1)
     for count, (sequence, are_near_copies) in enumerate(_ranked(distinct, free)):
         is_enough = are_near_copies and count >= FEWEST_ROWS and sites >= FEWEST_SITES
         if followers or is_enough or (count >= fewest_diverse and sites >= most):

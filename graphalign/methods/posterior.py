@@ -47,6 +47,7 @@ class Posterior(Method):
     def checks_of(self, run: Run) -> tuple[str, ...]:
         """Runs of format versions 1 and 2 were not tidied."""
         checks, at = super().checks_of(run), self.checks.index("columns")
+        checks += ("followers",) * bool(run.family.followers)
         return (*checks[:at], "tidying", *checks[at:]) if run.sites.refined.max() >= 0 else checks
 
     def _task(self, run: Run) -> Aligning:

@@ -87,12 +87,12 @@ class Segments(Table):
     Each stands in the columns of as many sites of a *leader*, or else in consecutive columns.
     """
 
-    first: Ids = index(since=4)
-    length: Ints = number(since=4)
-    leader: Ids = index(since=4)  # the site that the first one follows
-    column: Ids = index(since=4)  # of the first site, if it follows none
-    weight: Ints = number(since=4)  # how sure it is to belong with its leader
-    basis: Codes = number(np.uint8, since=4)
+    first: Ids = index(since=3)
+    length: Ints = number(since=3)
+    leader: Ids = index(since=3)  # the site that the first one follows
+    column: Ids = index(since=3)  # of the first site, if it follows none
+    weight: Ints = number(since=3)  # how sure it is to belong with its leader
+    basis: Codes = number(np.uint8, since=3)
 
 
 @dataclass(frozen=True, eq=False)

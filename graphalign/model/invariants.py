@@ -6,11 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from graphalign.model.alphabet import RESIDUE_LETTERS
-from graphalign.model.arrays import NONE, Integers, spans
+from graphalign.model.arrays import NONE, UNIT, Integers, spans, starts_of
 from graphalign.model.constraints import Anchor, Pair
 from graphalign.model.decisions import Action
 from graphalign.model.family import Family
-from graphalign.model.graph import ANCHOR_WEIGHT, Evidence, Fate
+from graphalign.model.graph import ANCHOR_WEIGHT, Basis, Evidence, Fate
 from graphalign.model.run import STAGES, Run
 from graphalign.model.settings import MOLECULES
 
@@ -25,11 +25,16 @@ def first_fault(run: Run) -> str | None:
         return "its tree or its optimum is invalid"
     if len(run.sites) != run.family.backbone.site_count:
         return "its sites do not match its sequences"
+    named = run.constraints.rows | run.constraints.gapping.keys()
+    if named & set(run.family.distinct.rows[len(run.family.backbone) :]):
+        return "a follower is given, or named by an anchor, pin or ban"
     if not _given_fit(run):
         return "a given alignment does not match its sequences"
     for name, (values, low, high) in _ranges(run).items():
         if len(values) and not low <= values.min() <= values.max() < high:
             return f"a value of {name} is out of range"
+    if not _segments_fit(run):
+        return "its segments do not cover its followers, or do not lead back to the graph"
     if not _fragments_fit(run):
         return "a fragment does not lead to a later sequence, or runs past the end of one"
     if not _edges_follow_fragments(run):
@@ -51,7 +56,8 @@ def _is_sound(family: Family) -> bool:
         return False
     distinct = len(set(family.originals))
     return (
-        distinct > 0
+        isinstance(family.followers, int)
+        and distinct > family.followers >= 0
         and family.originals[:distinct] == tuple(range(distinct))
         and all(map(_is_header, (record.header for record in family.records)))
         and set(family.letters) <= set(RESIDUE_LETTERS)
@@ -99,6 +105,27 @@ def _is_header(text: object) -> bool:
     return isinstance(text, str) and not re.search("[\ud800-\udc7f\udd00-\udfff]", text)
 
 
+def _segments_fit(run: Run) -> bool:
+    """A segment follows earlier sequences, or sites that follow none, so no way back is a loop."""
+    segments, family = run.segments, run.family.distinct
+    if not (run.is_complete and family.followers):
+        return not len(segments)
+    bounds = len(run.sites) + starts_of(segments.length)
+    if bounds[-1] != family.site_count or not np.array_equal(segments.first, bounds[:-1]):
+        return False
+    is_root, own = segments.leader == NONE, family.sequence_at(segments.first)
+    is_later = ~is_root & (segments.leader + segments.length > family.starts[own])
+    ends = segments.leader[is_later], (segments.leader + segments.length)[is_later]
+    following_before = starts_of(~is_root)
+    low, high = bounds.searchsorted(ends[0], "right") - 1, bounds.searchsorted(ends[1])
+    return bool(
+        np.all(bounds[1:] <= family.starts[own + 1])
+        and np.all(segments.column[is_root] != NONE)
+        and np.all((low >= 0) & (high <= len(segments)))
+        and np.array_equal(following_before[low], following_before[high])
+    )
+
+
 def _fragments_fit(run: Run) -> bool:
     fragments, family = run.fragments, run.family
     one, other = family.sequence_of[fragments.first], family.sequence_of[fragments.second]
@@ -130,7 +157,8 @@ def _fits(family: Family, demand: Anchor | Pair) -> bool:
 def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
     sites, decisions, candidates = len(run.sites), len(run.decisions), len(run.candidates)
     placed = 0 if run.is_complete else NONE
-    columns = sites + sum(alignment.width for alignment in run.constraints.given)
+    originals = run.family.distinct.site_count
+    columns = originals + sum(alignment.width for alignment in run.constraints.given)
     return {
         "sites.component": (run.sites.component, NONE, sites),
         "sites.candidate": (run.sites.candidate, NONE, candidates),
@@ -146,6 +174,12 @@ def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
         "bands.bottom": (run.bands.bottom, 1, sites + 1),
         "bands.left": (run.bands.left, 0, sites),
         "bands.right": (run.bands.right, 1, sites + 1),
+        "segments.first": (run.segments.first, sites, originals),
+        "segments.length": (run.segments.length, 1, originals),
+        "segments.leader": (run.segments.leader, NONE, originals),
+        "segments.column": (run.segments.column, NONE, columns),
+        "segments.weight": (run.segments.weight, 0, UNIT + 1),
+        "segments.basis": (run.segments.basis, 0, len(Basis)),
         "fragments.first": (run.fragments.first, 0, sites),
         "fragments.second": (run.fragments.second, 0, sites),
         "fragments.length": (run.fragments.length, 1, sites),

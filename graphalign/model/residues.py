@@ -44,6 +44,18 @@ class Lineage(NamedTuple):
         return cls(root, column, trust)
 
 
+def followed_from(site: int, segments: Segments) -> list[tuple[int, int]]:
+    """Return a follower's site and those that it follows in turn, each with its segment or NONE."""
+    way = []
+    while site != NONE:
+        segment = int(segments.first.searchsorted(site, "right")) - 1
+        way.append((site, segment))
+        if segment == NONE or segments.leader[segment] == NONE:
+            break
+        site += int(segments.leader[segment] - segments.first[segment])
+    return way
+
+
 class Residues(NamedTuple):
     """One entry for each site of the family, with the meanings that `Sites` has."""
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.model.arrays import UNIT, Ids, ids
+from graphalign.model.arrays import UNIT, Ids, Integers, ids
 from graphalign.model.constraints import Constraints
 from graphalign.model.contraction import Contraction
 from graphalign.model.decisions import Decisions, Effects
@@ -76,6 +76,19 @@ class Run:
     def residues(self) -> Residues:
         least = round(self.settings.min_confidence * UNIT)
         return Residues.of(self.family, self.sites, self.segments, least)
+
+    def sites_at(self, sites: Integers) -> Sites:
+        """Take any sites of the family. A copy's show what their original's do."""
+        original, own = self.family.original_site[sites], self.residues
+        known = self.sites.take(np.minimum(original, len(self.sites) - 1))
+        blanks = {name: kind.default for name, kind in Sites.kinds().items()}
+        known = known.updated(original >= len(self.sites), **blanks)
+        return known.having(
+            column=own.column[sites], group=own.group[sites], confidence=own.confidence[sites]
+        )
+
+    def is_follower(self, site: int) -> bool:
+        return bool(self.family.original_site[site] >= len(self.sites))
 
     @property
     def compared_pairs(self) -> Comparisons:

@@ -7,14 +7,14 @@ from graphalign.model.run import Run
 from graphalign.model.settings import Settings
 from graphalign.runtime.memory import available_memory
 
-MOST_SEQUENCES = 20_000
+MOST_SEQUENCES = 200_000
 LONGEST_SEQUENCE = 2_000_000
 GIGABYTE = 1e9
 ALWAYS_FITS = 3e7  # bytes; asking what is free would slow the call for a small family
 
 
 def require_feasible(run: Run) -> None:
-    family, (memory, cells) = run.family.backbone, method_of(run).estimate(run)
+    family, (memory, cells) = run.family.distinct, method_of(run).estimate(run)
     way_out = "split the input or remove near-duplicates"
     if cells:  # the default method fills no long table whole
         way_out = f"use --method {Settings.method}, or {way_out}"

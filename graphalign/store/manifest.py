@@ -29,6 +29,7 @@ def manifest_of(run: Run) -> dict[str, Any]:
     return {
         "stage": run.stage,
         "molecule": run.family.molecule,
+        "followers": run.family.followers,
         "parent": run.parent,
         "settings": asdict(run.settings),
         "tree": run.tree and asdict(run.tree),
@@ -39,9 +40,7 @@ def manifest_of(run: Run) -> dict[str, Any]:
 
 def sequences_of(family: Family) -> list[dict[str, Any]]:
     entries = zip(family.records, family.rows, family.originals, strict=True)
-    return [
-        asdict(record) | {"row": row, "original": original} for record, row, original in entries
-    ]
+    return [vars(record) | {"row": row, "original": original} for record, row, original in entries]
 
 
 def upgraded(run: Run) -> Run:
@@ -72,7 +71,7 @@ def run_from(manifest: dict[str, Any], sequences: list[dict[str, Any]], **parts:
     records = tuple(Record(**entry) for entry in sequences)
     tree, optimum = manifest.get("tree"), manifest.get("optimum")
     return Run(
-        Family(manifest["molecule"], records, rows, originals),
+        Family(manifest["molecule"], records, rows, originals, manifest.get("followers", 0)),
         Settings.from_json(manifest["settings"]),
         Constraints.from_json(manifest["constraints"]),
         stage=manifest["stage"],

@@ -96,12 +96,13 @@ def _manifest(archive: ZipFile, path: str | Path) -> dict[str, Any]:
 
 def _read(archive: ZipFile, manifest: dict[str, Any]) -> Run:
     version = manifest["version"]
+    names = [name for name in TABLES if name != "segments" or manifest.get("followers")]
     run = run_from(
         manifest,
         _document(archive, "sequences"),
         curation=Constraints.from_json(_document(archive, "curation")),
         provenance=_document(archive, "provenance"),
-        **{name: _table(archive, name, table, version) for name, table in TABLES.items()},
+        **{name: _table(archive, name, TABLES[name], version) for name in names},
     )
     return sound(upgraded(run))
 

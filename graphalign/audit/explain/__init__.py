@@ -8,6 +8,7 @@ import numpy as np
 
 from graphalign.audit.explain.answer import MOST_ROWS, Explanation, Finding, excerpt_of
 from graphalign.audit.explain.facts import pair_facts, site_facts
+from graphalign.audit.explain.followers import about_followers, roots_of
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.pairs import about_pair
 from graphalign.audit.explain.story import about_site
@@ -15,7 +16,9 @@ from graphalign.audit.explain.verdicts import (
     OPENINGS,
     PAIR_REMARKS,
     PAIR_RULES,
+    SITE_REMARKS,
     SITE_RULES,
+    WORDS,
     Facts,
     Rule,
     Verdict,
@@ -62,7 +65,11 @@ class Explainer:
     def site(self, site: int) -> Explanation:
         """Take a site of the family, which may lie in a copy."""
         facts = site_facts(self.ledger, site)
-        finding = about_site(self.ledger, facts, int(self._run.family.original_site[site]))
+        original = int(self._run.family.original_site[site])
+        if facts["follows"]:
+            finding = self._by_way_of_graph([original], say_all(SITE_REMARKS, facts))
+        else:
+            finding = about_site(self.ledger, facts, original)
         rule = first_fit(SITE_RULES, facts)
         return self._presented((site,), str(self.labels[site]), rule, facts, finding)
 
@@ -73,11 +80,23 @@ class Explainer:
         facts = pair_facts(self.ledger, one, other)
         rule = first_fit(PAIR_RULES, facts)
         originals = self._run.family.original_site[[one, other]].tolist()
-        finding = about_pair(self.ledger, rule, facts, *originals)
+        if facts["follows"] and not facts["same_sequence"]:
+            finding = self._by_way_of_graph(originals)
+        else:
+            finding = about_pair(self.ledger, rule, facts, *originals)
         waiting = (told for *pair, told in self.waiting() if pair == sorted((one, other)))
         details = (*finding.details, *say_all(PAIR_REMARKS, facts), *waiting)
         finding = replace(finding, details=details)
         return self._presented((one, other), say(OPENINGS, facts), rule, facts, finding)
+
+    def _by_way_of_graph(self, sites: list[int], remarks: tuple[str, ...] = ()) -> Finding:
+        """What decided a follower's place was decided for the sites that it follows."""
+        roots, finding = roots_of(self._run, sites), about_followers(self.ledger, sites)
+        if len(set(roots)) < len(sites):
+            return replace(finding, details=remarks)
+        answer = self.pair(roots[0], roots[-1])
+        details = (*remarks, f"In the graph, {answer.reason}")
+        return replace(finding, details=details, decisions=answer.decisions)
 
     def waiting(self) -> Iterator[tuple[int, int, str]]:
         """Yield the sites of each pin and ban that waits, with a sentence that says so."""
@@ -89,7 +108,10 @@ class Explainer:
         copy, original = map(self.labels.name_of, (sequence, self._run.family.originals[sequence]))
         holder = "the graph holds" if method_of(self._run).has_graph else "the method aligned"
         told = f"{copy} is a copy of {original}, and follows it: {holder} only {original}."
-        return [told] if copy != original else []
+        is_follower = self._run.family.originals[sequence] >= len(self._run.family.backbone)
+        if is_follower:
+            told = f"{copy} is a copy of {original}."
+        return [told] * (copy != original) + [WORDS["follower"].format(name=original)] * is_follower
 
     def told_positions(self, sequence: int) -> list[str]:
         name, record = self.labels.name_of(sequence), self._run.family.records[sequence]
@@ -118,6 +140,6 @@ class Explainer:
 
     def _context(self, finding: Finding, sites: tuple[int, ...]) -> list[int]:
         """Return the sites worth showing too: those of the witnesses, then those aligned."""
-        group = self._run.sites.group[self._run.family.original_site]
+        group = self._run.residues.group
         named = [step.second.id - 1 for witness in finding.witnesses for step in witness.steps]
         return [*named, *np.flatnonzero(np.isin(group, group[list(sites)]))[:MOST_ROWS].tolist()]

@@ -59,7 +59,7 @@ def excerpt_of(
 ) -> Excerpt:
     """Show the sites, then as many sequences of the context's sites as there is room for."""
     family = run.family
-    column = run.sites.column[family.original_site]
+    column = run.residues.column
     windows = _windows(sorted(column[list(sites)].tolist()), int(column.max()))
 
     def letters(sequence: int, window: range) -> str:
@@ -92,6 +92,7 @@ class Relation(StrEnum):
     ALIGNED = "aligned"  # in one group, or one candidate column, at the time in question
     PRECEDES = "precedes"  # in their own sequence
     BANNED = "banned"
+    FOLLOWS = "follows"  # a follower's residue takes the column of its leader's
     GIVEN_WITH = "given with"  # in one column of a given alignment
     GIVEN_BEFORE = "given before"  # in an earlier column of it
 
@@ -100,6 +101,7 @@ PHRASES = {
     Relation.EDGE: "has an edge to",
     Relation.ALIGNED: "is aligned with",
     Relation.PRECEDES: "comes before",
+    Relation.FOLLOWS: "follows",
     Relation.BANNED: "is banned from",
     Relation.GIVEN_WITH: "was given in one column with",
     Relation.GIVEN_BEFORE: "was given in an earlier column than",

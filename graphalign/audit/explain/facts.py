@@ -3,16 +3,19 @@
 The report's `facts.js` looks up the same, and `cypher/why.cypher` those that decide a verdict.
 """
 
+from typing import Any
+
 import numpy as np
 
 from graphalign.audit.explain.ledger import Ledger
-from graphalign.audit.explain.verdicts import ORIGINS, Facts, say
+from graphalign.audit.explain.verdicts import FOLLOWINGS, ORIGINS, Facts, say
 from graphalign.audit.labels import amount, counted
 from graphalign.methods import method_of
 from graphalign.model.arrays import NONE
 from graphalign.model.decisions import Action
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
 from graphalign.model.history import banned_sites
+from graphalign.model.residues import followed_from
 from graphalign.model.run import Run
 
 
@@ -29,22 +32,27 @@ def run_facts(run: Run) -> Facts:
 
 def site_facts(ledger: Ledger, asked: int) -> Facts:
     """Take a site of the family, which may lie in a copy."""
-    sites, original = ledger.run.sites, ledger.run.family.original_site
-    site = int(original[asked])
-    partners = np.count_nonzero(sites.group[original] == sites.group[site]) - 1
-    return {
-        **run_facts(ledger.run),
+    run, residues = ledger.run, ledger.run.residues
+    site = int(run.family.original_site[asked])
+    partners = np.count_nonzero(residues.group == residues.group[site]) - 1
+    facts = {
+        **run_facts(run),
+        **_following_facts(ledger, site),
         "aligned": bool(partners),
+        "raised_by_copies": ledger.shown_confidence[site] != residues.confidence[site],
+        "column": residues.column[site] + 1,
+        "partners": counted(partners, "residue"),
+        "confidence": amount(residues.confidence[site]),
+        "shown_confidence": amount(ledger.shown_confidence[site]),
+    }
+    if facts["follows"]:
+        return facts | {"given": False, "trusted": False}
+    return facts | {
         "proposed": len(ledger.edges_at(site)) > 0,
         "doubtful": ledger.doubtful[site],
         "given": ledger.contraction.given_in[site] != NONE,
         "trusted": ledger.contraction.given_in[site] == 0,
-        "raised_by_copies": ledger.shown_confidence[site] != sites.confidence[site],
-        "column": sites.column[site] + 1,
         "given_column": ledger.given_column[site] + 1,
-        "partners": counted(partners, "residue"),
-        "confidence": amount(sites.confidence[site]),
-        "shown_confidence": amount(ledger.shown_confidence[site]),
     }
 
 
@@ -52,32 +60,52 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
     """Take two sites of the family, which may lie in copies."""
     run, labels, sites = ledger.run, ledger.labels, ledger.run.sites
     one, other = run.family.original_site[[asked, other_asked]].tolist()
-    sequence, other_sequence = ledger.family.sequence_of[[one, other]]
+    (sequence, other_sequence), residues = run.family.sequence_at([one, other]), run.residues
+    facts = {
+        **run_facts(run),
+        **_following_facts(ledger, max(one, other)),
+        "same_site": one == other,
+        "same_sequence": sequence == other_sequence,
+        "same_column": residues.column[one] == residues.column[other],
+        "aligned": bool(residues.group[one] == residues.group[other]),
+        "placed_together": ledger.placed_together(one, other),
+        "one": labels[asked],
+        "other": labels[other_asked],
+        "column": residues.column[one] + 1,
+        "other_column": residues.column[other] + 1,
+    }
+    if facts["follows"]:
+        doubted = labels[one if residues.confidence[one] <= residues.confidence[other] else other]
+        return facts | {"mover": doubted, "completed_together": None}
     movers, refined = ledger.movers(one, other), sites.refined[[one, other]]
     move = next((sites.moved_by[site] for site in movers if sites.moved_by[site] != NONE), NONE)
     return {
-        **run_facts(run),
         **edge_facts(ledger, _deciding_edge(ledger, one, other)),
-        "same_site": one == other,
-        "same_sequence": sequence == other_sequence,
-        "same_column": sites.column[one] == sites.column[other],
-        "aligned": bool(sites.group[one] == sites.group[other]),
+        **facts,
         "completed_together": sites.completed[one] == sites.completed[other],
         "refined_together": None if refined[0] == NONE else refined[0] == refined[1],
-        "placed_together": ledger.placed_together(one, other),
         "given_together": ledger.contraction.given_together(one, other),
         "banned": sorted((one, other)) in banned_sites(run).tolist(),
         "compared": other_sequence in ledger.compared_with(sequence),
         "outside_band": _is_outside_band(ledger, min(one, other), max(one, other)),
         "move": move,
         "mover": labels[movers[0]] if movers else None,
-        "one": labels[asked],
-        "other": labels[other_asked],
-        "column": sites.column[one] + 1,
-        "other_column": sites.column[other] + 1,
         "given_column": ledger.given_column[one] + 1,
         "other_given_column": ledger.given_column[other] + 1,
     }
+
+
+def _following_facts(ledger: Ledger, site: int) -> dict[str, Any]:
+    if not ledger.run.is_follower(site):
+        return {"follows": False}
+    segments, way = ledger.run.segments, followed_from(site, ledger.run.segments)
+    facts = {
+        "basis": segments.basis[way[0][1]],
+        "weight": amount(segments.weight[way[0][1]]),
+        "follower": ledger.labels[site],
+        "leader": ledger.labels[way[1][0]] if way[1:] else None,
+    }
+    return {"follows": True, "following": say(FOLLOWINGS, facts)}
 
 
 def edge_facts(ledger: Ledger, edge: int) -> Facts:

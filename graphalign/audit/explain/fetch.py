@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from graphalign.audit.explain.followers import roots_of
 from graphalign.audit.labels import Labels
 from graphalign.audit.walks import ShortestPaths, matrix_of
 from graphalign.model.arrays import NONE, Flags, Ids, Integers, Longs
@@ -32,7 +33,8 @@ def run_for_question(stored: str, labels: Sequence[str]) -> Run:
             part = PartialRun(connection, header)
         sites = list(map(Labels(part.run).site, labels))
         with checked(stored):
-            _read_around(part, part.run.family.original_site[sites])
+            if roots := roots_of(part.run, part.run.family.original_site[sites].tolist()):
+                _read_around(part, np.array(roots))
         return upgraded(part.run)
 
 

@@ -57,7 +57,7 @@ class Ledger:
 
     def placed_together(self, one: int, other: int) -> bool:
         """A site that is in a column only to save room has no confidence at all."""
-        column, confidence = self.run.sites.column, self.run.sites.confidence
+        column, confidence = self.run.residues.column, self.run.residues.confidence
         return bool(column[one] == column[other] and confidence[one] and confidence[other])
 
     def movers(self, one: int, other: int) -> list[int]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Literal, TypeVar
 
-from graphalign.model.graph import Evidence, Fate
+from graphalign.model.graph import Basis, Evidence, Fate
 
 Facts = Mapping[str, Any]
 
@@ -23,6 +23,7 @@ class Verdict(StrEnum):
     JOINED = "joined"
     COPY = "copy"
     GIVEN = "given"
+    FOLLOWED = "followed"
     NEVER_PROPOSED = "never proposed"
     CUT = "cut"
     DROPPED = "dropped"
@@ -114,6 +115,12 @@ PAIR_RULES = (
         "they are different positions of one sequence",
         Verdict.SAME_SEQUENCE,
     ),
+    Rule(
+        when(follows=True, aligned=False, placed_together=True),
+        "the place of {mover} is too doubtful",
+        Verdict.DOUBTFUL,
+    ),
+    Rule(when(follows=True), "{following}", Verdict.FOLLOWED),
     Rule(when(has_graph=False, aligned=True), "{optimum} puts them there", Verdict.ALIGNED),
     Rule(
         when(has_graph=False),
@@ -200,6 +207,12 @@ PAIR_RULES = (
 _ALONE = "stands in column {column} but is aligned with nothing"
 SITE_RULES = (
     Rule(
+        when(follows=True, aligned=True),
+        "is aligned with {partners} in column {column}: {following}",
+        Verdict.ALIGNED,
+    ),
+    Rule(when(follows=True), _ALONE + ": {following}", Verdict.UNALIGNED),
+    Rule(
         when(has_graph=False, aligned=True),
         "is aligned with {partners} in column {column}: {optimum} puts it there",
         Verdict.ALIGNED,
@@ -243,6 +256,31 @@ ORIGINS = (
     Phrase(when(), _FRAGMENT + " (weight {fragment_weight}, found in round {round})"),
 )
 
+# What placed a follower's residue.
+FOLLOWINGS = (
+    Phrase(
+        when(basis=Basis.COPIED),
+        "{follower} takes the column of {leader}, as their sequences are nearly identical",
+    ),
+    Phrase(
+        when(basis=Basis.VOTED),
+        "{follower} takes the column of {leader}, which got {weight} of the votes of its nearest "
+        "relatives",
+    ),
+    Phrase(
+        when(basis=Basis.INSERTED),
+        "{follower} is part of an insertion, and is aligned with {leader} in a similar one",
+    ),
+    Phrase(
+        when(basis=Basis.FOUNDING),
+        "{follower} is part of an insertion that no earlier row has, and got a new column",
+    ),
+    Phrase(
+        when(),
+        "{follower} matches nothing in its nearest relatives, and stands where there was room",
+    ),
+)
+
 # Details that need no search. Of these, all that fit are said.
 PAIR_REMARKS = (
     Phrase(
@@ -273,6 +311,7 @@ WORDS = {
     "proposal": "Proposed by {origin}; {history}.",
     "effect": "{fate} by decision {number}",
     "tidied": f"Move {{number}} ends with tidying, which realigns around gaps {_TIDYING}.",
+    "follower": "{name} is a follower: it was placed after the backbone, and has no edges.",
     "own_edge": "Their edge",
     "held": "The edges that hold it",
     "lost": "The edges that it lost",

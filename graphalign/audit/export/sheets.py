@@ -11,7 +11,7 @@ from graphalign.audit.labels import costs_of
 from graphalign.formats.cells import as_text, tsv_lines
 from graphalign.model.arrays import NONE, UNIT, Integers
 from graphalign.model.decisions import Action
-from graphalign.model.graph import Fate
+from graphalign.model.graph import Basis, Fate
 from graphalign.model.records import readable
 from graphalign.model.run import Run
 from graphalign.model.table import Table
@@ -48,7 +48,7 @@ def sequences(run: Run) -> Sheet:
 def sites(run: Run) -> Sheet:
     """A copy's sites show what their original's do."""
     family = run.family
-    found = run.sites.take(family.original_site)
+    found = run.sites_at(np.arange(family.site_count))
     return {
         "id": _ids(found),
         "sequence": _words(family.names)[family.sequence_of],
@@ -88,6 +88,18 @@ def fragments(run: Run) -> Sheet:
     }
 
 
+def segments(run: Run) -> Sheet:
+    table = run.segments
+    return {
+        "id": _ids(table),
+        **_end(run, "first", table.first),
+        **_end(run, "leader", table.leader),
+        "length": table.length,
+        "weight": table.weight / UNIT,
+        "basis": _words(basis.name.lower() for basis in Basis)[table.basis],
+    }
+
+
 def successions(run: Run) -> Sheet:
     table = run.successions
     return {"id": _ids(table), **_shown(table, "source", "target", "weight", "broken_by")}
@@ -115,7 +127,7 @@ def effects(run: Run) -> Sheet:
 
 SHEETS: dict[str, Callable[[Run], Sheet]] = {
     sheet.__name__: sheet
-    for sheet in (sequences, sites, edges, fragments, successions, decisions, effects)
+    for sheet in (sequences, sites, edges, fragments, successions, decisions, effects, segments)
 }
 
 

@@ -26,14 +26,23 @@ from graphalign.model.run import Run
 
 # The columns that the page looks up.
 _COLUMNS = {
-    "sites": ("completed", "refined", "moved_by", "group", "column", "confidence"),
+    "sites": ("completed", "refined", "moved_by"),
     "comparisons": ("one", "other"),
     "bands": ("top", "bottom", "left", "right"),
     "fragments": ("first", "second", "length", "weight", "round"),
     "edges": ("first", "second", "fragment", "weight", "fate", "evidence"),
+    "segments": ("first", "leader", "weight", "basis"),
     "effects": ("decision", "edge", "fate"),
 }
-_WORDINGS = ("PAIR_RULES", "SITE_RULES", "OPENINGS", "ORIGINS", "PAIR_REMARKS", "SITE_REMARKS")
+_WORDINGS = (
+    "PAIR_RULES",
+    "SITE_RULES",
+    "OPENINGS",
+    "ORIGINS",
+    "FOLLOWINGS",
+    "PAIR_REMARKS",
+    "SITE_REMARKS",
+)
 
 
 def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
@@ -73,7 +82,11 @@ def _tables(ledger: Ledger) -> dict[str, dict[str, NDArray[Any]]]:
         table: {name: getattr(getattr(run, table), name) for name in names}
         for table, names in _COLUMNS.items()
     }
+    originals = slice(run.family.distinct.site_count)
     tables["sites"] |= {
+        "group": run.residues.group[originals],
+        "column": run.residues.column[originals],
+        "confidence": ids(run.residues.confidence[originals]),
         "doubtful": ledger.doubtful,
         "given_in": run.contraction.given_in,
         "given_column": ledger.given_column,

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from graphalign.audit.verify import completion, crossings, cuts, fates, optima, result
+from graphalign.audit.verify import completion, crossings, cuts, fates, followers, optima, result
 from graphalign.audit.verify.replay import Replay
 from graphalign.methods import method_of
 from graphalign.model.run import COMPLETE, NEW, Run
+from graphalign.runtime.workers import Progress, no_progress
 
 FAULTS_NAMED = 10
 
@@ -42,6 +43,9 @@ _CLAIMS = {
     "moves": _Claim("the moves account for every later change", result.move_faults),
     "tidying": _Claim("the moves account for all that tidying changed", result.tidying_faults),
     "columns": _Claim("the groups give the stored alignment", result.column_faults),
+    "followers": _Claim(
+        "each follower stands, in order, where its leaders put it", followers.follower_faults
+    ),
     "given": _Claim("the given columns are whole, apart and in order", result.given_faults),
     "cost": _Claim("the alignment has the stated cost", optima.cost_faults),
     "links": _Claim("each branch's pair is aligned optimally", optima.link_faults),
@@ -49,10 +53,11 @@ _CLAIMS = {
 }
 
 
-def verify(run: Run) -> list[Check]:
+def verify(run: Run, progress: Progress = no_progress) -> list[Check]:
     """Check all that a run has reached. Stop at a check that fails: later ones rest on it."""
-    replay, checks = Replay(run), []
-    for name in method_of(run).checks_of(run):
+    replay, checks = Replay(run, progress), []
+    for number, name in enumerate(names := method_of(run).checks_of(run)):
+        progress(f"checking the {name}", number, len(names))
         if run.has_passed((claim := _CLAIMS[name]).stage):
             faults = tuple(islice(claim.faults(replay), FAULTS_NAMED))
             checks.append(Check(name, claim.text, faults))

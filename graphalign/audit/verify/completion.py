@@ -122,6 +122,7 @@ def _blocked(replay: Replay, edges: Integers, turns: Integers) -> Flags:
     for turn, start, count in zip(
         *np.unique(turns[by_turn], return_index=True, return_counts=True), strict=True
     ):
+        replay.progress("checking the refusals", done, len(joins))
         for one, other in joins[done:turn]:
             order.join(one, other)
         due, done = slice(start, start + count), turn

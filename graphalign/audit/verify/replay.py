@@ -11,11 +11,12 @@ from graphalign.model.arrays import NONE, Codes, Flags, Ids, Integers, Longs
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.run import Run
+from graphalign.runtime.workers import Progress, no_progress
 
 
 class Replay:
-    def __init__(self, run: Run) -> None:
-        self.run, self.labels = run, Labels(run)
+    def __init__(self, run: Run, progress: Progress = no_progress) -> None:
+        self.run, self.labels, self.progress = run, Labels(run), progress
         self.sequence_of = run.family.backbone.sequence_of
         self.resolves_graph = "cuts" in method_of(run).checks
         self.is_anchor = run.edges.is_anchor

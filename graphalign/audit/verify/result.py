@@ -6,7 +6,7 @@ import numpy as np
 
 from graphalign.audit.verify.replay import Replay, where
 from graphalign.audit.walks import company
-from graphalign.model.alignment import given_columns
+from graphalign.model.alignment import given_columns, width_of
 from graphalign.model.arrays import NONE, UNIT, lowest_members
 from graphalign.model.decisions import DOUBTS, TIDYINGS, Action, Cause
 from graphalign.model.graph import Fate
@@ -83,9 +83,13 @@ def column_faults(replay: Replay) -> Iterator[str]:
     for site in where(column != column[group]):
         yield f"{replay.site(site)} is aligned with {replay.site(group[site])} in another column"
     given = [place for each in run.constraints.given for place in given_columns(run, each)]
-    for empty in np.setdiff1d(where(np.bincount(column) == 0), given).tolist():
+    is_filled = np.zeros(width_of(run), bool)
+    is_filled[run.residues.column] = is_filled[given] = True
+    for empty in where(~is_filled):
         yield f"column {empty + 1} is empty"
-    aligned = np.flatnonzero(np.bincount(group[run.family.original_site])[group] > 1)
+    is_aligned = np.bincount(group)[group] > 1
+    is_aligned[run.family.copied_sites] = True
+    aligned = np.flatnonzero(is_aligned)
     for site in aligned[lowest_members(column[aligned]) != lowest_members(group[aligned])]:
         yield f"{replay.site(site)} shares its column with a group that it is not aligned with"
     yield from _broken_demands(replay)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphalign.cli.messages import say
+from graphalign.cli.messages import progress_bar, say
 from graphalign.cli.tables import json_option, print_json, print_table, print_tsv
 from graphalign.errors import InputError, UsageError
 from graphalign.methods import method_of
@@ -206,7 +206,8 @@ def verify(run: str, as_json: bool) -> None:
     from graphalign.store.locate import open_run
 
     state = open_run(run)
-    checks = checks_of(state)
+    with progress_bar() as progress:
+        checks = checks_of(state, progress)
     faults = checks[-1].faults
     if as_json:
         summary = {"ok": not faults, "stage": state.stage, "decisions": len(state.decisions)}

@@ -15,7 +15,6 @@ from graphalign.formats.cells import as_text, format_tsv
 from graphalign.formats.misnaming import is_named_as_sequences
 from graphalign.formats.output import is_stream, write_text
 from graphalign.formats.text import Snapshot
-from graphalign.methods import method_named
 from graphalign.model.arrays import batches
 from graphalign.pipeline.batch.folder import (
     SUMMARY,
@@ -29,8 +28,7 @@ from graphalign.pipeline.batch.folder import (
 from graphalign.pipeline.batch.inputs import Inputs
 from graphalign.pipeline.batch.job import Job, Report
 from graphalign.pipeline.delivery import stem_of
-from graphalign.pipeline.execution import in_memory
-from graphalign.pipeline.request import Request
+from graphalign.pipeline.warming import warm_up
 from graphalign.runtime.cluster import Cluster
 from graphalign.runtime.processes import Processes, Setup
 from graphalign.runtime.workers import Pool, Workers
@@ -45,11 +43,6 @@ Reports = Generator[tuple[str, Report], None, None]
 BYTES_PER_TASK, TASKS_PER_THREAD = 30_000, 8
 
 _DIED = "its worker died each time, probably for want of memory; align it alone or give it more"
-# Repeated domains call for cuts, breaks and drops, so aligning these takes nearly every kernel.
-_DOMAINS = {"a": "MKWVTFISLLFLFSSAYS", "b": "HPEYAVSVLLRLAKEYEA", "c": "CCAKDDPHACYSTVFDKW"}
-_WARM_UP_FAMILY = {
-    name: name.translate(str.maketrans(_DOMAINS)) for name in ("abc", "abbc", "aabc", "abcc")
-}
 
 
 class Summary(NamedTuple):
@@ -173,7 +166,8 @@ def _dispatched(job: Job, sources: Sequence[str], workers: Workers, setup: Setup
     else:
         count = min(workers.threads, len(sources))
         with Processes.started(count, setup) as pool:
-            _warm_up(job)
+            # While the workers start, and not while they wait for each other.
+            warm_up(job.request.settings.method, job.stop_after)
             job = replace(job, threads=workers.threads // count)
             yield from reports_from(pool, job, [[source] for source in sources])
 
@@ -208,15 +202,6 @@ def reports_from(pool: Pool, job: Job, tasks: Sequence[Sequence[str]]) -> Report
             yield from zip(tasks[number], reports or [Report(fault=_DIED)], strict=True)
     if suspects:
         yield from reports_from(pool, job, [[source] for source in suspects])
-
-
-def _warm_up(job: Job) -> None:
-    """Fill the kernel cache while the workers start, and not while they wait for each other."""
-    settings = job.request.settings
-    # The classic methods have few kernels, and would log the result of this family.
-    if method_named(settings.method).has_graph:
-        run = Request.of(method=settings.method).new_run(_WARM_UP_FAMILY)
-        in_memory(run, Workers(), job.stop_after)
 
 
 def _size(source: str) -> int:

@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast
 
 from graphalign.runtime.jit.arguments import RAISED, Arguments, Signature
 from graphalign.runtime.jit.cache import KernelCache
-from graphalign.runtime.jit.machine import Entry, Target, entry_of, targets_for_host
+from graphalign.runtime.jit.machine import Entry, Target, all_targets, entry_of, targets_for_host
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -62,10 +62,11 @@ class Kernel:
         arguments.write_back()
         return tuple(words[:results]) if results > 1 else words[0] if results else None
 
-    def cache_for(self, targets: tuple[Target, ...]) -> None:
-        """Keep code for these processors, for each set of types that this was called with."""
+    def cache_for_all_targets(self) -> bool:
+        """Do so for each set of types that this was called with. Return whether there was one."""
         for signature in list(self._entries):
-            self._machine_code(signature, targets)
+            self._machine_code(signature, all_targets())
+        return bool(self._entries)
 
     def _load(self, signature: Signature) -> Entry:
         with _loading:

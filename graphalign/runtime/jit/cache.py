@@ -39,7 +39,7 @@ class KernelCache(NamedTuple):
         """Of the processes that miss a kernel at once, one builds it and the others load it."""
         found = {target: code for target in targets if (code := self._read(target))}
         if len(found) < len(targets):
-            with self._turn(folder := writable_folder()):
+            with self._turn(folder := next(filter(is_writable, _folders(create=True)), None)):
                 found = {target: code for target in targets if (code := self._read(target))}
                 if missing := [target for target in targets if target not in found]:
                     _announce_compilation(folder)
@@ -94,15 +94,14 @@ def chosen_folder() -> Path:
     return Path(platformdirs.user_cache_dir("graphalign"))
 
 
-def writable_folder() -> Path | None:
+def is_writable(folder: Path) -> bool:
     import tempfile
 
-    for folder in _folders(create=True):
-        with suppress(OSError):
-            (folder / "kernels").mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder / "kernels").close()
-            return folder
-    return None
+    with suppress(OSError):
+        (folder / "kernels").mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder / "kernels").close()
+        return True
+    return False
 
 
 def _folders(create: bool = False) -> Iterator[Path]:

@@ -1,7 +1,7 @@
 """From a Python function to object files, by way of Numba and LLVM."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
+from functools import cache, reduce
 from itertools import accumulate, count, islice
 from typing import Any
 
@@ -19,8 +19,6 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False}
 _ENTRY_TYPE = types.int64(types.CPointer(types.int64))
 _RUNTIME = ("numba", "NRT", "Py", "_Py")  # symbols that only a process with Numba has
 
-_registered: set[Callable[..., Any]] = set()
-
 
 def compiled(
     function: Callable[..., Any],
@@ -31,16 +29,26 @@ def compiled(
 ) -> list[bytes]:
     """Return for each target an object file, whose one public symbol is the entry point."""
     define_lanes()
-    for helper in set(helpers) - _registered:
-        _registered.add(register_jitable(forceinline=True, **_OPTIONS)(helper))
+    for helper in helpers:
+        _callable_from_kernels(helper, True)
+    return [_emitted(*_optimised(function, signature), symbol, target) for target in targets]
+
+
+@cache
+def _optimised(function: Callable[..., Any], signature: Signature) -> tuple[str, str]:
+    """Return LLVM's intermediate code, and the name of the entry point in it."""
     entry = numba.cfunc(_ENTRY_TYPE, **_OPTIONS)(_entry_point(function, signature))
-    code = entry.inspect_llvm()
-    return [_emitted(code, entry.native_name, symbol, target) for target in targets]
+    return entry.inspect_llvm(), entry.native_name
+
+
+@cache
+def _callable_from_kernels(function: Callable[..., Any], inlined: bool) -> Any:
+    return register_jitable(forceinline=inlined, **_OPTIONS)(function)
 
 
 def _entry_point(function: Callable[..., Any], signature: Signature) -> Any:
     """Return the function that takes the words of `Arguments`, and calls the kernel."""
-    argument_types, kernel = _type_of(*signature), register_jitable(**_OPTIONS)(function)
+    argument_types, kernel = _type_of(*signature), _callable_from_kernels(function, False)
 
     @intrinsic
     def arguments_in(_: Any, words: Any) -> Any:

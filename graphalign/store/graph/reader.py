@@ -27,6 +27,7 @@ PAGE = 2_000
 _PAGED_BY = {
     "comparisons": "sequences",
     "bands": "sequences",
+    "segments": "sequences",
     "edges": "sites",
     "successions": "candidates",
 }
@@ -42,7 +43,11 @@ class DamagedRunError(InputError):
 def read_as_stored(connection: Connection, header: Row) -> Run:
     """Read the committed rows as they stand, which an unfinished stage may have altered."""
     name = header["graphalign_run"]
-    counts = {"bands": 0} | json.loads(header["rows"]) | {"sequences": header["sequences"]}
+    counts = (
+        {"bands": 0, "segments": 0}
+        | json.loads(header["rows"])
+        | {"sequences": header["sequences"]}
+    )
     stored = {t: _columns(connection, name, t, counts) for t in TABLES if t != "effects"}
     tables: dict[str, Any] = {t: from_stored(TABLES[t], columns) for t, columns in stored.items()}
     return run_from(

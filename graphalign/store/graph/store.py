@@ -178,6 +178,7 @@ def _sequence_nodes(run: Run) -> list[Row]:
             "row": entry["row"] + 1,
             "original": entry["original"] + 1,
             "first_site": int(family.starts[sequence]) + 1,
+            "follower": True if len(family.backbone) <= sequence < len(family.distinct) else None,
             "given": given.get(entry["row"]),
             "record": json.dumps(entry),
         }

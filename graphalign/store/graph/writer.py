@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphalign.errors import ServiceError
-from graphalign.model.arrays import NONE, Integers
+from graphalign.model.arrays import NONE, Integers, chunks
 from graphalign.model.graph import Edges, Fragments
 from graphalign.model.history import banned_sites
 from graphalign.model.run import Run
@@ -31,6 +31,7 @@ class Writer:
         self._sites(old, new)
         self._rows("add-comparisons", new.comparisons, _added(old.comparisons, new.comparisons))
         self._bands(old, new)
+        self._segments(old, new)
         self._links("add-fragments", new, new.fragments, _added(old.fragments, new.fragments))
         self._links("add-edges", new, new.edges, _added(old.edges, new.edges))
         self._links("set-edges", new, new.edges, _changed(old.edges, new.edges))
@@ -40,21 +41,24 @@ class Writer:
             self._bans(new)
 
     def _sites(self, old: Run, new: Run) -> None:
-        """A copy's sites are nodes too, and show what their original's do."""
+        """The sites of followers and of copies are nodes too."""
         family = new.family
-        if not len(old.sites):
+        for part in chunks(family.site_count if not len(old.sites) else 0):
             columns: Columns = {
-                "sequence": family.sequence_of + 1,
-                "position": family.position_of + 1,
-                "residue": np.array(list(family.letters), object),
+                "sequence": family.sequence_of[part] + 1,
+                "position": family.position_of[part] + 1,
+                "residue": np.array(list(family.letters[part]), object),
             }
-            self._batches("add-sites", columns, np.arange(family.site_count))
+            self._batches("add-sites", columns, np.arange(part.stop - part.start), part.start)
         before = (
             old.sites if len(old.sites) else Run.new(family, new.settings, new.constraints).sites
         )
-        changed = _changed(before, new.sites, "candidate", "dropped_by")
-        rows = np.flatnonzero(np.isin(family.original_site, changed))
-        self._rows("set-sites", new.sites.take(family.original_site), rows)
+        is_changed = np.full(family.distinct.site_count, len(new.segments) > len(old.segments))
+        is_changed[_changed(before, new.sites, "candidate", "dropped_by")] = True
+        for part in chunks(family.site_count):
+            if len(rows := np.flatnonzero(is_changed[family.original_site[part]])):
+                columns = to_stored(new.sites_at(np.arange(part.start, part.stop)))
+                self._batches("set-sites", columns, rows, part.start)
 
     def _bands(self, old: Run, new: Run) -> None:
         """Each sequence holds the rectangles whose rows are its own, four numbers for each."""
@@ -63,6 +67,19 @@ class Writer:
             corners = np.column_stack(list(new.bands.stored().values()))
             columns = {"first_band": bounds + 1, "bands": _lists(corners.ravel(), 4 * bounds)}
             self._batches("set-bands", columns, np.flatnonzero(np.diff(bounds)))
+
+    def _segments(self, old: Run, new: Run) -> None:
+        """Each follower holds its segments, six numbers for each, and a link to one leader."""
+        if len(new.segments) > len(old.segments):
+            family, segments = new.family, new.segments
+            bounds = np.searchsorted(segments.first, family.starts)
+            numbers = np.column_stack(list(to_stored(segments).values())).ravel()
+            columns = {"first_segment": bounds + 1, "segments": _lists(numbers, 6 * bounds)}
+            led = segments.take(segments.leader != NONE)
+            led = led.take(np.argsort(led.length, kind="stable"))
+            columns["leader"] = np.zeros(len(family), np.int64)
+            columns["leader"][family.sequence_at(led.first)] = family.sequence_at(led.leader) + 1
+            self._batches("set-segments", columns, np.flatnonzero(np.diff(bounds)))
 
     def _bans(self, run: Run) -> None:
         """These go with the last stage, so that a run that an older release began has them too."""
@@ -109,13 +126,16 @@ class Writer:
     def _rows(self, query: str, table: Table, rows: Integers) -> None:
         self._batches(query, to_stored(table), rows)
 
-    def _batches(self, query: str, columns: Columns, rows: Integers, **constants: Any) -> None:
+    def _batches(
+        self, query: str, columns: Columns, rows: Integers, skipped: int = 0, **constants: Any
+    ) -> None:
+        """`skipped` counts the rows of the table that come before these columns."""
         done = 0
         while done < len(rows):
             self._progress("writing to Neo4j", done, len(rows))
             batch = rows[done : done + self._batch]
             try:
-                written = self._send(query, _parameters(columns, batch) | constants)
+                written = self._send(query, _parameters(columns, batch, skipped) | constants)
             except BatchTooLargeError:
                 if self._batch <= SMALLEST_BATCH:
                     raise
@@ -129,9 +149,9 @@ class Writer:
             done += len(batch)
 
 
-def _parameters(columns: Columns, rows: Integers) -> Row:
+def _parameters(columns: Columns, rows: Integers, skipped: int) -> Row:
     """The two ends of a link become positions in `$sites`, so each site is looked up once."""
-    batch = {name: values[rows] for name, values in columns.items()} | {"id": rows + 1}
+    batch = {name: values[rows] for name, values in columns.items()} | {"id": rows + skipped + 1}
     if "first" in batch:
         batch["sites"], places = np.unique([batch["first"], batch["second"]], return_inverse=True)
         batch["first"], batch["second"] = places.reshape(2, -1)

@@ -4,10 +4,11 @@ function siteFacts(run, asked) {
   const [site, { sites }] = [run.original[asked], run];
   return {
     ...run.facts,
+    ...followingFacts(run, site),
     aligned: run.isAligned(site),
     proposed: run.edgesAt(site).length > 0,
     doubtful: Boolean(sites.doubtful[site]),
-    given: sites.given_in[site] !== NONE,
+    given: sites.given_in[site] >= 0,
     trusted: sites.given_in[site] === 0,
     raised_by_copies: run.shown.confidence[site] !== sites.confidence[site],
     column: sites.column[site] + 1,
@@ -27,16 +28,18 @@ function pairFacts(run, asked, otherAsked) {
     .filter((site) => sites.moved_by[site] !== NONE || (placed && sites.doubtful[site]))
     .sort((a, b) => (sites.doubtful[a] ^ placed) - (sites.doubtful[b] ^ placed));
   const move = movers.map((site) => sites.moved_by[site]).find((each) => each !== NONE) ?? NONE;
+  const doubted = sites.confidence[one] <= sites.confidence[other] ? one : other;
   const edges = run.edgesBetween(one, other);
   const holding = edges.find((edge) => [Fate.KEPT, Fate.RESTORED].includes(run.edges.fate[edge]));
   return {
     ...run.facts,
     ...edgeFacts(run, holding ?? edges.at(-1) ?? NONE),
+    ...followingFacts(run, high),
     same_site: one === other,
     same_sequence: same(run.sequenceOf),
     same_column: same(sites.column),
     aligned: same(sites.group),
-    completed_together: same(sites.completed),
+    completed_together: run.isFollower(high) ? null : same(sites.completed),
     placed_together: placed,
     given_together: same(sites.given_in) && sites.given_in[one] !== NONE,
     banned: run.bans.some(([first, second]) => first === low && second === high),
@@ -44,7 +47,7 @@ function pairFacts(run, asked, otherAsked) {
     outside_band: isOutsideBand(run, low, high),
     move,
     refined_together: sites.refined[one] === NONE ? null : sites.refined[one] === sites.refined[other],
-    mover: movers.map(run.told)[0],
+    mover: run.isFollower(high) ? run.told(doubted) : movers.map(run.told)[0],
     one: run.told(asked),
     other: run.told(otherAsked),
     column: sites.column[one] + 1,
@@ -52,6 +55,19 @@ function pairFacts(run, asked, otherAsked) {
     given_column: sites.given_column[one] + 1,
     other_given_column: sites.given_column[other] + 1,
   };
+}
+
+function followingFacts(run, site) {
+  if (!run.isFollower(site)) return { follows: false };
+  const { first, leader, weight, basis } = run.segments;
+  const own = first.findLastIndex((start) => start <= site);
+  const facts = {
+    basis: basis[own],
+    weight: amount(weight[own]),
+    follower: run.told(site),
+    leader: leader[own] === NONE ? null : run.told(leader[own] + site - first[own]),
+  };
+  return { follows: true, following: say(FOLLOWINGS, facts) };
 }
 
 function edgeFacts(run, edge) {

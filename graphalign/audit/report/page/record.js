@@ -46,7 +46,7 @@ const amount = (thousandths) => String(thousandths / UNIT);
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const holds = (fate) => fate === Fate.KEPT || fate === Fate.RESTORED || fate === Fate.JOINED;
 
-/** The tables cover the sequences in the graph. A copy's sites come after, and follow theirs. */
+/** The sites of the graph come first, then the followers', which have only a place, then copies'. */
 class Run {
   static async unpack({ tables, findings, ...header }) {
     for (const table of Object.values(tables)) {
@@ -87,6 +87,7 @@ class Run {
   column = (site) => this.sites.column[this.original[site]];
   group = (site) => this.sites.group[this.original[site]];
   shownConfidence = (site) => this.shown.confidence[site] / UNIT; // counting copies as partners
+  isFollower = (site) => this.original[site] >= this.sites.completed.length;
   isAligned = (site) => this.groupSize[this.group(site)] > 1;
   name = (site) => this.names[this.sequenceOf[site]];
   position = (site) => site - this.starts[this.sequenceOf[site]] + 1;

@@ -1,0 +1,81 @@
+"""Small jobs that between them call every kernel, and so fill the cache."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from graphalign.methods import METHODS, method_named
+from graphalign.model.alphabet import alphabet_of
+from graphalign.pipeline.execution import in_memory
+from graphalign.pipeline.request import Request
+from graphalign.runtime.jit import KERNELS
+from graphalign.runtime.workers import ONE_THREAD, Progress
+
+# Repeated domains call for cuts, breaks and drops, so aligning these takes nearly every kernel.
+_DOMAINS = {"a": "MKWVTFISLLFLFSSAYS", "b": "HPEYAVSVLLRLAKEYEA", "c": "CCAKDDPHACYSTVFDKW"}
+_TANGLED = {
+    name: name.translate(str.maketrans(_DOMAINS)) for name in ("abc", "abbc", "aabc", "abcc")
+}
+
+
+def warm_up(method: str, stop_after: str | None) -> None:
+    """The classic methods have few kernels, and would log the result of this family."""
+    if method_named(method).has_graph:
+        in_memory(Request.of(method=method).new_run(_TANGLED), ONE_THREAD, stop_after)
+
+
+def compile_kernels(progress: Progress) -> int:
+    """Fill the cache for every processor of this architecture. Return the number of kernels."""
+    jobs = list(_jobs())
+    for done, job in enumerate(jobs):
+        progress("compiling", done, len(jobs))
+        with _silence():
+            job()
+    compiled = 0
+    for kernel in KERNELS:
+        progress("compiling for other processors", compiled, len(KERNELS))
+        compiled += kernel.cache_for_all_targets()
+    return compiled
+
+
+def _jobs() -> Iterator[Callable[[], object]]:
+    from graphalign.classic.commands.layout import LayoutRequest
+    from graphalign.classic.commands.pair import PairRequest
+
+    def align(family: dict[str, str], **options: Any) -> None:
+        in_memory(Request.of(**options).new_run(family), ONE_THREAD)
+
+    yield from (partial(align, _TANGLED, method=name) for name in METHODS if name != "tree")
+    yield partial(align, _simulated("protein", 700, 60))
+    yield partial(align, _simulated("dna", 3, 2100))
+    yield partial(align, _simulated("dna", 3, 90), translate=True)
+    two = _simulated("dna", 2, 300)
+    for options in ({}, {"mode": "local"}, {"edit_distance": True}, {"gap_open": 0.25}):
+        yield partial(PairRequest.of(**options).align, two)
+    yield partial(LayoutRequest.of().lay_out, two, ONE_THREAD)
+
+
+def _simulated(molecule: str, count: int, length: int) -> dict[str, str]:
+    """Every other sequence is a near copy of the one before, with a gap."""
+    rng, letters = np.random.default_rng(0), np.array(list(alphabet_of(molecule).standard))
+    ancestor, rows = rng.choice(letters, length), list[str]()
+    while len(rows) < count:
+        row = np.where(rng.random(length) < 0.4, rng.choice(letters, length), ancestor)
+        rows += "".join(row), "".join(np.delete(row, length // 2))
+    return {f"s{number}": row for number, row in enumerate(rows[:count])}
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """What these jobs find is of no interest, but a fault of the cache is."""
+    logger = logging.getLogger("graphalign")
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
