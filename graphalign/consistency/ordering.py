@@ -3,6 +3,10 @@
 Frontiers need a number for each group and sequence. Here a group has just a height, which rises
 along every sequence. To join two groups, one is moved to the other's height, pushing on whatever is
 in its way. If that comes to push the other group, the two are in a fixed order and cannot join.
+
+That is fast while groups are large and edges lie near their place. Where little is aligned, each
+edge pushes a good part of all the sites. So once the pushes have cost about what frontiers
+would, frontiers take over. Both give the same answers.
 """
 
 from typing import NamedTuple
@@ -10,13 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign.consistency.admissions import Admission, Admissions
-from graphalign.model.arrays import NONE, Ids, Ints, Longs, scratch
+from graphalign.consistency.closure import FrontierClosure
+from graphalign.model.arrays import NONE, Ids, Ints, Longs, ids, scratch
 from graphalign.model.family import Family
 from graphalign.runtime.jit import helper, kernel
 
 SPACING = 2**20  # room between two columns for what gets pushed
 APPROACH = 400  # sites
 SCOUTS = 4  # members of each group
+VISITS_PER_FRONTIER, MOST_FRONTIERS = 4, 2e8  # one for each site and sequence
 MEMORY = 2**16  # how many refusals are remembered
 
 
@@ -34,6 +40,7 @@ class _Push(NamedTuple):
     height: Longs  # by group: where the push would leave it
     attempt: Longs  # by group: the last attempt to push it (negative: to mark it); then their count
     refused: Longs  # a hash table of pairs of groups
+    allowance: Longs  # one number: how many more sites the pushes may visit
 
 
 class OrderedClosure:
@@ -41,7 +48,11 @@ class OrderedClosure:
 
     def __init__(self, family: Family, bans: Ids, columns: Ids) -> None:
         sites = family.site_count
-        self.joins, self._bans = 0, bans
+        self.joins, self._bans, self._family = 0, bans, family
+        self._frontiers: FrontierClosure | None = None
+        self._joined = [ids([]), ids([])]
+        frontiers = sites * len(family)
+        allowance = VISITS_PER_FRONTIER * frontiers if frontiers <= MOST_FRONTIERS else 2**62
         self._groups = _Groups(
             np.append(family.sequence_of, np.int32(NONE)),
             np.arange(sites, dtype=np.int32),
@@ -51,13 +62,34 @@ class OrderedClosure:
         )
         heights, attempts = np.empty(sites, np.int64), np.zeros(sites + 1, np.int64)
         self._push = _Push(
-            scratch(sites), scratch(sites), heights, attempts, np.zeros(MEMORY, np.int64)
+            scratch(sites),
+            scratch(sites),
+            heights,
+            attempts,
+            np.zeros(MEMORY, np.int64),
+            np.array([allowance]),
         )
 
     def offer(self, first: Ids, second: Ids) -> Admissions:
         admissions = Admissions.pending(len(first))
         state = self._groups, self._push, self._bans
-        self.joins = _insert(*state, first, second, self.joins, admissions)
+        self.joins, done = _insert(*state, first, second, self.joins, admissions)
+        joined = np.flatnonzero(admissions.kind[:done] == Admission.JOINED.value)
+        self._joined = [
+            np.append(*ends)
+            for ends in zip(self._joined, (first[joined], second[joined]), strict=True)
+        ]
+        if done < len(first):
+            rest = self._by_frontiers(first[done:], second[done:])
+            admissions.kind[done:], admissions.turn[done:], admissions.ban[done:] = rest
+        return admissions
+
+    def _by_frontiers(self, first: Ids, second: Ids) -> Admissions:
+        if self._frontiers is None:
+            self._frontiers = FrontierClosure(self._family, self._bans)
+            self._frontiers.offer(self._joined[0], self._joined[1], np.arange(self.joins + 1))
+        admissions = self._frontiers.offer(first, second, np.arange(len(first) + 1))
+        self.joins = self._frontiers.joins
         return admissions
 
 
@@ -70,8 +102,11 @@ def _insert(
     second: Ids,
     joins: int,
     admissions: Admissions,
-) -> int:
+) -> tuple[int, int]:
+    """Return the number of joins, and of the edges that the allowance sufficed for."""
     for edge in range(len(first)):
+        if push.allowance[0] < 0:
+            return joins, edge
         a, b = groups.group[first[edge]], groups.group[second[edge]]
         small, large = (a, b) if groups.size[a] < groups.size[b] else (b, a)
         goal = first[edge] if large == a else second[edge]
@@ -89,7 +124,7 @@ def _insert(
             admissions.kind[edge] = Admission.JOINED
             _merge(groups, small, large)
             joins += 1
-    return joins
+    return joins, len(first)
 
 
 @helper
@@ -148,6 +183,7 @@ def _level(groups: _Groups, push: _Push, moving: int, goal: int) -> bool:
         group = _pop(push.heap, waiting, groups.height, step)
         push.pushed[settled] = site = group
         waiting, settled, beyond = waiting - 1, settled + 1, push.height[group] + step
+        push.allowance[0] -= groups.size[group]
         for _ in range(groups.size[group]):
             if groups.sequence_of[site + step] == groups.sequence_of[site]:
                 onward = groups.group[site + step]

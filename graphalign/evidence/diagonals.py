@@ -8,6 +8,7 @@ from graphalign.evidence.blocks import Blocks
 from graphalign.evidence.hmm import Matches
 from graphalign.model.arrays import NONE, UNIT, Ids, Ints, Longs, ids, scratch, starts_of
 from graphalign.model.family import Family
+from graphalign.model.forests import components
 from graphalign.model.graph import EVIDENCE_ROUND, Edges, Fragments
 from graphalign.runtime.jit import kernel
 from graphalign.runtime.workers import ONE_THREAD, Workers
@@ -17,6 +18,7 @@ LEVELS = (0.9, 0.7, 0.5, 0.3)
 # In a larger family only the first level is used: the others would link whole runs of columns, and
 # the flows through those would take longer than all the rest.
 MOST_FOR_ALL_LEVELS = 100
+MOST_SEARCHED = 1e7  # edges, by all the cuts of one component
 _WRITTEN = -2
 
 
@@ -49,7 +51,24 @@ def as_fragments(
 
     fragments = Fragments.joined(workers.map(arrange, blocks.tasks(), "fragments"))
     fragment = ids(np.arange(len(fragments))).repeat(fragments.length)
+    _spare_large_tangles(edges, family)
     return fragments, Edges.of(**edges._asdict(), fragment=fragment)
+
+
+def _spare_large_tangles(edges: _Edges, family: Family) -> None:
+    """Repeats link many columns into one component. Leave its faintest levels to completion."""
+    in_play = np.flatnonzero(edges.level != NONE)
+    while len(in_play):
+        first, level = edges.first[in_play], edges.level[in_play]
+        component = components(family.site_count, first, edges.second[in_play])
+        # It takes a cut for each site beyond one of each sequence, and each may search it all.
+        cuts = np.bincount(component) - len(family)
+        is_large = (cuts * np.bincount(component[first], None, len(cuts)) > MOST_SEARCHED)[
+            component[first]
+        ]
+        is_spared = is_large & (level == level[is_large].max(initial=0))
+        edges.level[in_play[is_spared]] = NONE
+        in_play = in_play[is_large & ~is_spared]
 
 
 @kernel

@@ -18,6 +18,8 @@ from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import pair_numbers
 from graphalign.runtime.workers import Workers
 
+FEW_CLOSE = 0.02
+
 
 class Gathered(NamedTuple):
     matches: Matches  # a pair's stand together, sorted by their first site
@@ -32,7 +34,9 @@ def gather(
     sources: Sequence[EvidenceSource],
     workers: Workers,
 ) -> Gathered:
-    is_close, typical = close_pairs(family, pairs, workers), adapted_model(family, windows)
+    is_close = close_pairs(family, pairs, workers)
+    # Reads that do not overlap show no likeness either, but some of them are close.
+    typical = adapted_model(family, windows, may_be_saturated=bool(is_close.mean() < FEW_CLOSE))
     windows = narrowed(
         windows,
         is_close[pair_numbers(windows[:, 0], windows[:, 2], pairs, family)],

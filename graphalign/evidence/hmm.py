@@ -200,9 +200,10 @@ def _build_profile(window: Window, model: Model, space: Workspace) -> None:
     for column in range(size):
         site, place = window.left + column, _place(window, FORWARD, column)
         is_real, site = site < window.right, min(site, window.right - 1)
-        odds = model.site_odds[site] if len(model.site_odds) else model.odds[model.codes[site]]
         for code in range(codes):
-            profile[FORWARD, code, place] = odds[code] if is_real else 0
+            own = len(model.site_odds)
+            odds = model.site_odds[site, code] if own else model.odds[code, model.codes[site]]
+            profile[FORWARD, code, place] = odds if is_real else 0
         profile[FORWARD, codes + 1, place] = model.gap_factors[site] if is_real else 0
     for code in range(codes + 2):
         for at in range(0, size, WIDTH):

@@ -39,6 +39,12 @@ CLOSE_DIVERGENCE = 0.4
 # It has fewer gaps than its family, but often stops short or carries foreign sequence.
 CLOSE_GAPS = 0.4
 CLOSE_STEPS = {"long_extend": 0.95, "jump": 1e-5, "overhang": 0.2, "ragged_end": 1e-3}
+# DNA that has changed at nearly every site still has its length, and few gaps. One pair shows no
+# more than chance would, but many rows do if they are held end to end. Set on simulated families.
+SATURATED = {"same": 0.15, "transition": 0.03, "match": 0.013, "ragged_end": -23.0}
+SATURATED |= {"short_gap": -6.4, "long_gap": -9.0}
+MANY_ROWS, LONG_ROWS, LOW_COVERAGE = 30, 400, -0.3
+SHORTEST_MOTIF, FEW_WITH_MOTIF = 10, 0.25  # sure matches, and a share of the pairs
 MATRICES = {"gonnet": "GONNET1992", "johnson": "JOHNSON", "str": "STR"}
 
 # Kyte and Doolittle's scale, scaled to lie between -1 and 1.
@@ -67,12 +73,25 @@ def fitted(kind: str) -> Parameters:
     return dict(json.loads(FITTED.read_text())[kind])
 
 
-def adapted_model(family: Family, windows: Ids) -> Model:
+def adapted_model(family: Family, windows: Ids, may_be_saturated: bool = False) -> Model:
     parameters = fitted(kind_of(family))
     likeness = likeness_of(family, windows, parameters)
+    if may_be_saturated and _is_saturated(family, windows, parameters, likeness):
+        return model_for(family, {**parameters, **SATURATED}, Likeness())
     if family.alphabet is PROTEIN:
         parameters = {**parameters, "same": parameters["same"] + PROTEIN_IDENTITY_BONUS}
     return model_for(family, parameters, likeness)
+
+
+def _is_saturated(family: Family, windows: Ids, parameters: Parameters, likeness: Likeness) -> bool:
+    """Is this a large family of long nucleotide sequences, in which no motif stands out?"""
+    is_large = len(family) >= MANY_ROWS and np.median(family.lengths) >= LONG_ROWS
+    if family.alphabet is PROTEIN or not is_large or likeness.coverage > LOW_COVERAGE:
+        return False
+    probes = windows[:: -(-len(windows) // (4 * PROBES))]
+    model = model_for(family, parameters, Likeness())
+    sure = [np.sum(matches_in(probe[None], model).probability > 0.9) for probe in probes]
+    return bool(np.mean(np.array(sure) >= SHORTEST_MOTIF) < FEW_WITH_MOTIF)
 
 
 def close_model(family: Family, model: Model) -> Model:

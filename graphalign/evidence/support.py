@@ -33,6 +33,7 @@ REDUNDANT_FROM = 0.3  # the identity at which two sequences start to say the sam
 SURE = 0.95
 SMALLEST_STEP = 0.02  # fainter matches lend no support
 SMALLEST_KEPT = 0.004
+MOST_PER_SITE, ALWAYS_KEPT = 36, 1_000_000  # matches that are kept
 
 
 class _Pairs(NamedTuple):
@@ -73,8 +74,16 @@ def supported(
 
         workers.map(normalise, blocks.tasks(), "support")
         now = matches._replace(probability=total)
-    kept = np.flatnonzero(now.probability)
+    kept = np.flatnonzero(now.probability > _floor_for(now.probability, family))
     return Matches._make(workers.map(lambda values: values.take(kept), now, "support"))
+
+
+def _floor_for(probability: Floats, family: Family) -> float:
+    """Where the evidence is diffuse, the faintest matches would fill memory and decide nothing."""
+    most = max(MOST_PER_SITE * family.site_count, ALWAYS_KEPT)
+    if np.count_nonzero(probability) <= most:
+        return 0
+    return float(np.partition(probability, -most)[-most])
 
 
 def _reliabilities_and_weights(

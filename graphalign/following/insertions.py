@@ -27,7 +27,8 @@ from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Segments, Sites
 from graphalign.model.residues import Lineage
 
-ROUNDS = 3
+ROUNDS, LOOSENINGS = 3, 3
+DOUBTFUL = 300
 SHORTEST_COMPARED = 8  # unless its row is a near copy. Shorter ones are alike by chance.
 
 
@@ -110,7 +111,29 @@ def with_insertions(board: Board, followers: Ids, close: Ids, family: Family) ->
             board, holes, place, centre, is_close[chosen] & (not attempt), family
         )
         tried = np.append(tried, holes.first[centre])
-    return _packed(board, *board.holes(followers, family))
+    return _packed(*_loosened(board, followers, family))
+
+
+def _loosened(board: Board, followers: Ids, family: Family) -> tuple[Board, Holes, Ids, Ids]:
+    """A hole that lacks room takes in the doubtful segments beside it.
+
+    Or else the chance matches of unrelated rows would widen the alignment with each generation.
+    """
+    for attempt in range(LOOSENINGS + 1):
+        holes, left, right = board.holes(followers, family)
+        cramped = holes.take(holes.length >= right - left)
+        beside = np.append(cramped.before, cramped.after)
+        own = int(board.segments.first.searchsorted(family.starts[followers[0]]))
+        is_doubtful = (board.segments.weight[own:] < DOUBTFUL) & (
+            board.segments.basis[own:] == Basis.VOTED
+        )
+        run = np.cumsum(~is_doubtful) + family.sequence_at(board.segments.first[own:])
+        beside = beside[beside != NONE]
+        is_loose = is_doubtful & np.isin(run, run[beside[is_doubtful[beside]]])
+        if attempt == LOOSENINGS or not is_loose.any():
+            break
+        board = replace(board, segments=board.segments.take(~np.pad(is_loose, (own, 0))))
+    return board, holes, left, right
 
 
 def _centres(holes: Holes, place: Ids) -> Longs:

@@ -11,7 +11,6 @@ import numpy as np
 
 from graphalign.evidence.hmm import Model
 from graphalign.evidence.parameters import PROBES, adapted_model
-from graphalign.evidence.partners import LONG
 from graphalign.evidence.sources import sources_for
 from graphalign.evidence.windows import windows_for
 from graphalign.evidence.words import WordIndex
@@ -27,7 +26,7 @@ from graphalign.model.graph import Comparisons, Segments
 from graphalign.model.run import Run
 from graphalign.runtime.workers import ONE_THREAD, Workers
 
-VOTERS, VOTERS_IF_LONG = 6, 2
+VOTERS = 6
 MOST_LEADERS, MOST_LEADING_SITES = 3000, 300_000
 SITES_PER_TASK, VOTED_SITES_PER_TASK, MOST_ROWS_PER_TASK = 500_000, 20_000, 500
 
@@ -63,7 +62,7 @@ def _near_copies(
     """Return each follower's nearest leaders, then the near copies and their segments."""
     candidates = ids(np.flatnonzero(leaders.family.lengths))
     index = WordIndex(family, candidates)
-    count = min(VOTERS_IF_LONG if family.lengths.mean() >= LONG else VOTERS, len(candidates))
+    count = min(VOTERS, len(candidates))
 
     def place(task: slice) -> tuple[Ids, Ids, Segments]:
         nearest = candidates[_greatest(index.shares_held(followers[task]), count)]
@@ -103,4 +102,6 @@ def _greatest(values: Floats, count: int) -> Ids:
 def _model_for(followers: Ids, nearest: Ids, family: Family) -> Model:
     some = slice(None, None, -(-len(followers) // PROBES))
     pairs = Comparisons.of(one=followers[some], other=nearest[some, -1])
-    return adapted_model(family, windows_for(family, pairs, ids([]), ONE_THREAD))
+    return adapted_model(
+        family, windows_for(family, pairs, ids([]), ONE_THREAD), may_be_saturated=True
+    )

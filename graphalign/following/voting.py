@@ -38,6 +38,7 @@ from graphalign.model.graph import Basis, Comparisons, Segments
 from graphalign.runtime.jit import kernel
 from graphalign.runtime.workers import ONE_THREAD
 
+MOST_CELLS, FEWEST_VOTERS = 7e6, 2  # for one follower: a long one hears fewer leaders
 ALL_VOTES = 100_000  # of the nearest leader, for a sure match
 FEWEST_VOTES = 1_000
 TRUST_GIVEN_UP = 100  # to keep a leader, and so a segment, going
@@ -70,7 +71,9 @@ def voted(
     sources: Sequence[EvidenceSource],
 ) -> Segments:
     """`nearest` has a row of leaders for each follower."""
-    pairs = Comparisons.of(one=followers.repeat(nearest.shape[1]), other=nearest.ravel())
+    cells = np.cumsum(family.lengths[nearest], axis=1) * family.lengths[followers, None]
+    is_heard = (cells <= MOST_CELLS) | (np.arange(nearest.shape[1]) < FEWEST_VOTERS)
+    pairs = Comparisons.of(one=followers.repeat(is_heard.sum(axis=1)), other=nearest[is_heard])
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
     if not len(windows):
         return Segments()

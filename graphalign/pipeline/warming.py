@@ -45,16 +45,24 @@ def compile_kernels(progress: Progress) -> int:
 def _jobs() -> Iterator[Callable[[], object]]:
     from graphalign.classic.commands.layout import LayoutRequest
     from graphalign.classic.commands.pair import PairRequest
+    from graphalign.classic.commands.score import ScoreRequest
 
     def align(family: dict[str, str], **options: Any) -> None:
         in_memory(Request.of(**options).new_run(family), ONE_THREAD)
 
     yield from (partial(align, _TANGLED, method=name) for name in METHODS if name != "tree")
-    yield partial(align, _simulated("protein", 700, 60))
+    yield partial(align, _simulated("protein", 1400, 60))
     yield partial(align, _simulated("dna", 3, 2100))
     yield partial(align, _simulated("dna", 3, 90), translate=True)
+    yield partial(ScoreRequest.of().score, {"a": "MKVLAAGIW", "b": "MKVL-AGIW"}, ONE_THREAD)
     two = _simulated("dna", 2, 300)
-    for options in ({}, {"mode": "local"}, {"edit_distance": True}, {"gap_open": 0.25}):
+    for options in (
+        {},
+        {"mode": "local"},
+        {"edit_distance": True},
+        {"four_russians": True},
+        {"gap_open": 0.25},
+    ):
         yield partial(PairRequest.of(**options).align, two)
     yield partial(LayoutRequest.of().lay_out, two, ONE_THREAD)
 

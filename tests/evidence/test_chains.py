@@ -59,7 +59,7 @@ def all_fragments(rows, columns, scorer, is_open=None):
                 total += score
                 if score > 0:
                     excess = total - length * weighting.lowest
-                    weight = weight_of.py_func(weighting, length, excess, penalty)
+                    weight = weight_of(weighting, length, excess, penalty)
                     if weight > weighting.threshold:
                         fragments[first, second, length * step] = weight
                 elif length == 1:

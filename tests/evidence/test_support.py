@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from graphalign.evidence import support
+from graphalign.evidence import blocks, support, triangles
+from graphalign.evidence.blocks import Blocks
 from graphalign.evidence.diagonals import LEVELS, as_fragments
 from graphalign.evidence.hmm import Matches
 from graphalign.evidence.overlaps import Overlaps
 from graphalign.model.arrays import NONE, UNIT
-from graphalign.model.pairs import all_pairs, pair_numbers
+from graphalign.model.pairs import all_pairs
 from graphalign.runtime.workers import Workers
 from tests.support.families import family_in_order, related_sequences
 from tests.support.oracles import ends_of, pairs_of, random_pairs
@@ -36,9 +37,8 @@ def symmetric(size, first, second, values):
 
 
 def supported_by_definition(matches, pairs, overlaps, family):
-    pair = pair_numbers(matches.first, matches.second, pairs, family)
     reliability, sequence_weight = support._reliabilities_and_weights(
-        matches, pair, pairs, overlaps, family
+        matches, Blocks.of(matches, family), pairs, overlaps, family, Workers()
     )
     reliability = symmetric(len(family), pairs.one, pairs.other, reliability)
     own = support.OWN_WEIGHT * (sequence_weight[:, None] + sequence_weight) * reliability
@@ -74,7 +74,9 @@ def test_support_is_a_weighted_mean_over_third_sequences(seed, share_compared):
 
 def test_batches_and_threads_change_nothing(monkeypatch):
     whole = support.supported(*random_evidence(0), Workers())
-    monkeypatch.setattr(support, "STEPS_PER_TASK", 1)
+    monkeypatch.setattr(blocks, "MATCHES_PER_TASK", 1)
+    monkeypatch.setattr(triangles, "STEPS_PER_ZONE", 1)
+    monkeypatch.setattr(triangles, "SHORTEST_ZONE", 2)
     assert np.array_equal(support.supported(*random_evidence(0), Workers(3)), whole)
 
 

@@ -20,7 +20,16 @@ FORMATS = (
     *("tsv", "graphml", "jalview-annotations", "jalview-features", "fragments", "newick"),
     *("svg", "png"),
 )
-TABLES = ("sequences", "sites", "edges", "fragments", "successions", "decisions", "effects")
+TABLES = (
+    "sequences",
+    "sites",
+    "edges",
+    "fragments",
+    "successions",
+    "decisions",
+    "effects",
+    "segments",
+)
 _WITH_REGIONS = ("graphml", "svg", "png")
 _SUFFIXES = {f".{name}": name for name in ("tsv", *_WITH_REGIONS)} | {
     ".jva": "jalview-annotations",
