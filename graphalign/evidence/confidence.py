@@ -14,10 +14,11 @@ import numpy as np
 from graphalign.evidence.parameters import kind_of
 from graphalign.evidence.votes import votes_on
 from graphalign.model.alignment import rows_reaching
-from graphalign.model.arrays import UNIT, Doubles, Flags, Floats, Ids, Ints, ids
+from graphalign.model.arrays import UNIT, Doubles, Flags, Floats, Ids, Ints, chunks, ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons, Edges
 from graphalign.runtime.jit import kernel
+from graphalign.runtime.workers import ONE_THREAD, Workers
 
 SURE, FEWEST_SURE = 0.75, 12  # a row with fewer residues that sure is related to no other
 FITTED = Path(__file__).with_name("confidence.json")
@@ -47,13 +48,22 @@ def fitted_network(kind: str) -> Network:
 
 
 def confidence_of(
-    group: Ids, column: Ids, edges: Edges, pairs: Comparisons, family: Family
+    group: Ids,
+    column: Ids,
+    edges: Edges,
+    pairs: Comparisons,
+    family: Family,
+    workers: Workers = ONE_THREAD,
 ) -> Ints:
     """Return thousandths, 0 only for a lone site."""
     if not len(edges):
         return np.zeros(len(group), np.int32)
-    features, is_rated = features_of(group, column, edges, pairs, family)
-    probability = fitted_network(kind_of(family)).probabilities(features)
+    features, is_rated = features_of(group, column, edges, pairs, family, workers)
+    network, parts = (
+        fitted_network(kind_of(family)),
+        [features[part] for part in chunks(len(group), 2**14)],
+    )
+    probability = np.concatenate(workers.map(network.probabilities, parts, "confidence"))
     is_lone = np.bincount(group, minlength=len(group))[group] == 1
     probability = _between_flanks(probability, is_rated & ~is_lone, family)
     return ids(np.where(is_lone, 0, np.maximum(np.rint(UNIT * probability), 1)))
@@ -74,10 +84,15 @@ def undisputed_copies(family: Family, column: Ids, confidence: Ints) -> Ids:
 
 
 def features_of(
-    group: Ids, column: Ids, edges: Edges, pairs: Comparisons, family: Family
+    group: Ids,
+    column: Ids,
+    edges: Edges,
+    pairs: Comparisons,
+    family: Family,
+    workers: Workers = ONE_THREAD,
 ) -> tuple[Floats, Flags]:
     """Return a row for each site, and which sites are unmasked and have a voter."""
-    votes = votes_on(group, column, edges, pairs, family)
+    votes = votes_on(group, column, edges, pairs, family, workers)
     is_rated = (votes.voters > 0) & (family.codes < len(family.alphabet.standard))
     views = _Views(is_rated, group, family)
     voters, far = np.maximum(votes.voters, 1), np.maximum(votes.far, 1e-9)

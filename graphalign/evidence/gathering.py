@@ -11,7 +11,6 @@ from graphalign.evidence.overlaps import Overlaps, overlaps_of
 from graphalign.evidence.parameters import adapted_model, close_model, fair_odds
 from graphalign.evidence.posteriors import likely_under
 from graphalign.evidence.sources import EvidenceSource
-from graphalign.evidence.windows import narrowed
 from graphalign.model.arrays import Ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
@@ -37,12 +36,6 @@ def gather(
     is_close = close_pairs(family, pairs, workers)
     # Reads that do not overlap show no likeness either, but some of them are close.
     typical = adapted_model(family, windows, may_be_saturated=bool(is_close.mean() < FEW_CLOSE))
-    windows = narrowed(
-        windows,
-        is_close[pair_numbers(windows[:, 0], windows[:, 2], pairs, family)],
-        family,
-        workers,
-    )
     models = typical, close_model(family, typical)
     kind = is_close[pair_numbers(windows[:, 0], windows[:, 2], pairs, family)]
     jobs = [(windows[kind == number], model) for number, model in enumerate(models)]

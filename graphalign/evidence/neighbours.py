@@ -37,7 +37,7 @@ def _sketches(family: Family) -> Longs:
         class_of = {letter: number for number, group in enumerate(_CLASSES) for letter in group}
         codes = np.array([class_of[letter] for letter in PROTEIN.letters], np.uint8)[codes]
         length = PROTEIN_WORD
-    one_in = 1 + 2 * int(np.median(family.lengths)) // 2**BUCKET_BITS
+    one_in = 1 + 2 * family.median_length // 2**BUCKET_BITS
     word = np.zeros(family.site_count, np.uint64)
     for back in range(length + 4 * (one_in > 1)):
         word = word * 16 + np.roll(codes, back)

@@ -11,7 +11,17 @@ import numpy as np
 
 from graphalign.evidence.hmm import Matches
 from graphalign.evidence.posteriors import PARTIAL_BELOW
-from graphalign.model.arrays import Codes, Doubles, Flags, Floats, Ids, Longs, ids, starts_of
+from graphalign.model.arrays import (
+    Codes,
+    Doubles,
+    Flags,
+    Floats,
+    Ids,
+    Longs,
+    different,
+    ids,
+    starts_of,
+)
 from graphalign.model.family import Family
 from graphalign.model.forests import components, spanning_forest
 from graphalign.model.graph import Comparisons
@@ -95,7 +105,8 @@ def _overhanging(reach: Ids, whole: Ids) -> Flags:
 def _local_alignments(
     matches: Matches, pairs: Comparisons, family: Family, is_close: Flags, log_odds: Floats
 ) -> _Local:
-    likely = Matches._make(values[matches.probability > 0.5] for values in matches)
+    chosen = np.flatnonzero(matches.probability > 0.5)
+    likely = Matches._make(values.take(chosen) for values in matches)
     pair = pair_numbers(likely.first, likely.second, pairs, family)
     best = np.zeros((len(pairs), RIGHT + 1))
     _best_segments(likely, pair, family.codes, is_close, log_odds, best)
@@ -130,7 +141,7 @@ def _offsets_in_layout(pairs: Comparisons, local: _Local, usable: Flags, family:
         steps[one].append((other, shift))
         steps[other].append((one, -shift))
     contig = components(len(family), pairs.one[links], pairs.other[links])
-    starts = dict.fromkeys(queue := np.unique(contig).tolist(), 0)
+    starts = dict.fromkeys(queue := different(contig).tolist(), 0)
     for sequence in queue:
         for other, shift in steps[sequence]:
             if other not in starts:

@@ -85,7 +85,7 @@ def adapted_model(family: Family, windows: Ids, may_be_saturated: bool = False) 
 
 def _is_saturated(family: Family, windows: Ids, parameters: Parameters, likeness: Likeness) -> bool:
     """Is this a large family of long nucleotide sequences, in which no motif stands out?"""
-    is_large = len(family) >= MANY_ROWS and np.median(family.lengths) >= LONG_ROWS
+    is_large = len(family) >= MANY_ROWS and family.median_length >= LONG_ROWS
     if family.alphabet is PROTEIN or not is_large or likeness.coverage > LOW_COVERAGE:
         return False
     probes = windows[:: -(-len(windows) // (4 * PROBES))]

@@ -44,7 +44,7 @@ NEIGHBOURS = 20  # from which the family's rough tree is built
 
 
 def effort_for(family: Family) -> Effort:
-    return SPARING if np.median(family.lengths) >= LONG else THOROUGH
+    return SPARING if family.median_length >= LONG else THOROUGH
 
 
 def choose_pairs(family: Family, workers: Workers) -> Comparisons:

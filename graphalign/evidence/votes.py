@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.model.arrays import NONE, UNIT, Codes, Doubles, Ids, Ints, blank
+from graphalign.model.arrays import NONE, UNIT, Codes, Doubles, Ids, Ints, batches, blank
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons, Edges
 from graphalign.model.pairs import pair_numbers
 from graphalign.runtime.jit import helper, kernel
+from graphalign.runtime.workers import Workers
 
+SITES_PER_TASK = 10_000
 VOTERS, BESIDE, SAME, KEPT, OFFERED, FIRM, DISTANCE, FAR, FAR_BESIDE, FAR_SAME, FAR_KEPT = range(11)
 
 
@@ -46,31 +48,49 @@ class _Rows(NamedTuple):
     site_in: Ids  # room, by column
 
 
-def votes_on(group: Ids, column: Ids, edges: Edges, pairs: Comparisons, family: Family) -> Votes:
+def votes_on(
+    group: Ids, column: Ids, edges: Edges, pairs: Comparisons, family: Family, workers: Workers
+) -> Votes:
     letters, sums = len(family.alphabet.standard), np.zeros((len(group), len(Votes._fields)))
-    rows = _Rows(family.starts, family.codes, letters, group, column, blank(column.max() + 1))
-    pair, far = pair_numbers(edges.first, edges.second, pairs, family), np.zeros(len(pairs))
-    far[pair] = 1
-    _count_voters(rows, pairs.one, pairs.other, far, sums)
-    _sum_edges(rows, edges.first, edges.second, edges.weight, pair, far, sums)
+    pair = pair_numbers(edges.first, edges.second, pairs, family)
+    is_heard, far = np.zeros(len(pairs), bool), np.zeros((2, len(pairs)))
+    is_heard[pair] = True
+    # Each pair from either side, sorted by the sequence that is voted on.
+    own, voter = (
+        np.column_stack(ends).ravel()
+        for ends in ((pairs.one, pairs.other), (pairs.other, pairs.one))
+    )
+    order = np.flatnonzero(is_heard.repeat(2))
+    order = order[np.argsort(own[order], kind="stable")]
+
+    def rows() -> _Rows:
+        return _Rows(family.starts, family.codes, letters, group, column, blank(column.max() + 1))
+
+    def count(task: slice) -> None:
+        chosen = order[slice(*own[order].searchsorted([task.start, task.stop]))]
+        weights = np.empty(len(chosen))
+        _count_voters(rows(), own[chosen], voter[chosen], weights, sums)
+        far[chosen % 2, chosen // 2] = weights
+
+    workers.map(count, batches(family.lengths, SITES_PER_TASK), "confidence")
+    _sum_edges(rows(), edges.first, edges.second, edges.weight, pair, far[0], sums)
     return Votes(*sums.T)
 
 
 @kernel
-def _count_voters(rows: _Rows, one: Ids, other: Ids, far: Doubles, sums: Doubles) -> None:
-    """Take the pairs whose `far` is not 0, and set it to their weight in a far sum."""
-    for pair in range(len(one)):
-        for side in range(2 if far[pair] else 0):
-            own, voter = (other[pair], one[pair]) if side else (one[pair], other[pair])
-            first, last = rows.starts[voter], rows.starts[voter + 1] - 1
-            for site in range(first, last + 1):
-                rows.site_in[rows.column[site]] = site
-            distance = _distance(rows, own, first, last)
-            far[pair] = distance**2 + 0.002
-            for site in range(rows.starts[own], rows.starts[own + 1]):
-                if rows.column[first] <= rows.column[site] <= rows.column[last]:
-                    partner = _partner(rows, site, first, last)
-                    _vote(rows, site, partner, distance, far[pair], sums[site])
+def _count_voters(rows: _Rows, voted_on: Ids, voter: Ids, far: Doubles, sums: Doubles) -> None:
+    """Also give each pair its weight in a far sum."""
+    for pair, own in enumerate(voted_on):
+        first, last = rows.starts[voter[pair]], rows.starts[voter[pair] + 1] - 1
+        for site in range(first, last + 1):
+            rows.site_in[rows.column[site]] = site
+        distance = _distance(rows, own, first, last)
+        far[pair] = distance**2 + 0.002
+        for site in range(rows.starts[own], rows.starts[own + 1]):
+            if rows.column[first] <= rows.column[site] <= rows.column[last]:
+                _vote(
+                    rows, site, _partner(rows, site, first, last), distance, far[pair], sums[site]
+                )
 
 
 @helper

@@ -13,7 +13,7 @@ import numpy as np
 from graphalign.evidence.hmm import Window
 from graphalign.evidence.seeds import waypoints
 from graphalign.model.alphabet import PROTEIN
-from graphalign.model.arrays import NONE, Codes, Flags, Ids, ids
+from graphalign.model.arrays import NONE, Codes, Ids, ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Bands, Comparisons
 from graphalign.runtime.workers import Workers
@@ -21,6 +21,7 @@ from graphalign.runtime.workers import Workers
 # Seeds find distant proteins less well than nucleic acids, so their tables are filled for longer.
 LARGEST_PROTEIN_TABLE, LARGEST_NUCLEOTIDE_TABLE = 3e7, 4e6
 SHORT = 1000  # the same goes for a sequence this short, against a long one
+LONG, ROWS_PER_SEED = 1200, 30  # a smaller table gets a band too, if its chain has so many seeds
 STRIDE, MARGIN = 160, 48
 
 
@@ -41,26 +42,17 @@ def windows_for(family: Family, pairs: Comparisons, anchored: Ids, workers: Work
     sides = window_sides(blocks)
     has_few_seeds = sides.min(axis=1) < SHORT
     too_large = sides.prod(axis=1) > np.where(has_few_seeds, LARGEST_PROTEIN_TABLE, largest)
-    return _banded(blocks, too_large, family, largest, workers)
-
-
-def narrowed(windows: Ids, is_close: Flags, family: Family, workers: Workers) -> Ids:
-    """A close pair has seeds all along, so a band serves for a far smaller table."""
-    sides = window_sides(windows)
-    is_whole = (windows[:, 0] == windows[:, 4]) & (windows[:, 1] == windows[:, 5])
-    chosen = is_close & is_whole & (sides.min(axis=1) >= SHORT)
-    return _banded(windows, chosen, family, LARGEST_NUCLEOTIDE_TABLE, workers)
-
-
-def _banded(blocks: Ids, chosen: Flags, family: Family, largest: float, workers: Workers) -> Ids:
-    if not chosen.any():
+    is_tried = too_large | (sides.min(axis=1) >= LONG)
+    if not is_tried.any():
         return ids(blocks)
 
     def cover(number: int) -> Ids:
-        if not chosen[number]:
-            return ids(blocks[number : number + 1])
-        letters = len(family.alphabet.standard)
-        return band(Window(*blocks[number].tolist()), family.codes, letters, largest)
+        if is_tried[number]:
+            block = Window(*blocks[number].tolist())
+            points = waypoints(block, family.codes, len(family.alphabet.standard), largest)
+            if too_large[number] or len(points) * ROWS_PER_SEED >= sides[number].min():
+                return _along(points, block)
+        return ids(blocks[number : number + 1])
 
     return np.concatenate(workers.map(cover, range(len(blocks)), "seeds"))
 
@@ -90,7 +82,10 @@ def _between(whole: Window, tied: Ids, anchored: Ids) -> Iterator[Window]:
 
 def band(block: Window, codes: Codes, letters: int, largest: float = np.inf) -> Ids:
     """Cover the rows that a block speaks for with windows along its best chain of seeds."""
-    points = waypoints(block, codes, letters, largest)
+    return _along(waypoints(block, codes, letters, largest), block)
+
+
+def _along(points: Ids, block: Window) -> Ids:
     # Keep the first waypoint in each stretch of rows, and both ends of any leap.
     leaps = np.diff(points, axis=0).max(axis=1) > STRIDE
     chosen = np.diff(points[:, 0] // STRIDE, prepend=NONE) > 0

@@ -35,7 +35,7 @@ class WordIndex:
         )
         # About one word in RARITY then turns up by chance in the longest sequence.
         length = math.ceil(math.log(min(RARITY * max(longest, 1), MOST_WORDS / letters), letters))
-        one_in = 1 + int(np.median(family.lengths)) // WORDS_ASKED
+        one_in = 1 + family.median_length // WORDS_ASKED
         self._spelling = _Spelling(family.codes, family.starts, letters, length, one_in)
         self._lengths, self._possible = family.lengths, letters**length
         words, bounds = self._words_of(searched)

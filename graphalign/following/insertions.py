@@ -28,6 +28,7 @@ from graphalign.model.graph import Basis, Segments, Sites
 from graphalign.model.residues import Lineage
 
 ROUNDS, LOOSENINGS = 3, 3
+SHORTEST_REPLACEMENT = 30
 DOUBTFUL = 300
 SHORTEST_COMPARED = 8  # unless its row is a near copy. Shorter ones are alike by chance.
 
@@ -99,6 +100,8 @@ def with_insertions(board: Board, followers: Ids, close: Ids, family: Family) ->
         holes, left, right = board.holes(followers, family)
         is_close, place = np.isin(holes.sequence, close), board.places(holes, left, right)
         chosen = (is_close | (holes.length >= SHORTEST_COMPARED)) & ~np.isin(holes.first, tried)
+        # A short one that has room is a patch of mismatches, and no insertion.
+        chosen &= (holes.length >= right - left) | (holes.length >= SHORTEST_REPLACEMENT)
         # New columns for the end of a row would be a gap in every row that goes on.
         chosen &= ((holes.before != NONE) | (right == 0)) & (
             (holes.after != NONE) | (left == board.width - 1)

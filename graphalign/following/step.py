@@ -27,7 +27,7 @@ from graphalign.model.run import Run
 from graphalign.runtime.workers import ONE_THREAD, Workers
 
 VOTERS = 6
-MOST_LEADERS, MOST_LEADING_SITES = 3000, 300_000
+MOST_LEADERS, MOST_LEADING_SITES = 8000, 600_000
 SITES_PER_TASK, VOTED_SITES_PER_TASK, MOST_ROWS_PER_TASK = 500_000, 20_000, 500
 
 

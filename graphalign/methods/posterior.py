@@ -13,8 +13,9 @@ if TYPE_CHECKING:
     from graphalign.model.stage import Stage
     from graphalign.stages.posterior import Aligning
 
-BYTES_PER_MATCH = 140  # at the peak, for each pair of residues that the comparisons can align
-BYTES_PER_SITE = 200
+# At the peak, in bytes. A match is a pair of residues that the comparisons can align.
+PROGRAM, PER_MATCH, PER_SITE = 9e7, 80, 400
+PER_RESIDUE, PER_SEQUENCE, PER_LEADING_SITE = 25, 1500, 150
 
 
 class Posterior(Method):
@@ -41,8 +42,13 @@ class Posterior(Method):
         return with_backbone(family, constraints)
 
     def estimate(self, run: Run) -> Estimate:
-        matches, sites = self._task(run).most_matches(run), run.family.backbone.site_count
-        return Estimate(BYTES_PER_MATCH * matches + BYTES_PER_SITE * sites, 0)
+        from graphalign.following.step import MOST_LEADING_SITES
+
+        family = run.family
+        graph = PER_MATCH * self._task(run).most_matches(run) + PER_SITE * len(run.sites)
+        leading = min(family.distinct.site_count - len(run.sites), MOST_LEADING_SITES)
+        rows = PER_RESIDUE * family.site_count + PER_SEQUENCE * len(family)
+        return Estimate(PROGRAM + graph + PER_LEADING_SITE * leading + rows, 0)
 
     def checks_of(self, run: Run) -> tuple[str, ...]:
         """Runs of format versions 1 and 2 were not tidied."""

@@ -57,6 +57,12 @@ def sums_by(keys: Integers, values: Integers | Flags, count: int) -> Longs:
     return np.bincount(keys, values, count).astype(np.int64)
 
 
+def different(values: Integers) -> Integers:
+    """A bare `np.unique` imports `numpy.ma`, which takes longer than a small alignment."""
+    rising = np.sort(values)
+    return np.asarray(rising[np.append(True, rising[1:] != rising[:-1])[: len(rising)]])
+
+
 def lowest_members(labels: Integers) -> Ids:
     """Rename each set of equal labels after the lowest position that it has."""
     _, lowest, number = np.unique(labels, return_index=True, return_inverse=True)

@@ -88,6 +88,11 @@ class Family:
     def site_count(self) -> int:
         return int(self.starts[-1])
 
+    @cached_property
+    def median_length(self) -> int:
+        rising = np.sort(self.lengths)
+        return int(rising[len(self) // 2] + rising[(len(self) - 1) // 2]) // 2
+
     @property
     def most_matches(self) -> float:
         """Over all pairs. None has more matches than its shorter sequence has residues."""

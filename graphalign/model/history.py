@@ -12,7 +12,7 @@ from graphalign.model.run import Run
 def ever_had(run: Run, *fates: Fate) -> Flags:
     """Which edges had one of these fates at some time?"""
     had = np.zeros(len(run.edges), bool)
-    had[run.effects.edge[np.isin(run.effects.fate, fates)]] = True
+    had[run.effects.edge[np.isin(run.effects.fate, fates, kind="table")]] = True
     return had
 
 

@@ -23,7 +23,7 @@ def distinct_pairs(one: Integers, other: Integers) -> tuple[Comparisons, Integer
 
 def pair_numbers(first: Ids, second: Ids, pairs: Comparisons, family: Family) -> Ids:
     """Return the row of `pairs` that each pair of sites belongs to."""
-    one, other = family.sequence_of[first], family.sequence_of[second]
+    one, other = family.sequence_of.take(first), family.sequence_of.take(second)
     changes = np.ones(len(one), bool)
     changes[1:] = (one[1:] != one[:-1]) | (other[1:] != other[:-1])
     runs = np.flatnonzero(changes)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.model.arrays import UNIT, Ids, Integers, ids
+from graphalign.model.arrays import UNIT, Ids, Integers, different, ids
 from graphalign.model.constraints import Constraints
 from graphalign.model.contraction import Contraction
 from graphalign.model.decisions import Decisions, Effects
@@ -99,7 +99,7 @@ class Run:
     @cached_property
     def anchor_fragments(self) -> Ids:
         """The fragments that a pin or an anchor proposed."""
-        return ids(np.unique(self.edges.fragment[self.edges.is_anchor]))
+        return ids(different(self.edges.fragment[self.edges.is_anchor]))
 
     def has_passed(self, stage: str) -> bool:
         return STAGES.index(self.stage) >= STAGES.index(stage)
@@ -114,7 +114,9 @@ class Run:
         """Add decisions and apply their effects, whose `decision` counts from the first new one."""
         if not len(decisions):
             return self
-        effects = effects.take(np.argsort(effects.decision.astype(np.int64) << 32 | effects.edge))
+        if np.any(np.diff(effects.decision) < 0) or np.any(np.diff(effects.edge) < 0):
+            keys = effects.decision.astype(np.int64) << 32 | effects.edge
+            effects = effects.take(np.argsort(keys))
         effects = effects.having(decision=effects.decision + len(self.decisions))
         return replace(
             self,

@@ -10,7 +10,7 @@ from graphalign.runtime.memory import available_memory
 MOST_SEQUENCES = 200_000
 LONGEST_SEQUENCE = 2_000_000
 GIGABYTE = 1e9
-ALWAYS_FITS = 3e7  # bytes; asking what is free would slow the call for a small family
+ALWAYS_FITS = 1.2e8  # bytes; asking what is free would slow the call for a small family
 
 
 def require_feasible(run: Run) -> None:

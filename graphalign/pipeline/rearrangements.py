@@ -41,6 +41,7 @@ from graphalign.model.arrays import (
     Longs,
     batches,
     blank,
+    different,
     spans,
     starts_of,
 )
@@ -200,7 +201,7 @@ class _Comparison:
         bounds, bits = bounds[:, better], bits[better]
         row_of = np.searchsorted(rows.starts, bounds[0], "right") - 1
         by_row: dict[int, list[Match]] = {}
-        for row in np.unique(row_of).tolist():
+        for row in different(row_of).tolist():
             own = slice(*np.searchsorted(row_of, [row, row + 1]))
             start, stop = self._sites_facing(row, bounds[2, own], bounds[3, own])
             better = bits[own] > 2 * (before[stop] - before[start])

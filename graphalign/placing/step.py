@@ -39,9 +39,9 @@ class Placing(Aligning):
         """Without a tree of all rows, take each given alignment, then each new row alone."""
         return [ids([sequence]) for sequence in reversed(range(len(run.contraction.family)))]
 
-    def confidence(self, run: Run, group: Ids, column: Ids, edges: Edges) -> Ints:
+    def confidence(self, run: Run, group: Ids, column: Ids, edges: Edges, workers: Workers) -> Ints:
         """Old columns are taken on trust. One of a second alignment gets its residues' mean."""
-        rated, contraction = super().confidence(run, group, column, edges), run.contraction
+        rated, contraction = super().confidence(run, group, column, edges, workers), run.contraction
         node, leader = contraction.node, contraction.site
         residues = np.maximum(np.bincount(node, minlength=len(leader)), 1)
         mean = sums_by(node, rated, len(leader)) // residues

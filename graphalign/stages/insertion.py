@@ -6,12 +6,13 @@ import numpy as np
 
 from graphalign.consistency.admissions import Admission, Admissions
 from graphalign.consistency.closure import FrontierClosure
-from graphalign.model.arrays import NONE, Ids, Integers, Longs, ids, spans, starts_of, sums_by
+from graphalign.model.arrays import Ids, Integers, Longs, ids, spans, starts_of, sums_by
 from graphalign.model.decisions import Action, Decisions, Effects
 from graphalign.model.forests import components
 from graphalign.model.graph import Fate, Fragments
 from graphalign.model.history import banned_sites, joins_of
 from graphalign.model.run import Run
+from graphalign.runtime.workers import ONE_THREAD, Workers
 
 
 def closure_of(run: Run) -> FrontierClosure:
@@ -50,39 +51,50 @@ def insert_edges(run: Run, closure: FrontierClosure, edges: Integers) -> Run:
     return recording(run, ids(edges), admissions)
 
 
-def recording(run: Run, edges: Ids, admissions: Admissions) -> Run:
+def recording(run: Run, edges: Ids, admissions: Admissions, workers: Workers = ONE_THREAD) -> Run:
     """A cut or dropped edge that fits is restored. One that does not fit keeps its fate."""
-    kind, was_kept = admissions.kind, run.edges.fate[edges] == Fate.KEPT
-    refused = was_kept & (kind == Admission.REFUSED)
-    banned = was_kept & (kind == Admission.BANNED)
-    restored = ~was_kept & (kind <= Admission.IMPLIED)
-    dated = (kind == Admission.JOINED) | refused | banned
-    run = replace(run, edges=run.edges.updated(edges[dated], turn=admissions.turn[dated]))
-    for action, fate, chosen in (
+
+    def by_edge(values: Integers, unoffered: int) -> Integers:
+        spread = np.full(len(run.edges), unoffered, values.dtype)
+        spread[edges] = values
+        return spread
+
+    offered: list[Integers] = [admissions.kind, admissions.turn, ids(np.arange(len(edges)))]
+    kind, turn, rank = workers.map(
+        lambda values: by_edge(values, len(Admission)), offered, "recording"
+    )
+    was_kept = run.edges.fate == Fate.KEPT.value
+    refused = was_kept & (kind == Admission.REFUSED.value)
+    banned = was_kept & (kind == Admission.BANNED.value)
+    restored = ~was_kept & (kind <= Admission.IMPLIED.value)
+    dated = (kind == Admission.JOINED.value) | refused | banned
+    run = replace(run, edges=run.edges.having(turn=np.where(dated, turn, run.edges.turn)))
+    for action, fate, flags in (
         (Action.RESTORE, Fate.RESTORED, restored),
         (Action.REFUSAL, Fate.REFUSED, refused),
         (Action.BAN, Fate.BANNED, banned),
     ):
-        subject = (
-            admissions.ban[chosen] if action == Action.BAN else run.edges.fragment[edges[chosen]]
-        )
-        run = run.deciding(*_by_subject(run, edges[chosen], subject, action, fate))
+        if len(chosen := np.flatnonzero(flags)):
+            subject = (
+                admissions.ban[rank[chosen]] if action == Action.BAN else run.edges.fragment[chosen]
+            )
+            subjects, decision = _numbered(subject)
+            earliest = np.full(len(subjects), len(edges), np.int32)
+            np.minimum.at(earliest, decision, rank[chosen])
+            sample = edges[earliest]
+            decisions = Decisions.of(
+                subject=subjects,
+                action=action,
+                round=run.fragments.round[run.edges.fragment[sample]],
+                source=run.edges.first[sample],
+                sink=run.edges.second[sample],
+                cost=sums_by(decision, run.edges.weight[chosen], len(subjects)),
+            )
+            run = run.deciding(decisions, Effects.of(decision=decision, edge=chosen, fate=fate))
     return run
 
 
-def _by_subject(
-    run: Run, edges: Ids, subject: Ids, action: Action, fate: Fate
-) -> tuple[Decisions, Effects]:
-    present = np.bincount(subject) > 0
-    subjects, decision = np.flatnonzero(present), (np.cumsum(present) - 1)[subject]
-    sample = np.full(len(subjects), NONE)
-    sample[decision[::-1]] = edges[::-1]
-    decisions = Decisions.of(
-        subject=subjects,
-        action=action,
-        round=run.fragments.round[run.edges.fragment[sample]],
-        source=run.edges.first[sample],
-        sink=run.edges.second[sample],
-        cost=sums_by(decision, run.edges.weight[edges], len(subjects)),
-    )
-    return decisions, Effects.of(decision=decision, edge=edges, fate=fate)
+def _numbered(values: Ids) -> tuple[Longs, Longs]:
+    """Return the different values, and the number of each value among them."""
+    present = np.bincount(values) > 0
+    return np.flatnonzero(present), (np.cumsum(present) - 1)[values]

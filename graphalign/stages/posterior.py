@@ -8,6 +8,7 @@ from graphalign.consistency.closure import ContractedClosure
 from graphalign.consistency.layout import columns_of
 from graphalign.consistency.moves import moved_sites, moves_between
 from graphalign.consistency.ordering import OrderedClosure
+from graphalign.evidence.closeness import close_pairs
 from graphalign.evidence.confidence import confidence_of, undisputed_copies
 from graphalign.evidence.diagonals import as_fragments
 from graphalign.evidence.gathering import Gathered, gather
@@ -63,35 +64,42 @@ class Aligning:
 
     def complete_by_weight(self, run: Run, context: Context) -> Run:
         """Accept the columns that the paths left, then each edge that fits, likeliest first."""
-        edges, anchors, is_anchor = run.edges, joins_of(run), run.edges.is_anchor
+        edges, anchors, workers = run.edges, joins_of(run), context.workers
         family, nodes_of = run.contraction.family, run.contraction.nodes_of
-        in_columns = (edges.level != NONE) & (edges.fate == Fate.KEPT) & ~is_anchor
-        draft = columns_of(self.draft(run, in_columns), family, ids([]))
+        in_columns = (edges.level != NONE) & (edges.fate == Fate.KEPT.value) & ~edges.is_anchor
+        draft, order = workers.together(
+            "completion",
+            lambda: columns_of(self.draft(run, in_columns), family, ids([])),
+            lambda: _likeliest_first(edges, in_columns),
+        )
         closure = OrderedClosure(family, nodes_of(banned_sites(run)), draft)
         closure.offer(nodes_of(edges.first[anchors]), nodes_of(edges.second[anchors]))
-
-        settled = np.count_nonzero(is_anchor)  # they come first
-        rank = (UNIT - edges.weight - 2 * UNIT * in_columns)[settled:].astype(np.int16)
-        order = ids(settled + np.argsort(rank, kind="stable"))
-        admissions = closure.offer(nodes_of(edges.first[order]), nodes_of(edges.second[order]))
-        return recording(run, order, admissions)
+        ends = workers.map(
+            lambda sites: nodes_of(sites.take(order)), (edges.first, edges.second), "completion"
+        )
+        return recording(run, order, closure.offer(*ends), workers)
 
     def refine(self, run: Run, context: Context) -> Run:
         """Realign part by part, tidy the gaps, rate each site, and record the net moves."""
-        contraction, completed, is_anchor = run.contraction, joined_groups(run), run.edges.is_anchor
+        contraction, workers, is_anchor = run.contraction, context.workers, run.edges.is_anchor
         anchors = run.edges.take(is_anchor & run.edges.holds)
         evidence = run.edges.take(slice(np.count_nonzero(is_anchor), None))
-        parts = self.parts(run, evidence)
-        nodes = realigned(run, evidence + anchors, completed, parts, context.workers)
+        parts, completed, close = workers.together(
+            "refinement",
+            lambda: self.parts(run, evidence),
+            lambda: joined_groups(run),
+            lambda: close_pairs(run.family.backbone, run.compared_pairs, workers),
+        )
+        nodes = realigned(run, evidence + anchors, completed, parts, workers)
         refined, column = contraction.to_sites(nodes), self.columns(run, nodes, ids([]))
 
-        placed, apart = tidied_groups(run, refined, column, anchors, context.workers)
+        placed, apart = tidied_groups(run, close, refined, column, anchors, workers)
         is_given, is_tidied = contraction.given_in != NONE, np.zeros(len(placed), bool)
         if len(apart) or not np.array_equal(placed, refined):
             is_tidied = moved_sites(refined, placed, fixed=is_given)
             column = self.columns(run, contraction.to_nodes(placed), apart)
 
-        by_node = self.confidence(run, placed, column, evidence)
+        by_node = self.confidence(run, placed, column, evidence, workers)
         by_node[contraction.node[anchors.first]] = by_node[contraction.node[anchors.second]] = UNIT
         confidence = by_node[contraction.node]
         confidence[undisputed_copies(run.family, column, confidence)] = UNIT
@@ -136,15 +144,22 @@ class Aligning:
         """Return the sets of sequences that refinement takes out and puts back."""
         return branches_of(evidence, run.compared_pairs, run.family.backbone)
 
-    def confidence(self, run: Run, group: Ids, column: Ids, edges: Edges) -> Ints:
+    def confidence(self, run: Run, group: Ids, column: Ids, edges: Edges, workers: Workers) -> Ints:
         """Take the groups and columns of the sites, and rate each node."""
-        return confidence_of(group, column, edges, run.compared_pairs, run.family.backbone)
+        return confidence_of(group, column, edges, run.compared_pairs, run.family.backbone, workers)
 
     def columns(self, run: Run, group: Ids, apart: Ids) -> Ids:
         """Take the groups of the nodes, and return the column of each site."""
         return columns_of(
             group, run.family.backbone, np.append(kept_apart(run), apart), in_blocks=True
         )
+
+
+def _likeliest_first(edges: Edges, in_columns: Flags) -> Ids:
+    settled = np.count_nonzero(edges.is_anchor)  # they come first
+    rank = (UNIT - edges.weight[settled:]).astype(np.int16)
+    rank[in_columns[settled:]] -= 2 * UNIT
+    return ids(settled + np.argsort(rank, kind="stable"))
 
 
 def _doubtful(run: Run, confidence: Ints) -> Flags:

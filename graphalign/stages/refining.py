@@ -30,9 +30,7 @@ def realigned(run: Run, edges: Edges, completed: Ids, parts: list[Ids], workers:
         edges.having(first=nodes_of(edges.first), second=nodes_of(edges.second)),
         nodes_of(banned_sites(run)),
     )
-    zones = (
-        min(len(edges) // EDGES_PER_ZONE, int(np.median(family.lengths)) // SHORTEST_ZONE) // 2 * 2
-    )
+    zones = min(len(edges) // EDGES_PER_ZONE, family.median_length // SHORTEST_ZONE) // 2 * 2
     if zones:
         for sweep in range(SWEEPS):
             group = _swept_by_zone(

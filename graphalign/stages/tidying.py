@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from graphalign.evidence.closeness import close_pairs
-from graphalign.model.arrays import NONE, UNIT, Ids, ids
+from graphalign.model.arrays import NONE, UNIT, Flags, Ids, ids
 from graphalign.model.forests import components
 from graphalign.model.graph import Edges
 from graphalign.model.history import banned_sites
@@ -15,10 +14,12 @@ from graphalign.tidying.family import Tidied, tidied
 FIRM_EDGE = UNIT // 10
 
 
-def tidied_groups(run: Run, group: Ids, column: Ids, anchors: Edges, workers: Workers) -> Tidied:
+def tidied_groups(
+    run: Run, is_close: Flags, group: Ids, column: Ids, anchors: Edges, workers: Workers
+) -> Tidied:
     """Tidy the clusters that close pairs link. Of two given alignments, no row is free to move."""
     family, pairs, edges = run.family.backbone, run.compared_pairs, run.edges
-    close = pairs.take(close_pairs(family, pairs, workers))
+    close = pairs.take(is_close)
     if not len(close) or len(run.constraints.given) > 1:
         return Tidied(group, ids([]))
     is_fixed, is_frozen = run.contraction.given_in != NONE, np.zeros(len(group), bool)

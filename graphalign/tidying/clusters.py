@@ -5,7 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign.model.alphabet import PROTEIN, Alphabet
-from graphalign.model.arrays import NONE, Codes, Flags, Ids, Integers, Longs, ids, spans, starts_of
+from graphalign.model.arrays import (
+    NONE,
+    Codes,
+    Flags,
+    Ids,
+    Integers,
+    Longs,
+    different,
+    ids,
+    spans,
+    starts_of,
+)
 from graphalign.runtime.jit import helper, kernel
 from graphalign.tidying.costs import CLIP
 from graphalign.tidying.stretch import Stretch
@@ -90,7 +101,7 @@ class _Placed(NamedTuple):
         """Cover each gap, as far as it could slide, and each residue that nothing aligns."""
         steps, width = np.diff(self.key), self.width
         before = np.flatnonzero((steps > 1) & (np.diff(self.key >> 32) == 0))
-        gaps = np.unique((self.column[before] + 1).astype(np.int64) << 32 | self.column[before + 1])
+        gaps = different((self.column[before] + 1).astype(np.int64) << 32 | self.column[before + 1])
         start, stop = ids(gaps >> 32), ids(gaps & 0xFFFFFFFF)
         if len(gaps):
             _slide(self._consensus(), len(self.cluster.alphabet.standard), start, stop)

@@ -14,8 +14,10 @@ from graphalign.model.arrays import (
     Codes,
     Flags,
     Ids,
+    Integers,
     Ints,
     Longs,
+    different,
     ids,
     spans,
     starts_of,
@@ -127,14 +129,14 @@ class Stretch:
         for row in ranking[::-1].tolist():
             leader[first[row] : last[row] + 1] = row
         leads = (leader[column] == self.row) | self.is_fixed[self.row]
-        centre = np.unique(column[leads])
+        centre = different(column[leads])
         rows = self._rows(column, centre, first, last)
         if np.diff(self.starts) @ np.minimum(2 * rows.reach, len(centre)) > MOST_CELLS:
             return
         # Where the centre is masked, the other rows say what it has.
         is_known = np.zeros(len(leader), bool)
         is_known[column[leads & (self.letters < len(self.alphabet.standard))]] = True
-        voters = leads | (~is_known[column] & np.isin(column, centre))
+        voters = leads | (~is_known[column] & (np.bincount(centre, None, len(leader)) > 0)[column])
         place = old = ids(2 * centre.searchsorted(column) + 1)
         fixed = self.is_fixed[self.row]
         for _ in range(2):
@@ -143,7 +145,7 @@ class Stretch:
             voters = (place != NONE) & (place % 2 == 1)
             yield self._with_insertions(place, len(centre), DEEPEST)
 
-    def _rows(self, column: Ids, centre: Longs, first: Ids, last: Ids) -> Rows:
+    def _rows(self, column: Ids, centre: Integers, first: Ids, last: Ids) -> Rows:
         """A row may move by as many columns as it differs in from the centre."""
         near = centre.searchsorted(column)
         matched = sums_by(self.row, np.append(centre, NONE)[near] == column, len(self.copies))
