@@ -28,7 +28,11 @@ WITH one, other, placed_together,
   any(sequence IN sequences WHERE sequence.follower IS NOT NULL) AS follows,
   one = other AS same_site,
   one.sequence = other.sequence AS same_sequence,
-  one.group = other.group AS aligned,
+  // A follower's residue that is aligned with no other is not aligned with its copy either.
+  one.group = other.group AND NOT (one = other AND EXISTS {
+    MATCH (one)-[:OF]->()<-[:COPY_OF]-()<-[:OF]-(twin {position: one.position})
+    WHERE twin.group <> one.group
+  }) AS aligned,
   one.completed = other.completed AS completed_together,
   coalesce(sequences[0].given = sequences[1].given, false) AS given_together,
   edge IS NOT NULL AS proposed, type(edge) AS fate, edge.decision AS edge_decision,
@@ -42,10 +46,12 @@ WITH one, other, placed_together,
   END AS banned
 // This CASE is written by scripts/maintenance/write_reference.py.
 WITH one, other, aligned, CASE
+  WHEN same_site AND NOT aligned THEN ['doubtful', null]
   WHEN same_site THEN ['copy', null]
   WHEN same_sequence THEN ['same sequence', null]
   WHEN follows AND NOT aligned AND placed_together THEN ['doubtful', null]
-  WHEN follows THEN ['followed', null]
+  WHEN follows AND aligned THEN ['followed', null]
+  WHEN follows THEN ['led apart', null]
   WHEN NOT has_graph AND aligned THEN ['aligned', null]
   WHEN NOT has_graph THEN ['not chosen', null]
   WHEN given_together THEN ['given', null]

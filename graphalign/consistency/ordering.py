@@ -67,7 +67,7 @@ class OrderedClosure:
             heights,
             attempts,
             np.zeros(MEMORY, np.int64),
-            np.array([allowance]),
+            np.array([allowance], np.int64),
         )
 
     def offer(self, first: Ids, second: Ids) -> Admissions:

@@ -15,7 +15,6 @@ from graphalign.tidying.stretch import SLACK
 
 LOOSE_END = 100  # how far the end of a row may lie from its diagonal
 MOST_CELLS = 3e7  # a larger hole stays open
-MISMATCH = -110  # milder than in tidying: an insertion that it spares would be a gap in every row
 RELATED, RELATED_PROTEIN = 0.65, 0.45  # the least identity
 UNRELATED = 200  # the weight of residues that only fill columns
 
@@ -54,7 +53,7 @@ def _profile(tracks: Tracks, family: Family) -> Profile:
     steps = np.diff(tracks.is_gap * (tracks.hole + 1), prepend=0, append=0) != 0
     opens, closes = np.append(tracks.is_gap, False), np.append(False, tracks.is_gap)
     discount = costs.SHARED_GAP * np.column_stack([steps & opens, steps & closes])
-    scores = np.maximum(costs.letter_scores(family.alphabet), MISMATCH).astype(np.int32)
+    scores = costs.letter_scores(family.alphabet).astype(np.int32)
     scores[:, -1] = costs.MATCH  # or a row would gain by putting its mask in a gap
     return Profile(scores[family.codes[tracks.site]], ids(discount))
 

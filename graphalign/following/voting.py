@@ -100,7 +100,7 @@ def voted(
     bounds = np.append(ballots.site.searchsorted(family.starts[followers]), len(ballots.site))
     chosen = heaviest_chains(ballots.site, ballots.column, ballots.votes, bounds)
     ballots = _Ballots._make(values[chosen] for values in ballots)
-    _keep_leaders(ballots, leaders.column, leaders.trust)
+    _keep_leaders(ballots, family.sequence_at(ballots.site), leaders.column, leaders.trust)
     return as_segments(ballots.site, ballots.leader, ballots.share, Basis.VOTED, family)
 
 
@@ -163,10 +163,11 @@ def _count(poll: _Poll, column: Ids, ballot_of: Ids, ballots: _Ballots) -> int:
 
 
 @kernel
-def _keep_leaders(ballots: _Ballots, column: Ids, trust: Shorts) -> None:
+def _keep_leaders(ballots: _Ballots, follower: Ids, column: Ids, trust: Shorts) -> None:
     for ballot in range(1, len(ballots.site)):
         onward = min(ballots.leader[ballot - 1] + 1, len(column) - 1)
         is_next = ballots.site[ballot] == ballots.site[ballot - 1] + 1
+        is_next &= follower[ballot] == follower[ballot - 1]
         is_trusted = trust[onward] >= trust[ballots.leader[ballot]] - TRUST_GIVEN_UP
         if is_next and is_trusted and column[onward] == ballots.column[ballot]:
             ballots.leader[ballot] = onward

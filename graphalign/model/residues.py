@@ -66,7 +66,11 @@ class Residues(NamedTuple):
 
     @classmethod
     def of(cls, family: Family, sites: Sites, segments: Segments, least: int) -> "Residues":
-        """A follower's residue is aligned with its leader's if it is trusted at `least`."""
+        """A follower's residue is aligned with its leader's if it is trusted at `least`.
+
+        One that is aligned with no other is not aligned with its copy either: it has no column of
+        its own, as one of the backbone would.
+        """
         column, group, confidence = sites.column, sites.group, sites.confidence.astype(np.int16)
         is_aligned = np.bincount(group - NONE)[group - NONE] > 1
         if len(segments):
@@ -83,8 +87,19 @@ class Residues(NamedTuple):
         is_aligned[family.copied_sites] = True
         originals = np.array(family.originals[len(family.distinct) :])
         copied = spans(family.starts[originals], family.lengths[originals])
-        is_aligned[copied[confidence[copied] >= least]] = True
-        return cls._make(np.append(x, x[copied]) for x in (column, group, confidence, is_aligned))
+        group = np.append(
+            group,
+            np.where(
+                is_aligned[copied],
+                group[copied],
+                len(group) + np.arange(len(copied), dtype=np.int32),
+            ),
+        )
+        column, confidence = (
+            np.append(column, column[copied]),
+            np.append(confidence, confidence[copied]),
+        )
+        return cls(column, group, confidence, np.append(is_aligned, is_aligned[copied]))
 
 
 def _joined(lineage: Lineage, sites: Sites, in_graph: Flags, least: int) -> Residues:

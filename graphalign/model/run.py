@@ -83,9 +83,8 @@ class Run:
         known = self.sites.take(np.minimum(original, len(self.sites) - 1))
         blanks = {name: kind.default for name, kind in Sites.kinds().items()}
         known = known.updated(original >= len(self.sites), **blanks)
-        return known.having(
-            column=own.column[sites], group=own.group[sites], confidence=own.confidence[sites]
-        )
+        confidence = np.where(original < len(self.sites), known.confidence, own.confidence[sites])
+        return known.having(column=own.column[sites], group=own.group[sites], confidence=confidence)
 
     def is_follower(self, site: int) -> bool:
         return bool(self.family.original_site[site] >= len(self.sites))

@@ -4,9 +4,11 @@
 
 A SET is a folder with in/*.fa and, for accuracy, ref/*.fa; SET:GLOB picks some of its families. An
 aligner is a method of graphalign, with any options, or one of the peers. graphalign does a set in
-one process, with its kernels compiled beforehand. `speed` is a ratio to the last aligner named.
+one process, after a small family: run `graphalign compile` first, for the kernels of large ones.
+`speed` is a ratio to the last aligner named.
 
 Install the peers with: apt-get install dialign dialign-tx mafft muscle clustalo kalign
+and for famsa: .venv/bin/pip install pyfamsa
 """
 
 import argparse
@@ -18,6 +20,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
@@ -48,6 +51,11 @@ PEERS = {
     "mafft": Peer(f"{MAFFT} --auto in > out.fa"),
     "mafft-linsi": Peer(f"{MAFFT} --localpair --maxiterate 1000 in > out.fa"),
     "clustalo": Peer("clustalo -i in -o out.fa --threads 1"),
+    # MAFFT's recipe for viral genomes: the other rows are added to the first.
+    "mafft-add": Peer(
+        f"head -2 in > one; tail -n +3 in > rest; {MAFFT} --6merpair --addfragments rest one > out.fa"
+    ),
+    "famsa": Peer(shlex.join([sys.executable, str(Path(__file__).with_name("famsa.py"))])),
     "kalign": Peer("kalign -i in -o out.fa --nthreads 1"),
 }
 
@@ -141,8 +149,9 @@ def main() -> None:
     parser.add_argument("--floor", type=float, nargs=2, metavar=("SP", "TC"), help="fail under it")
     options = parser.parse_args()
     for name in set(options.aligners) & PEERS.keys():
-        if not shutil.which(program := PEERS[name].command.split()[0]):
-            parser.error(f"{program} is not installed; see --help")
+        program = "mafft" if name.startswith("mafft") else PEERS[name].command.split()[0]
+        if not (find_spec("pyfamsa") if name == "famsa" else shutil.which(program)):
+            parser.error(f"{name} is not installed; see --help")
 
     for label in options.sets:
         folder, _, pattern = label.partition(":")

@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 import graphalign
 from graphalign.store import runfile
@@ -35,17 +36,32 @@ def best_of(times: int, *arguments: object, **environment: str) -> tuple[float, 
     return min(timed(*arguments, **environment) for _ in range(times))
 
 
+def cpu_seconds(arguments: list[object], **environment: str) -> float:
+    """On one thread: NumPy's import would otherwise start one for each core."""
+    environment |= {"OPENBLAS_NUM_THREADS": "1"}
+    command = [sys.executable, *map(str, arguments)]
+    job = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
+    _, job.returncode, usage = os.wait4(job.pid, 0)
+    return usage.ru_utime + usage.ru_stime
+
+
 def start_up(folder: Path) -> None:
     print(f"--help: {best_of(5, '--help')[0]:.2f} s")
     cache = {"GRAPHALIGN_CACHE": str(folder / "cache")}
     first, warm = timed("align", EXAMPLE, **cache)[0], best_of(3, "align", EXAMPLE, **cache)[0]
     print(f"the example: {first:.1f} s the first time, then {warm:.2f} s")
+    commands = ["-m", "graphalign", "align", EXAMPLE], ["-c", "import numpy, click"]
+    rounds = [[cpu_seconds(command, **cache) for command in commands] for _ in range(20)]
+    ours, imports = map(median, zip(*rounds, strict=True))
+    print(
+        f"a warm call: {ours:.3f} CPU s, {ours / imports:.2f} times the import of NumPy and Click"
+    )
 
 
 def threads(path: Path, method: str) -> None:
     timed("align", EXAMPLE, "--method", method)
     (one, alone), (two, shared) = (
-        best_of(2, "align", path, "--method", method, "--threads", count) for count in (1, 2)
+        best_of(4, "align", path, "--method", method, "--threads", count) for count in (1, 2)
     )
     print(f"{method}: {one:.1f} s on one thread, {two:.1f} s on two: {one / two:.2f} times as fast")
     print(f"{method}: the same bytes on both: {alone == shared}")

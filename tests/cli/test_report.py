@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from itertools import starmap
 
 import numpy as np
 import pytest
@@ -29,6 +30,7 @@ from tests.support.auditing import (
 from tests.support.commands import fail, succeed
 from tests.support.exploring import AWKWARD_NAMES, awkward_run, eventful_run, site_names
 from tests.support.families import related_sequences, run_method, tangled_sequences
+from tests.support.following import followed_run
 from tests.support.textbook import classic_run
 
 EXPLAIN = """async (questions) => {
@@ -119,6 +121,23 @@ def test_the_page_gives_the_verdict_of_explain(page, show, method):
     assert method != "refined" or verdicts >= {"joined", "parted", "doubtful"}
     assert method not in ("adding", "merging") or "given" in verdicts
     assert method != "doubting" or "doubtful" in verdicts
+
+
+def test_it_does_so_for_followers(page, show):
+    show(run := followed_run())
+    sites = range(0, run.family.site_count, 7)
+    questions = [
+        *telling_pairs(run, 0, 500),
+        *((s, int(run.family.original_site[s])) for s in sites),
+    ]
+    answers = json.loads(page.evaluate(EXPLAIN, questions))
+    for answer, full in zip(answers, starmap(Explainer(run).pair, questions), strict=True):
+        assert (answer["verdict"], answer["aligned"]) == (full.verdict, full.aligned)
+        assert full.reason.startswith(answer["reason"].removesuffix("."))
+        assert set(answer["details"]) <= set(full.details)
+    assert {answer["verdict"] for answer in answers} >= {"followed", "led apart", "doubtful"}
+    click_residue(page, run.family.distinct.site_count - 5)
+    expect(page.get_by_text("is a follower").first).to_be_visible()
 
 
 @pytest.mark.parametrize("method", CLASSIC_METHODS)

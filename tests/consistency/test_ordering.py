@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from graphalign.consistency import ordering
 from graphalign.consistency.admissions import Admission
 from graphalign.consistency.closure import FrontierClosure
 from graphalign.consistency.layout import columns_of
@@ -8,6 +9,11 @@ from graphalign.consistency.ordering import OrderedClosure
 from graphalign.model.arrays import ids
 from tests.support.families import family_of_lengths
 from tests.support.oracles import consistent_pairs, ends_of, groups_of, random_pairs
+
+
+@pytest.fixture(autouse=True, params=[10**9, 0.5], ids=["heights alone", "handing over"])
+def allowance(request, monkeypatch):
+    monkeypatch.setattr(ordering, "VISITS_PER_FRONTIER", request.param)
 
 
 def check_against_frontiers(family, pairs, bans, columns):

@@ -7,12 +7,19 @@ from graphalign.runtime.jit import kernel
 from graphalign.runtime.lanes import (
     VECTOR_BYTES,
     aligned_zeros,
+    count_bits,
     exceeds,
+    last_lane,
     load,
     lowest_bit,
     maximum,
+    mirrored,
     splat,
     store,
+    up_eight,
+    up_four,
+    up_one,
+    up_two,
 )
 
 DTYPES = [np.int16, np.int32, np.float32]
@@ -88,3 +95,37 @@ def test_aligned_zeros_start_on_a_vector_boundary(dtype):
         assert (zeros.shape, zeros.dtype) == ((rows, 3), dtype)
         assert zeros.ctypes.data % VECTOR_BYTES == 0
         assert not zeros.any()
+
+
+@kernel
+def permute(vector, results):
+    lanes, width = load(vector, 0), len(vector)
+    store(results, 0, mirrored(lanes))
+    store(results, width, last_lane(lanes))
+    store(results, 2 * width, up_one(lanes) + up_two(lanes) * up_four(lanes) - up_eight(lanes))
+    return exceeds(lanes, maximum(splat(vector[0]), mirrored(lanes))), count_bits(np.int64(-3))
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_the_definitions_in_numpy_give_what_the_instructions_do(dtype):
+    vector = random_vector(np.random.default_rng(0), dtype)
+    compiled, defined = np.zeros((2, 3, len(vector)), dtype)
+    assert permute(vector, compiled) == permute.__wrapped__(vector, defined)
+    assert np.array_equal(compiled, defined)
+
+
+@kernel
+def scale(values, factors, limit):
+    for at in range(len(values)):
+        values[at] *= factors[0] if factors[1] else factors[2][at, 0]
+    if len(values) > limit:
+        raise IndexError
+
+
+def test_a_kernel_takes_strided_arrays_numbers_and_tuples_and_passes_on_a_fault():
+    values, table = np.arange(6.0), np.full((3, 2), 4, np.uint8)
+    assert scale(values[::2], (0.5, True, table), 3) is None
+    scale(values[1::2], (np.float32(9), np.False_, table), np.int32(3))
+    assert values.tolist() == [0, 4, 1, 12, 2, 20]
+    with pytest.raises(IndexError, match="scale"):
+        scale(values, (0.5, True, table), 3)

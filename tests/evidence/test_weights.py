@@ -7,6 +7,7 @@ from Bio.Align import substitution_matrices
 from scipy.stats import binom
 
 from graphalign.errors import InputError
+from graphalign.evidence import scoring
 from graphalign.evidence.fragments.weights import weight_of, weighting
 from graphalign.evidence.scoring import builtin_matrix
 from graphalign.model.alphabet import NUCLEIC, PROTEIN
@@ -115,3 +116,10 @@ def test_a_matrix_of_codons_is_refused():
 def test_scores_that_could_align_nothing_are_refused(options):
     with pytest.raises(InputError, match="nothing could be aligned"):
         weighting(Settings(**options), NUCLEIC)
+
+
+@pytest.mark.parametrize("name", scoring._USED_BY_DEFAULT)
+def test_a_matrix_from_its_data_file_is_what_biopython_reads(name):
+    matrix, table = scoring._from_data_file(name), substitution_matrices.load(name)
+    assert matrix.letters == "".join(table.alphabet)
+    assert np.array_equal(matrix.scores, table)

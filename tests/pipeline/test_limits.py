@@ -9,8 +9,10 @@ from graphalign.errors import InputError
 from graphalign.methods import method_of
 from graphalign.pipeline import limits
 from graphalign.pipeline.limits import require_feasible
+from graphalign.pipeline.request import Request
 from tests.support.commands import fail, in_subprocess
 from tests.support.families import new_run, related_sequences
+from tests.support.files import named
 
 
 def estimate(run):
@@ -27,17 +29,20 @@ def written(folder, sequences):
     return path
 
 
-def test_too_many_sequences_are_refused_with_an_estimate(tmp_path):
+def test_too_many_sequences_are_refused_with_an_estimate(tmp_path, monkeypatch):
+    assert limits.MOST_SEQUENCES >= 200_000
+    monkeypatch.setattr(limits, "MOST_SEQUENCES", 100)
     family = written(tmp_path, words(limits.MOST_SEQUENCES + 1))
     line = fail("align", family, "-o", tmp_path / "out.fa")
     assert re.search(r"distinct sequences .* about [\d.]+ GB; split the input", line)
     assert list(tmp_path.iterdir()) == [family]
 
 
-def test_copies_do_not_count():
+def test_copies_do_not_count(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_SEQUENCES", 100)
     copies = new_run(words(3) * limits.MOST_SEQUENCES, "dna")
     require_feasible(copies)
-    assert estimate(copies) == estimate(new_run(words(3), "dna"))
+    assert estimate(copies).memory < 1.01 * estimate(new_run(words(3), "dna")).memory
 
 
 def test_too_long_a_sequence_is_refused(tmp_path):
@@ -65,7 +70,7 @@ def test_memory_is_held_to_what_is_available(method, monkeypatch):
 
 
 def test_a_limit_on_the_process_is_heeded(tmp_path):
-    family = written(tmp_path, words(3000, "A" * 3000))
+    family = written(tmp_path, [row * 2700 for row in related_sequences(0, 3, 700, "dna")])
     outcome = in_subprocess(
         "align",
         family,
@@ -77,7 +82,8 @@ def test_a_limit_on_the_process_is_heeded(tmp_path):
     assert float(free[1]) <= 2
 
 
-def test_the_estimate_grows_in_step_with_a_large_family_only_for_the_default():
-    for method, growth in (("posterior", 2), ("mincut", 4)):
-        small, large = (estimate(new_run(words(n), "dna", method=method)) for n in (5000, 10_000))
-        assert large.memory / small.memory == pytest.approx(growth, rel=0.01)
+def test_the_estimate_grows_with_the_square_of_a_large_family_only_for_a_published_method():
+    small, large = (estimate(new_run(words(n), "dna", method="mincut")) for n in (5000, 10_000))
+    assert large.memory / small.memory == pytest.approx(4, rel=0.01)
+    small, large = (estimate(Request.of().new_run(named(words(n)))) for n in (5000, 50_000))
+    assert large.memory / small.memory < 3

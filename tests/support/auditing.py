@@ -126,7 +126,7 @@ def audited_run(kind):
 def telling_pairs(run, seed, count):
     """Return pairs of sites: ends of edges of every fate, neighbours in a column, and any two."""
     rng, edges = np.random.default_rng(seed), run.edges
-    column = run.sites.column[run.family.original_site]
+    column = run.residues.column
     pairs = []
     while len(pairs) < count:
         edge = rng.choice(np.flatnonzero(edges.fate == rng.choice(np.unique(edges.fate))))

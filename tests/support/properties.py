@@ -41,7 +41,7 @@ def upper_case_pairs(rows):
 def aligned_pairs(run):
     """Return the pairs of (row, position) that the run calls aligned."""
     family, groups = run.family, defaultdict(list)
-    for site, group in enumerate(run.sites.group[family.original_site]):
+    for site, group in enumerate(run.residues.group):
         groups[group].append((family.rows[family.sequence_of[site]], int(family.position_of[site])))
     return {pair for residues in groups.values() for pair in combinations(sorted(residues), 2)}
 

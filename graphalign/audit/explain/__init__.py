@@ -94,9 +94,8 @@ class Explainer:
         roots, finding = roots_of(self._run, sites), about_followers(self.ledger, sites)
         if len(set(roots)) < len(sites):
             return replace(finding, details=remarks)
-        answer = self.pair(roots[0], roots[-1])
-        details = (*remarks, f"In the graph, {answer.reason}")
-        return replace(finding, details=details, decisions=answer.decisions)
+        reason = self.pair(roots[0], roots[-1]).reason
+        return replace(finding, details=(*remarks, f"In the graph, {reason}"))
 
     def waiting(self) -> Iterator[tuple[int, int, str]]:
         """Yield the sites of each pin and ban that waits, with a sentence that says so."""

@@ -34,15 +34,15 @@ def site_facts(ledger: Ledger, asked: int) -> Facts:
     """Take a site of the family, which may lie in a copy."""
     run, residues = ledger.run, ledger.run.residues
     site = int(run.family.original_site[asked])
-    partners = np.count_nonzero(residues.group == residues.group[site]) - 1
+    partners = np.count_nonzero(residues.group == residues.group[asked]) - 1
     facts = {
         **run_facts(run),
         **_following_facts(ledger, site),
         "aligned": bool(partners),
-        "raised_by_copies": ledger.shown_confidence[site] != residues.confidence[site],
+        "raised_by_copies": ledger.shown_confidence[site] != ledger.confidence[site],
         "column": residues.column[site] + 1,
         "partners": counted(partners, "residue"),
-        "confidence": amount(residues.confidence[site]),
+        "confidence": amount(ledger.confidence[site]),
         "shown_confidence": amount(ledger.shown_confidence[site]),
     }
     if facts["follows"]:
@@ -67,7 +67,7 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
         "same_site": one == other,
         "same_sequence": sequence == other_sequence,
         "same_column": residues.column[one] == residues.column[other],
-        "aligned": bool(residues.group[one] == residues.group[other]),
+        "aligned": bool(residues.group[asked] == residues.group[other_asked]),
         "placed_together": ledger.placed_together(one, other),
         "one": labels[asked],
         "other": labels[other_asked],
@@ -75,7 +75,7 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
         "other_column": residues.column[other] + 1,
     }
     if facts["follows"]:
-        doubted = labels[one if residues.confidence[one] <= residues.confidence[other] else other]
+        doubted = labels[one if ledger.confidence[one] <= ledger.confidence[other] else other]
         return facts | {"mover": doubted, "completed_together": None}
     movers, refined = ledger.movers(one, other), sites.refined[[one, other]]
     move = next((sites.moved_by[site] for site in movers if sites.moved_by[site] != NONE), NONE)

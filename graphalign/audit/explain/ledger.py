@@ -37,6 +37,14 @@ class Ledger:
         return shown_confidence(self.run)
 
     @cached_property
+    def confidence(self) -> Ints:
+        """As recorded for the graph, and then for the followers."""
+        followers = self.run.residues.confidence[
+            len(self.run.sites) : self.run.family.distinct.site_count
+        ]
+        return np.append(self.run.sites.confidence, followers)
+
+    @cached_property
     def doubtful(self) -> Flags:
         """Such a site has no move if it was alone before refinement too."""
         confidence = self.run.sites.confidence
@@ -57,7 +65,7 @@ class Ledger:
 
     def placed_together(self, one: int, other: int) -> bool:
         """A site that is in a column only to save room has no confidence at all."""
-        column, confidence = self.run.residues.column, self.run.residues.confidence
+        column, confidence = self.run.residues.column, self.confidence
         return bool(column[one] == column[other] and confidence[one] and confidence[other])
 
     def movers(self, one: int, other: int) -> list[int]:

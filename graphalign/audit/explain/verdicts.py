@@ -24,6 +24,7 @@ class Verdict(StrEnum):
     COPY = "copy"
     GIVEN = "given"
     FOLLOWED = "followed"
+    LED_APART = "led apart"
     NEVER_PROPOSED = "never proposed"
     CUT = "cut"
     DROPPED = "dropped"
@@ -109,6 +110,11 @@ _TIDYING = (
     "to leave close relatives with fewer mismatches and gaps, or a gap at the left end of a repeat"
 )
 PAIR_RULES = (
+    Rule(
+        when(same_site=True, aligned=False),
+        "their sequences are identical, but nothing else holds them in that column",
+        Verdict.DOUBTFUL,
+    ),
     Rule(when(same_site=True), "their sequences are identical", Verdict.COPY),
     Rule(
         when(same_sequence=True),
@@ -120,7 +126,8 @@ PAIR_RULES = (
         "the place of {mover} is too doubtful",
         Verdict.DOUBTFUL,
     ),
-    Rule(when(follows=True), "{following}", Verdict.FOLLOWED),
+    Rule(when(follows=True, aligned=True), "{following}", Verdict.FOLLOWED),
+    Rule(when(follows=True), "{following}", Verdict.LED_APART),
     Rule(when(has_graph=False, aligned=True), "{optimum} puts them there", Verdict.ALIGNED),
     Rule(
         when(has_graph=False),

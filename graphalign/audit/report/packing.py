@@ -86,7 +86,8 @@ def _tables(ledger: Ledger) -> dict[str, dict[str, NDArray[Any]]]:
     tables["sites"] |= {
         "group": run.residues.group[originals],
         "column": run.residues.column[originals],
-        "confidence": ids(run.residues.confidence[originals]),
+        "confidence": ledger.confidence,
+        "aligned": ledger.aligned[originals],
         "doubtful": ledger.doubtful,
         "given_in": run.contraction.given_in,
         "given_column": ledger.given_column,

@@ -38,7 +38,7 @@ function pairFacts(run, asked, otherAsked) {
     same_site: one === other,
     same_sequence: same(run.sequenceOf),
     same_column: same(sites.column),
-    aligned: same(sites.group),
+    aligned: run.group(asked) === run.group(otherAsked),
     completed_together: run.isFollower(high) ? null : same(sites.completed),
     placed_together: placed,
     given_together: same(sites.given_in) && sites.given_in[one] !== NONE,

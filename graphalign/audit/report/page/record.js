@@ -66,10 +66,10 @@ class Run {
     this.original = this.sequenceOf.map(
       (sequence, site) => site - this.starts[sequence] + this.starts[this.originals[sequence]],
     );
-    this.groupSize = new Int32Array(this.siteCount);
+    this.groupSize = new Int32Array(this.letters.length);
     this.grid = new Int32Array(this.names.length * this.width).fill(NONE);
-    this.original.forEach((original, site) => {
-      this.groupSize[this.sites.group[original]]++;
+    this.original.forEach((_, site) => {
+      this.groupSize[this.group(site)]++;
       this.grid[this.row(site) * this.width + this.column(site)] = site;
     });
   }
@@ -85,10 +85,10 @@ class Run {
 
   row = (site) => this.rowOf[this.sequenceOf[site]];
   column = (site) => this.sites.column[this.original[site]];
-  group = (site) => this.sites.group[this.original[site]];
+  group = (site) => (this.isAligned(site) ? this.sites.group[this.original[site]] : site);
   shownConfidence = (site) => this.shown.confidence[site] / UNIT; // counting copies as partners
   isFollower = (site) => this.original[site] >= this.sites.completed.length;
-  isAligned = (site) => this.groupSize[this.group(site)] > 1;
+  isAligned = (site) => Boolean(this.sites.aligned[this.original[site]]);
   name = (site) => this.names[this.sequenceOf[site]];
   position = (site) => site - this.starts[this.sequenceOf[site]] + 1;
   label = (site) => `${this.name(site)}:${this.position(site)}`;

@@ -1,0 +1,45 @@
+"""Families small enough for a test, in which most sequences follow a backbone."""
+
+from contextlib import contextmanager
+from functools import cache
+from unittest.mock import patch
+
+import numpy as np
+
+from graphalign.evidence.partners import THOROUGH
+from graphalign.following import backbone
+from graphalign.pipeline.request import Request
+from tests.support.families import continued, mutated, random_letters, related_sequences
+from tests.support.files import named
+
+
+@contextmanager
+def backbone_of(rows):
+    """Lower the limits, which otherwise let 20,000 residues through the graph."""
+    limits = dict.fromkeys(("FEWEST_SITES", "SOME_SITES", "MOST_SITES"), 0)
+    effort = THOROUGH._replace(all_pairs=rows)
+    with patch.multiple(backbone, **limits, FEWEST_ROWS=rows, effort_for=lambda _: effort):
+        yield
+
+
+def following(sequences, rows, **options):
+    """Return a new run with about so many rows in its backbone."""
+    with backbone_of(rows):
+        return Request.of(**options).new_run(named(sequences))
+
+
+@cache
+def mixed_sequences():
+    """Distant relatives, near copies with insertions, a stranger, copies and an empty row."""
+    rng, distant = np.random.default_rng(0), related_sequences(0, 24, 60, substitutions=0.3)
+    long = distant[0] + random_letters(rng, 60)
+    near = [mutated(rng, long, substitutions=0.02, indels=0) for _ in range(12)]
+    for number, insertion in enumerate([random_letters(rng, 5) for _ in range(4)] * 3):
+        at = 70 + 10 * (number % 4)
+        near[number] = near[number][:at] + insertion + near[number][at:]
+    return (*distant, *near, random_letters(rng, 30), *distant[::3], "")
+
+
+@cache
+def followed_run(stop_after=None):
+    return continued(following(mixed_sequences(), 6), stop_after)
