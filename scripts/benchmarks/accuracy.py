@@ -53,7 +53,8 @@ PEERS = {
     "clustalo": Peer("clustalo -i in -o out.fa --threads 1"),
     # MAFFT's recipe for viral genomes: the other rows are added to the first.
     "mafft-add": Peer(
-        f"head -2 in > one; tail -n +3 in > rest; {MAFFT} --6merpair --addfragments rest one > out.fa"
+        "head -2 in > one; tail -n +3 in > rest; "
+        f"{MAFFT} --6merpair --addfragments rest one > out.fa"
     ),
     "famsa": Peer(shlex.join([sys.executable, str(Path(__file__).with_name("famsa.py"))])),
     "kalign": Peer("kalign -i in -o out.fa --nthreads 1"),

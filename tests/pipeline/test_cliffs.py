@@ -4,11 +4,18 @@ import numpy as np
 import pytest
 
 from graphalign.audit.verify import verify
-from graphalign.evidence import diagonals, support
-from graphalign.model.arrays import NONE
+from graphalign.evidence import support
+from graphalign.evidence.diagonals import as_fragments
+from graphalign.evidence.hmm import Matches
+from graphalign.model.arrays import NONE, ids
 from graphalign.stages import refining
 from tests.support import everyday
-from tests.support.families import random_letters, related_sequences, run_method, tangled_sequences
+from tests.support.families import (
+    family_of_lengths,
+    random_letters,
+    related_sequences,
+    run_method,
+)
 from tests.support.properties import rows_of
 
 
@@ -16,14 +23,14 @@ def is_sound(run):
     return not any(check.faults for check in verify(run))
 
 
-def test_the_faint_levels_of_a_repeat_are_left_to_completion(monkeypatch):
-    rows = tangled_sequences(0, 12)
-    whole = run_method(rows, "posterior")
-    monkeypatch.setattr(diagonals, "MOST_SEARCHED", 10)
-    spared = run_method(rows, "posterior")
-    assert 0 < np.sum(spared.edges.level != NONE) < np.sum(whole.edges.level != NONE)
-    assert np.array_equal(spared.edges.weight, whole.edges.weight)
-    assert is_sound(spared)
+@pytest.mark.parametrize(("length", "levels"), [(100, {0, 3}), (4000, {0, NONE})])
+def test_the_faint_level_that_ties_a_long_repeat_together_is_left_to_completion(length, levels):
+    first = ids(np.arange(2 * length - 1) // 2)
+    second = ids(length + (np.arange(2 * length - 1) + 1) // 2)
+    probability = np.where(second - first == length, 0.95, 0.35).astype(np.float32)
+    _, edges = as_fragments(Matches(first, second, probability), family_of_lengths([length] * 2))
+    assert set(edges.level) == levels
+    assert set(edges.level[edges.weight > 900]) == {0}
 
 
 def test_diffuse_evidence_keeps_its_heaviest_edges(monkeypatch):
