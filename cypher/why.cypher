@@ -24,8 +24,9 @@ WITH *,
   }) AS moved,
   [i IN [0, 1] | (sequences[i].row - 1) + ', ' + ([one, other][i].position - 1)] AS places
 // The facts, as graphalign/audit/explain/facts.py defines them
-WITH one, other, placed_together,
-  any(sequence IN sequences WHERE sequence.follower IS NOT NULL) AS follows,
+WITH *, any(sequence IN sequences WHERE sequence.follower IS NOT NULL) AS follows
+WITH one, other, follows,
+  placed_together OR (follows AND one.column = other.column) AS placed_together,
   one = other AS same_site,
   one.sequence = other.sequence AS same_sequence,
   // A follower's residue that is aligned with no other is not aligned with its copy either.

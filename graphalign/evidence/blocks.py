@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign.evidence.hmm import Matches
-from graphalign.model.arrays import Ids, Longs, batches, ids, scratch
+from graphalign.model.arrays import Codes, Doubles, Ids, Longs, batches, ids, scratch
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
-from graphalign.runtime.jit import helper, kernel
+from graphalign.runtime.jit import kernel
 
 MATCHES_PER_TASK = 2e5
 
@@ -36,6 +36,12 @@ class Blocks(NamedTuple):
         keys = pairs.one.astype(np.int64) << 32 | pairs.other
         return ids(keys.searchsorted(self.one.astype(np.int64) << 32 | self.other))
 
+    def sums(self, matches: Matches, family: Family) -> Doubles:
+        """For each block, sum the squared probabilities, and those of equal letters."""
+        sums = np.empty((len(self.one), 2))
+        _sum_up(matches, self, family.codes, sums)
+        return sums
+
     def tasks(self) -> list[slice]:
         return batches(self.stop - self.start, MATCHES_PER_TASK)
 
@@ -53,11 +59,12 @@ def _find_heads(matches: Matches, sequence_of: Ids, heads: Ids) -> int:
     return count
 
 
-@helper
-def first_at_least(rising: Ids, value: int) -> int:
-    """`searchsorted`, which in a kernel would need Numba's runtime."""
-    low, high = 0, len(rising)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
-    return low
+@kernel
+def _sum_up(matches: Matches, blocks: Blocks, codes: Codes, sums: Doubles) -> None:
+    for block in range(len(sums)):
+        squared = identical = 0.0
+        for match in range(np.uintp(blocks.start[block]), np.uintp(blocks.stop[block])):
+            this, that = np.uintp(matches.first[match]), np.uintp(matches.second[match])
+            squared += matches.probability[match] * matches.probability[match]
+            identical += matches.probability[match] * (codes[this] == codes[that])
+        sums[block, 0], sums[block, 1] = squared, identical

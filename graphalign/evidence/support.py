@@ -20,7 +20,7 @@ from graphalign.evidence.hmm import Matches
 from graphalign.evidence.overlaps import Overlaps
 from graphalign.evidence.triangles import through_thirds
 from graphalign.model.adjacency import Adjacency, arcs_of
-from graphalign.model.arrays import Codes, Doubles, Floats, Ids
+from graphalign.model.arrays import Doubles, Floats, Ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import shorter_lengths
@@ -96,11 +96,10 @@ def _reliabilities_and_weights(
 ) -> tuple[Floats, Floats]:
     """Return the reliability of each pair, and the weight of each sequence."""
     sums, pair = np.zeros((len(pairs), 2)), blocks.numbers_in(pairs)
-    workers.map(
-        lambda task: _sum_up(matches, blocks.take(task), pair[task], family.codes, sums),
-        blocks.tasks(),
-        "support",
+    parts = workers.map(
+        lambda task: blocks.take(task).sums(matches, family), blocks.tasks(), "support"
     )
+    sums[pair] = np.concatenate([sums[:0], *parts])
     shared = np.maximum(np.diff(overlaps.reach, axis=2).min(axis=(1, 2)), 1)
     certainty = np.maximum(sums[:, 0] / shared, 0.01)
     identity = sums[:, 1] / shorter_lengths(pairs, family)
@@ -108,18 +107,6 @@ def _reliabilities_and_weights(
     relatives = sum(np.bincount(end, redundancy, len(family)) for end in (pairs.one, pairs.other))
     reliability = overlaps.is_related * certainty / certainty.max(initial=0.01)
     return reliability.astype(np.float32), np.asarray(1 / (1 + relatives), np.float32)
-
-
-@kernel
-def _sum_up(matches: Matches, blocks: Blocks, pair: Ids, codes: Codes, sums: Doubles) -> None:
-    """For each pair, sum the squared probabilities, and those of equal letters."""
-    for block in range(len(pair)):
-        squared = identical = 0.0
-        for match in range(np.uintp(blocks.start[block]), np.uintp(blocks.stop[block])):
-            this, that = np.uintp(matches.first[match]), np.uintp(matches.second[match])
-            squared += matches.probability[match] * matches.probability[match]
-            identical += matches.probability[match] * (codes[this] == codes[that])
-        sums[pair[block], 0], sums[pair[block], 1] = squared, identical
 
 
 @kernel

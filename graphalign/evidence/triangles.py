@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.evidence.blocks import MATCHES_PER_TASK, Blocks, first_at_least
+from graphalign.evidence.blocks import MATCHES_PER_TASK, Blocks
 from graphalign.evidence.hmm import Matches
 from graphalign.model.adjacency import Adjacency, arcs_of
 from graphalign.model.arrays import (
@@ -139,7 +139,7 @@ def _sum_triangles(
         low, high = first_block[sequence], first_block[sequence + 1]
         for block in range(low, high):
             sites = matches.first[blocks.start[block] : blocks.stop[block]]
-            cursor[block] = blocks.start[block] + first_at_least(sites, bounds[sequence, 0])
+            cursor[block] = blocks.start[block] + _first_at_least(sites, bounds[sequence, 0])
         for site in range(bounds[sequence, 0], bounds[sequence, 1]):
             count = 0
             for block in range(np.uintp(low), np.uintp(high)):
@@ -169,3 +169,13 @@ def _walk_two_steps(
             if target < later:
                 break
             sums[np.uintp(target)] += share * steps.weight[np.uintp(onward)]
+
+
+@helper
+def _first_at_least(rising: Ids, value: int) -> int:
+    """`searchsorted`, which in a kernel would need Numba's runtime."""
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
+    return low

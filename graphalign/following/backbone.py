@@ -7,12 +7,14 @@ the one that adds the most residues.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from graphalign.evidence.partners import SPARING, Effort, effort_for
 from graphalign.evidence.words import WordIndex
-from graphalign.model.arrays import UNIT, Ids, Longs, ids
+from graphalign.model.alphabet import PROTEIN
+from graphalign.model.arrays import UNIT, Doubles, Floats, Ids, Longs, ids
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
 
@@ -26,6 +28,9 @@ MOST_CELLS = 2.3e8  # its sites times a row's length: the pair tables grow with 
 CROWD = 150  # among more sequences, followers find nearer leaders, and down to half will do
 SHARE = 1 / 16  # of a huge family, whose followers take most of the time in any case
 FEWER_PARTNERS = 4  # long sequences have that many times fewer, in bands, so more sites fit
+# Reads without a reference need a backbone that tiles them without a break. They have few edges.
+MOST_SITES_OF_READS, LONGEST_READ = 400_000, 2000
+UNRELATED, OVERLAPPING = 0.01, 0.5  # shares of a sequence's words
 CANDIDATES, LONGEST = 3000, 100  # drawn evenly from a larger family, with its longest
 MOST_CANDIDATE_SITES = 2e7
 BOLD_EVERY = 4
@@ -37,25 +42,30 @@ def with_backbone(family: Family, constraints: Constraints) -> Family:
     free = ids([s for s, row in enumerate(distinct.rows) if row not in given])
     if len(free) <= FEWEST_ROWS or distinct.lengths[free].sum() <= FEWEST_SITES:
         return family
-    fewest_diverse, sites, followers = effort_for(distinct).all_pairs, 0, list[int]()
-    most = _most_sites(distinct.lengths[free], effort_for(distinct))
-    near = NEAR_COPY if distinct.lengths[free].sum() > most else NEAREST_COPY
-    for count, (sequence, least_identity) in enumerate(_ranked(distinct, free)):
+    lengths, effort, pool = distinct.lengths[free], effort_for(distinct), _Pool.of(distinct, free)
+    most = _most_sites(lengths, effort)
+    near = NEAR_COPY if lengths.sum() > most else NEAREST_COPY
+    most = MOST_SITES_OF_READS if pool.are_tiled_reads() else most
+    sites, followers = 0, list[int]()
+    for count, (sequence, least_identity) in enumerate(pool.ranked()):
         is_enough = least_identity >= near and count >= FEWEST_ROWS and sites >= FEWEST_SITES
-        if followers or is_enough or (count >= fewest_diverse and sites >= most):
+        if followers or is_enough or (count >= effort.all_pairs and sites >= most):
             followers.append(sequence)
         sites += int(distinct.lengths[sequence])
+    rest = np.setdiff1d(free, pool.sequences, True)
+    followers += rest[np.argsort(_scrambled(len(rest)))].tolist()
     named = constraints.rows
     followers = [sequence for sequence in followers if distinct.rows[sequence] not in named]
     return family.followed_by(followers) if followers else family
 
 
 def _most_sites(lengths: Ids, effort: Effort) -> float:
-    most = np.clip(ROWS * lengths.mean(), SOME_SITES, MOST_SITES)
-    most = np.clip(SHARE * lengths.sum(), most * np.clip(CROWD / len(lengths), 0.5, 1), MOST_SITES)
-    return float(
-        most * FEWER_PARTNERS if effort is SPARING else min(most, MOST_CELLS / lengths.mean())
-    )
+    most = min(max(ROWS * float(lengths.mean()), SOME_SITES), MOST_SITES)
+    most *= min(max(CROWD / len(lengths), 0.5), 1)
+    most = min(max(most, SHARE * float(lengths.sum())), MOST_SITES)
+    if effort is SPARING:
+        return most * FEWER_PARTNERS
+    return min(most, MOST_CELLS / float(lengths.mean()))
 
 
 def _scrambled(count: int) -> Longs:
@@ -63,25 +73,47 @@ def _scrambled(count: int) -> Longs:
     return np.arange(1, count + 1) * 0x9E3779B1 % 2**32 + 1
 
 
-def _ranked(family: Family, free: Ids) -> Iterator[tuple[int, int]]:
-    """Yield each sequence, and the least identity that one from there on has with any before it."""
-    pool = _candidates(family, free)
-    index = WordIndex(family, pool)
-    held, size = index.shares_held(pool), index.sizes.astype(np.float64)
-    # The share of its words that a sequence keeps at each identity. `pow` may differ by processor.
-    kept = np.full((index.word_length, UNIT), np.arange(1, UNIT + 1) / UNIT).prod(axis=0)
-    luck = 1 / _scrambled(len(pool))
-    typical, distance = np.minimum(size, np.sort(size)[len(size) // 2]), np.full(len(pool), UNIT)
-    waiting = np.ones(len(pool), bool)
-    for draw in range(len(pool)):
-        added = typical * distance
-        gain = added * added * added * luck if draw % BOLD_EVERY else size * distance
-        drawn = int(np.where(waiting, gain, -1).argmax())
-        yield int(pool[drawn]), UNIT - int(distance[waiting & (size > 0)].max(initial=0))
-        waiting[drawn] = False
-        distance = np.minimum(distance, UNIT - kept.searchsorted(held[:, drawn], "right"))
-    rest = np.setdiff1d(free, pool, True)
-    yield from ((sequence, 0) for sequence in rest[np.argsort(_scrambled(len(rest)))].tolist())
+class _Pool(NamedTuple):
+    """The candidates for the backbone."""
+
+    family: Family
+    sequences: Ids
+    size: Doubles  # how many words each has
+    held: Floats  # the share of each one's words that each other holds
+    kept: Doubles  # the share that stays at each identity
+
+    @classmethod
+    def of(cls, family: Family, free: Ids) -> "_Pool":
+        sequences = _candidates(family, free)
+        index = WordIndex(family, sequences)
+        # `pow` may differ from one processor to the next.
+        kept = np.full((index.word_length, UNIT), np.arange(1, UNIT + 1) / UNIT).prod(axis=0)
+        return cls(family, sequences, index.sizes.astype(float), index.shares_held(sequences), kept)
+
+    def are_tiled_reads(self) -> bool:
+        """Are they short nucleotide sequences that mostly share nothing, but much with a few?"""
+        if self.family.alphabet is PROTEIN or self.family.median_length > LONGEST_READ:
+            return False
+        some = np.sort(self.held[:: len(self.held) // 100 + 1], axis=1)
+        typical, nearest = np.sort(some[:, [len(self.held) // 2, -2]], axis=0)[len(some) // 2]
+        return bool(typical < UNRELATED and nearest >= OVERLAPPING)
+
+    def ranked(self) -> Iterator[tuple[int, int]]:
+        """Yield each, with the least identity that one from there on has with any before it."""
+        size, count = self.size, len(self.sequences)
+        luck, typical = 1 / _scrambled(count), np.minimum(size, np.sort(size)[count // 2])
+        distance, waiting = np.full(count, UNIT), np.ones(count, bool)
+        for draw in range(count):
+            added = typical * distance
+            gain = added * added * added * luck if draw % BOLD_EVERY else size * distance
+            drawn = int(np.where(waiting, gain, -1).argmax())
+            yield (
+                int(self.sequences[drawn]),
+                UNIT - int(distance[waiting & (size > 0)].max(initial=0)),
+            )
+            waiting[drawn] = False
+            identity = self.kept.searchsorted(self.held[:, drawn], "right")
+            distance = np.minimum(distance, UNIT - identity)
 
 
 def _candidates(family: Family, free: Ids) -> Ids:

@@ -1,7 +1,7 @@
 """A near copy takes its leader's columns along their exact matches.
 
 Only the stretches around their gaps are aligned, against the leader's residues and the columns that
-most rows have. What is then left is tried in the columns that few rows have.
+it lacks. In a wide alignment, the rarer of those are tried only for what is then left.
 """
 
 from typing import NamedTuple
@@ -102,9 +102,9 @@ def _along_leader(holes: Holes, left: Ids, right: Ids, leader: Ids, leaders: Lea
     hole, site = _near(
         holes, leaders.key.searchsorted(row + left + 1), leaders.key.searchsorted(row + right)
     )
-    common = leaders.common
-    other, number = _near(holes, common.searchsorted(left, "right"), common.searchsorted(right))
-    hole, column = np.append(hole, other), np.append(leaders.column[site], common[number])
+    offered = leaders.offered
+    other, number = _near(holes, offered.searchsorted(left, "right"), offered.searchsorted(right))
+    hole, column = np.append(hole, other), np.append(leaders.column[site], offered[number])
     _, first = np.unique(hole << 32 | column, return_index=True)
     is_own = np.zeros(len(hole), bool)
     is_own[: len(site)] = family.codes[site] < len(family.alphabet.standard)
@@ -119,7 +119,7 @@ def _along_leader(holes: Holes, left: Ids, right: Ids, leader: Ids, leaders: Lea
 
 
 def _through_free_columns(holes: Holes, left: Ids, right: Ids, _: Ids, leaders: Leaders) -> Tracks:
-    held = np.flatnonzero(leaders.spokesman != NONE)
+    held = leaders.held
     low, high = held.searchsorted(left, "right"), held.searchsorted(right)
     is_inner = (holes.before != NONE) & (holes.after != NONE)
     is_tried = is_inner & (high - low <= MOST_FREE_COLUMNS + holes.length)

@@ -13,8 +13,8 @@ from graphalign.tidying import costs
 from graphalign.tidying.profiles import Profile, Rows, places_on
 from graphalign.tidying.stretch import SLACK
 
-LOOSE_END = 100  # how far the end of a row may lie from its diagonal
-MOST_CELLS = 3e7  # a larger hole stays open
+LOOSE_END = 600  # how far the end of a row may lie from its diagonal
+LARGEST_TABLE = 3e7  # a larger hole stays open
 RELATED, RELATED_PROTEIN = 0.65, 0.45  # the least identity
 UNRELATED = 200  # the weight of residues that only fill columns
 
@@ -31,7 +31,7 @@ def filled(holes: Holes, tracks: Tracks, basis: Basis, family: Family) -> Segmen
     size = np.bincount(tracks.hole, minlength=len(holes.first))
     is_end = np.column_stack([holes.before, holes.after]) == NONE
     reach = np.where(is_end.any(axis=1), LOOSE_END, SLACK + abs(size - holes.length))
-    tried = (size > 0) & (holes.length * np.minimum(2 * reach, size) <= MOST_CELLS)
+    tried = (size > 0) & (holes.length * np.minimum(2 * reach, size) <= LARGEST_TABLE)
     holes, size, is_end = holes.take(tried), size[tried], is_end[tried]
     tracks = Tracks._make(values[tried[tracks.hole]] for values in tracks)
 

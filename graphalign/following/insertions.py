@@ -79,7 +79,9 @@ class Board:
     def _columns(self, sites: Ids, placed: Ids) -> Ids:
         """A new site follows a placed one, or a new one that follows none, or none itself."""
         segments, column = self.segments, np.zeros(len(sites), np.int32)
-        for _ in range(2 * (len(segments) > 0)):
+        if not len(segments):
+            return column
+        for _ in ("its own segment", "its leader's"):
             own = segments.take(segments.first.searchsorted(sites, "right") - 1)
             is_new, offset = sites >= len(placed), sites - own.first
             column = np.where(is_new & (own.leader == NONE), own.column + offset, column)

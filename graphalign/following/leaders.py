@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from graphalign.model.alignment import rows_reaching
+from graphalign.model.alignment import letters_by_column, rows_reaching
 from graphalign.model.arrays import Codes, Ids, Longs, Shorts, blank, ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Segments, Sites
 from graphalign.model.residues import Lineage
+
+FEW_COLUMNS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,23 @@ class Leaders:
         return ids(np.flatnonzero((2 * filled >= reaching) & (filled > 0)))
 
     @cached_property
+    def held(self) -> Ids:
+        """The columns that have a residue."""
+        return ids(np.flatnonzero(self.letters.any(axis=1)))
+
+    @cached_property
+    def offered(self) -> Ids:
+        """The columns that a near copy is aligned with: the rare ones too, unless they abound."""
+        return self.held if len(self.held) <= 1.5 * len(self.common) + FEW_COLUMNS else self.common
+
+    @cached_property
+    def letters(self) -> Longs:
+        family = self.family
+        return letters_by_column(
+            self.column, family.codes, self.width, len(family.alphabet.letters)
+        )
+
+    @cached_property
     def unmasked(self) -> Codes:
         """The codes, with the spokesman's in place of an ambiguous one."""
         codes = self.family.codes
@@ -51,9 +70,8 @@ class Leaders:
     @cached_property
     def spokesman(self) -> Ids:
         """For each column, a trusted site that has its commonest letter, or NONE."""
-        codes: Codes = self.family.codes
-        cell = self.column.astype(np.int64) * len(self.family.alphabet.letters) + codes
-        alike = np.bincount(cell)[cell] * (codes < len(self.family.alphabet.standard))
+        codes = self.family.codes
+        alike = self.letters[self.column, codes] * (codes < len(self.family.alphabet.standard))
         rank = (alike << 3 | self.trust // 250) << 32 | len(codes) - 1 - np.arange(len(codes))
         best = blank(self.width).astype(np.int64)
         np.maximum.at(best, self.column, rank)

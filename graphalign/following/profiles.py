@@ -37,11 +37,11 @@ def seen_through_columns(model: Model, leaders: Leaders) -> Model:
 
 def _sequence_weights(leaders: Leaders) -> Doubles:
     """Position-based weights (Henikoff and Henikoff 1994), with a mean of 1."""
-    family, column, size = leaders.family, leaders.column, len(leaders.family.alphabet.letters)
-    cell = column.astype(np.int64) * size + family.codes
-    counts = np.bincount(cell, None, leaders.width * size).reshape(-1, size)
+    family, column, counts = leaders.family, leaders.column, leaders.letters
     depth, kinds = counts.sum(axis=1)[column], np.count_nonzero(counts, axis=1)[column]
-    total = np.bincount(family.sequence_of, depth / (kinds * counts.ravel()[cell]), len(family))
+    total = np.bincount(
+        family.sequence_of, depth / (kinds * counts[column, family.codes]), len(family)
+    )
     weight = total / np.maximum(np.bincount(family.sequence_of, depth, len(family)), 1)
     return np.asarray(weight / weight.mean())
 

@@ -78,11 +78,8 @@ def _near_copies(
 def _by_votes(
     followers: Ids, nearest: Ids, leaders: Leaders, model: Model, run: Run, workers: Workers
 ) -> list[Segments]:
-    family, model, sources = (
-        run.family.distinct,
-        seen_through_columns(model, leaders),
-        sources_for(run),
-    )
+    family, sources = run.family.distinct, sources_for(run)
+    model = seen_through_columns(model, leaders)
 
     def place(task: slice) -> Segments:
         return voted(followers[task], nearest[task], leaders, model, family, sources)

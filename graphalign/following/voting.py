@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.evidence.blocks import first_at_least
+from graphalign.evidence.blocks import Blocks
 from graphalign.evidence.hmm import Matches, Model
 from graphalign.evidence.posteriors import matches_in
 from graphalign.evidence.sources import EvidenceSource
@@ -21,8 +21,6 @@ from graphalign.model.adjacency import Adjacency, arcs_of
 from graphalign.model.arrays import (
     NONE,
     UNIT,
-    Codes,
-    Doubles,
     Ids,
     Ints,
     Shorts,
@@ -38,7 +36,7 @@ from graphalign.model.graph import Basis, Comparisons, Segments
 from graphalign.runtime.jit import kernel
 from graphalign.runtime.workers import ONE_THREAD
 
-MOST_CELLS, FEWEST_VOTERS = 7e6, 2  # for one follower: a long one hears fewer leaders
+CELLS_PER_FOLLOWER, FEWEST_VOTERS = 7e6, 2  # so a long one hears fewer leaders
 ALL_VOTES = 100_000  # of the nearest leader, for a sure match
 FEWEST_VOTES = 1_000
 TRUST_GIVEN_UP = 100  # to keep a leader, and so a segment, going
@@ -72,31 +70,16 @@ def voted(
 ) -> Segments:
     """`nearest` has a row of leaders for each follower."""
     cells = np.cumsum(family.lengths[nearest], axis=1) * family.lengths[followers, None]
-    is_heard = (cells <= MOST_CELLS) | (np.arange(nearest.shape[1]) < FEWEST_VOTERS)
+    is_heard = (cells <= CELLS_PER_FOLLOWER) | (np.arange(nearest.shape[1]) < FEWEST_VOTERS)
     pairs = Comparisons.of(one=followers.repeat(is_heard.sum(axis=1)), other=nearest[is_heard])
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
     if not len(windows):
         return Segments()
-    matches, lengths = matches_in(windows, model, sources), family.lengths[followers]
-    offset, votes = family.starts[followers] - starts_of(lengths)[:-1], scratch(len(matches.first))
-    node = scratch(len(votes))
-    _weigh(
-        matches,
-        family.codes,
-        ids(np.column_stack([family.starts[followers], lengths, offset])),
-        leaders.family.sequence_of,
-        np.zeros(len(followers)),
-        np.empty(len(votes)),
-        node,
-        votes,
-    )
-    sites = spans(family.starts[followers], lengths)
-    poll = _Poll(Adjacency.directed(len(sites), node, matches.second), votes, sites)
-    ballots = _Ballots(*(scratch(len(votes)) for _ in _Ballots._fields))
-    count = _count(poll, leaders.column, blank(leaders.width), ballots)
-    ballots = _Ballots._make(
-        values[:count][ballots.votes[:count] >= FEWEST_VOTES] for values in ballots
-    )
+    poll = _poll(matches_in(windows, model, sources), followers, family)
+    ballots = _Ballots(*(scratch(len(poll.votes)) for _ in _Ballots._fields))
+    count = _count(poll, leaders.column, blank(leaders.width), scratch(len(poll.votes)), ballots)
+    is_heeded = ballots.votes[:count] >= FEWEST_VOTES
+    ballots = _Ballots._make(values[:count][is_heeded] for values in ballots)
     bounds = np.append(ballots.site.searchsorted(family.starts[followers]), len(ballots.site))
     chosen = heaviest_chains(ballots.site, ballots.column, ballots.votes, bounds)
     ballots = _Ballots._make(values[chosen] for values in ballots)
@@ -104,61 +87,42 @@ def voted(
     return as_segments(ballots.site, ballots.leader, ballots.share, Basis.VOTED, family)
 
 
-@kernel
-def _weigh(
-    matches: Matches,
-    codes: Codes,
-    followers: Ids,
-    leader_of: Ids,
-    top: Doubles,
-    weight: Doubles,
-    node: Ids,
-    votes: Ints,
-) -> None:
-    """`followers` has each one's first site, its length, and what turns a site into a node."""
-    first, identical = 0, 0.0
-    for match in range(len(votes)):
-        site, other = matches.first[match], matches.second[match]
-        if match == first:
-            own = first_at_least(followers[:, 0], site + 1) - 1
-        node[match], votes[match] = site - followers[own, 2], own
-        identical += matches.probability[match] * ((codes[site] == codes[other]) + 0.01)
-        last = match + 1 == len(votes)
-        if (
-            last
-            or leader_of[matches.second[match + 1]] != leader_of[other]
-            or not 0 <= matches.first[match + 1] - followers[own, 0] < followers[own, 1]
-        ):
-            weight[first : match + 1] = cube = identical * identical * identical
-            first, identical, top[own] = match + 1, 0.0, max(top[own], cube)
-    for match in range(len(votes)):
-        votes[match] = ALL_VOTES * matches.probability[match] * weight[match] / top[votes[match]]
+def _poll(matches: Matches, followers: Ids, family: Family) -> _Poll:
+    blocks = Blocks.of(matches, family)
+    blocks = blocks.take(np.argsort(blocks.start))
+    follower, size = followers.searchsorted(blocks.one), blocks.stop - blocks.start
+    squared, identical = blocks.sums(matches, family).T
+    likeness = identical + squared / 100  # so that no leader with a match weighs nothing
+    weight, heaviest = likeness * likeness * likeness, np.zeros(len(followers))
+    np.maximum.at(heaviest, follower, weight)
+    votes = matches.probability * (ALL_VOTES * weight / heaviest[follower]).repeat(size)
+
+    starts, lengths = family.starts[followers], family.lengths[followers]
+    node = matches.first - ids(starts - starts_of(lengths)[:-1])[follower].repeat(size)
+    sites = spans(starts, lengths)
+    return _Poll(Adjacency.directed(len(sites), node, matches.second), ids(votes), sites)
 
 
 @kernel
-def _count(poll: _Poll, column: Ids, ballot_of: Ids, ballots: _Ballots) -> int:
-    """Sum each site's votes by column. Until the end, `share` holds the most that one site gave."""
+def _count(poll: _Poll, column: Ids, ballot_of: Ids, most_given: Ints, ballots: _Ballots) -> int:
+    """Sum each site's votes by column, and return the number of ballots."""
     count = 0
     for node in range(len(poll.site)):
         earlier, offered = count, 0
         for arc in arcs_of(poll.by_site, node):
             leader, votes = poll.by_site.target[arc], poll.votes[poll.by_site.edge[arc]]
             if ballot_of[column[leader]] < earlier:
-                ballot_of[column[leader]], ballots.votes[count], ballots.share[count] = (
-                    count,
-                    0,
-                    NONE,
-                )
                 ballots.site[count], ballots.column[count] = poll.site[node], column[leader]
+                ballots.votes[count], most_given[count] = 0, NONE
+                ballot_of[column[leader]] = count
                 count += 1
-            ballot, offered = ballot_of[column[leader]], offered + votes
+            ballot = ballot_of[column[leader]]
             ballots.votes[ballot] += votes
-            if votes > ballots.share[ballot]:
-                ballots.share[ballot], ballots.leader[ballot] = votes, leader
+            offered += votes
+            if votes > most_given[ballot]:
+                most_given[ballot], ballots.leader[ballot] = votes, leader
         for ballot in range(earlier, count):
-            ballots.share[ballot] = (
-                UNIT * np.int64(ballots.votes[ballot]) // max(offered, ALL_VOTES)
-            )
+            ballots.share[ballot] = UNIT * ballots.votes[ballot] // max(offered, ALL_VOTES)
     return count
 
 

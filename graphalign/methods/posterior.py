@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 # At the peak, in bytes. A match is a pair of residues that the comparisons can align.
 PROGRAM, PER_MATCH, PER_SITE = 9e7, 80, 400
-PER_RESIDUE, PER_SEQUENCE, PER_LEADING_SITE = 25, 1500, 150
+PER_RESIDUE, PER_SEQUENCE, PER_LEADING_SITE = 22, 1500, 150
+WIDENING = 3  # of an alignment, against its typical row
 
 
 class Posterior(Method):
@@ -48,7 +49,8 @@ class Posterior(Method):
         graph = PER_MATCH * self._task(run).most_matches(run) + PER_SITE * len(run.sites)
         leading = min(family.distinct.site_count - len(run.sites), MOST_LEADING_SITES)
         rows = PER_RESIDUE * family.site_count + PER_SEQUENCE * len(family)
-        return Estimate(PROGRAM + graph + PER_LEADING_SITE * leading + rows, 0)
+        text = len(family) * max(int(family.lengths.max()), WIDENING * family.median_length)
+        return Estimate(PROGRAM + graph + PER_LEADING_SITE * leading + rows + text, 0)
 
     def checks_of(self, run: Run) -> tuple[str, ...]:
         """Runs of format versions 1 and 2 were not tidied."""

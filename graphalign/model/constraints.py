@@ -75,6 +75,11 @@ class Constraints:
         return {row for demand in self.demands for row in (demand.first_row, demand.second_row)}
 
     @property
+    def rows_in_graph(self) -> set[int]:
+        """Those that are named or given, and so cannot be followers."""
+        return self.rows | self.gapping.keys()
+
+    @property
     def gapping(self) -> dict[int, tuple[int, str]]:
         """For each row of a given alignment: which one that is, and where the row has its gaps."""
         return {

@@ -29,7 +29,7 @@ def require_consistent(run: Run) -> None:
     constraints = run.constraints + run.curation
     family, names = _family_for(run, constraints), run.family.input_names
     # Only the rows that are named or given can stand in each other's way.
-    named = constraints.rows | constraints.gapping.keys()
+    named = constraints.rows_in_graph
     family = family.followed_by(
         [s for s, row in enumerate(family.distinct.rows) if row not in named]
     )

@@ -25,8 +25,7 @@ def first_fault(run: Run) -> str | None:
         return "its tree or its optimum is invalid"
     if len(run.sites) != run.family.backbone.site_count:
         return "its sites do not match its sequences"
-    named = run.constraints.rows | run.constraints.gapping.keys()
-    if named & set(run.family.distinct.rows[len(run.family.backbone) :]):
+    if run.constraints.rows_in_graph & set(run.family.distinct.rows[len(run.family.backbone) :]):
         return "a follower is given, or named by an anchor, pin or ban"
     if not _given_fit(run):
         return "a given alignment does not match its sequences"

@@ -78,5 +78,6 @@ class Names:
         row = self.row(name)
         length = len(self.records[row].letters)
         if not 1 <= int(number) <= length:
-            raise InputError(f"{site} does not exist; that sequence has positions 1 to {length}")
+            has = f"positions 1 to {length}" if length else "no residues"
+            raise InputError(f"{site} does not exist; that sequence has {has}")
         return row, int(number) - 1

@@ -26,10 +26,8 @@ def realigned(run: Run, edges: Edges, completed: Ids, parts: list[Ids], workers:
     """Take each part of the contraction out and put it back. Return the groups of its nodes."""
     family, nodes_of = run.contraction.family, run.contraction.nodes_of
     group = run.contraction.to_nodes(completed)
-    edges, bans = (
-        edges.having(first=nodes_of(edges.first), second=nodes_of(edges.second)),
-        nodes_of(banned_sites(run)),
-    )
+    edges = edges.having(first=nodes_of(edges.first), second=nodes_of(edges.second))
+    bans = nodes_of(banned_sites(run))
     zones = min(len(edges) // EDGES_PER_ZONE, family.median_length // SHORTEST_ZONE) // 2 * 2
     if zones:
         for sweep in range(SWEEPS):

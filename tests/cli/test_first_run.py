@@ -120,3 +120,21 @@ sys.exit(sorted(sys.modules.keys() & heavy) or 0)
 """
     outcome = subprocess.run([sys.executable, "-c", script], cwd=ROOT, **PIPES)
     assert (outcome.returncode, outcome.stderr) == (0, "")
+
+
+def test_a_kernel_that_is_edited_in_mid_run_is_not_cached_as_the_new_one(tmp_path, environment):
+    module = tmp_path / "edited.py"
+    module.write_text(
+        "from graphalign.runtime.jit import kernel\n@kernel\ndef add(x): return x + 1"
+    )
+    edit = "path = pathlib.Path('edited.py'); path.write_text(path.read_text().replace('1', '100'))"
+    for between, result in ((edit, "2"), ("pass", "101")):
+        command = [
+            sys.executable,
+            "-B",
+            "-c",
+            f"import edited, pathlib; {between}; print(edited.add(1))",
+        ]
+        assert (
+            subprocess.run(command, cwd=tmp_path, env=environment, **PIPES).stdout == f"{result}\n"
+        )

@@ -122,3 +122,9 @@ def test_followers_of_coding_genes_keep_their_codons():
     rows = rows_of(aligned(genes, 4, codon=True))
     assert [row.replace("-", "") for row in rows] == genes
     assert all(len(gap) % 3 == 0 for row in rows for gap in re.findall("-+", row))
+
+
+def test_reads_without_a_reference_get_a_backbone_that_tiles_them():
+    genome, starts = random_letters(np.random.default_rng(0), 20_000, "dna"), range(0, 19_851, 10)
+    rows = rows_of(aligned([genome[at : at + 150] for at in starts]))
+    assert [len(row) - len(row.lstrip("-")) for row in rows] == list(starts)

@@ -16,7 +16,7 @@ from tests.support.files import named
 @contextmanager
 def backbone_of(rows):
     """Lower the limits, which otherwise let 20,000 residues through the graph."""
-    limits = dict.fromkeys(("FEWEST_SITES", "SOME_SITES", "MOST_SITES"), 0)
+    limits = dict.fromkeys(("FEWEST_SITES", "SOME_SITES", "MOST_SITES", "MOST_SITES_OF_READS"), 0)
     effort = THOROUGH._replace(all_pairs=rows)
     with patch.multiple(backbone, **limits, FEWEST_ROWS=rows, effort_for=lambda _: effort):
         yield

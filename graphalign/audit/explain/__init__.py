@@ -121,7 +121,7 @@ class Explainer:
         self, sites: tuple[int, ...], opening: str, rule: Rule, facts: Facts, finding: Finding
     ) -> Explanation:
         sequences = dict.fromkeys(self._run.family.sequence_of[list(sites)].tolist())
-        copies = (told for sequence in sequences for told in self.told_copy(sequence))
+        copies = dict.fromkeys(told for sequence in sequences for told in self.told_copy(sequence))
         positions = (told for sequence in sequences for told in self.told_positions(sequence))
         cited = [int(facts[rule.cites]) + 1] if rule.cites and facts[rule.cites] != NONE else []
         return Explanation(

@@ -63,7 +63,7 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
     (sequence, other_sequence), residues = run.family.sequence_at([one, other]), run.residues
     facts = {
         **run_facts(run),
-        **_following_facts(ledger, max(one, other)),
+        **_following_facts(ledger, one, other),
         "same_site": one == other,
         "same_sequence": sequence == other_sequence,
         "same_column": residues.column[one] == residues.column[other],
@@ -76,7 +76,11 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
     }
     if facts["follows"]:
         doubted = labels[one if ledger.confidence[one] <= ledger.confidence[other] else other]
-        return facts | {"mover": doubted, "completed_together": None}
+        return facts | {
+            "mover": doubted,
+            "completed_together": None,
+            "placed_together": facts["same_column"],
+        }
     movers, refined = ledger.movers(one, other), sites.refined[[one, other]]
     move = next((sites.moved_by[site] for site in movers if sites.moved_by[site] != NONE), NONE)
     return {
@@ -95,9 +99,16 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
     }
 
 
-def _following_facts(ledger: Ledger, site: int) -> dict[str, Any]:
-    if not ledger.run.is_follower(site):
-        return {"follows": False}
+def _following_facts(ledger: Ledger, *sites: int) -> dict[str, Any]:
+    told = [
+        _told_following(ledger, site)
+        for site in dict.fromkeys(sites)
+        if ledger.run.is_follower(site)
+    ]
+    return {"follows": bool(told), "following": "; ".join(told)}
+
+
+def _told_following(ledger: Ledger, site: int) -> str:
     segments, way = ledger.run.segments, followed_from(site, ledger.run.segments)
     facts = {
         "basis": segments.basis[way[0][1]],
@@ -105,7 +116,7 @@ def _following_facts(ledger: Ledger, site: int) -> dict[str, Any]:
         "follower": ledger.labels[site],
         "leader": ledger.labels[way[1][0]] if way[1:] else None,
     }
-    return {"follows": True, "following": say(FOLLOWINGS, facts)}
+    return say(FOLLOWINGS, facts)
 
 
 def edge_facts(ledger: Ledger, edge: int) -> Facts:

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from graphalign.runtime.jit.arguments import RAISED, Arguments, Signature
-from graphalign.runtime.jit.cache import KernelCache
+from graphalign.runtime.jit.cache import KernelCache, source_digest
 from graphalign.runtime.jit.machine import Entry, Target, all_targets, entry_of, targets_for_host
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -51,6 +51,7 @@ def numba_version() -> str:
 class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function, self._entries = function, dict[Signature, Entry]()
+        self._source = source_digest(function)
 
     def __call__(self, *values: Any) -> Any:
         arguments = Arguments(values)
@@ -77,7 +78,9 @@ class Kernel:
 
     def _machine_code(self, signature: Signature, targets: tuple[Target, ...]) -> tuple[str, bytes]:
         """Return the name of the entry point, and the object file for the first target."""
-        cache = KernelCache.of(self.function, f"{signature} {_CHECKS_BOUNDS}")
+        cache = KernelCache.of(
+            self.function.__name__, self._source, f"{signature} {_CHECKS_BOUNDS}"
+        )
 
         def build(missing: list[Target]) -> list[bytes]:
             from graphalign.runtime.jit.compiler import compiled

@@ -31,7 +31,8 @@ class Arguments:
     def _add(self, value: Any) -> Signature:
         if isinstance(value, np.ndarray):
             if not value.flags.c_contiguous:
-                self._copies.append((value, value := value.copy()))
+                strided, value = value, value.copy()
+                self._copies.append((strided, value))
             self.words += value.ctypes.data, *value.shape
             return value.dtype.str, value.ndim
         if isinstance(value, tuple):

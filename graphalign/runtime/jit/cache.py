@@ -26,12 +26,10 @@ class KernelCache(NamedTuple):
     symbol: str  # changes with all that the machine code depends on
 
     @classmethod
-    def of(cls, function: Callable[..., Any], variant: str) -> "KernelCache":
-        digest = hashlib.sha256(f"{sys.platform} {function.__qualname__} {variant}".encode())
-        for module in sorted(_imported_by(function.__module__) | _imported_by(_COMPILER)):
-            digest.update(_digest(module))
-        digest.update(_digest_of_file(function.__code__.co_filename))
-        return cls(f"{function.__name__.strip('_')}_{digest.hexdigest()[:20]}")
+    def of(cls, name: str, source: bytes, variant: str) -> "KernelCache":
+        """`source` is the kernel's `source_digest`."""
+        digest = hashlib.sha256(source + f"{sys.platform} {variant}".encode())
+        return cls(f"{name.strip('_')}_{digest.hexdigest()[:20]}")
 
     def fetch(
         self, targets: Sequence[Target], build: Callable[[list[Target]], list[bytes]]
@@ -84,6 +82,15 @@ class KernelCache(NamedTuple):
                     lock = folder / "kernels" / f"{self.symbol}.lock"
                     turn.enter_context(FileLock(lock, timeout=_PATIENCE))
             yield
+
+
+def source_digest(function: Callable[..., Any]) -> bytes:
+    """Take this on import: an upgrade in mid-run must not give old code the key of the new."""
+    digest = hashlib.sha256(function.__qualname__.encode())
+    for module in sorted(_imported_by(function.__module__) | _imported_by(_COMPILER)):
+        digest.update(_digest(module))
+    digest.update(_digest_of_file(function.__code__.co_filename))
+    return digest.digest()
 
 
 def chosen_folder() -> Path:

@@ -23,7 +23,8 @@ function pairFacts(run, asked, otherAsked) {
   const [pair, { sites }] = [[run.original[asked], run.original[otherAsked]], run];
   const [[one, other], [low, high]] = [pair, ascending(pair)];
   const same = (column) => column[one] === column[other];
-  const placed = same(sites.column) && pair.every((site) => sites.confidence[site] > 0);
+  const placed =
+    same(sites.column) && (run.isFollower(high) || pair.every((site) => sites.confidence[site] > 0));
   const movers = pair
     .filter((site) => sites.moved_by[site] !== NONE || (placed && sites.doubtful[site]))
     .sort((a, b) => (sites.doubtful[a] ^ placed) - (sites.doubtful[b] ^ placed));
@@ -34,7 +35,7 @@ function pairFacts(run, asked, otherAsked) {
   return {
     ...run.facts,
     ...edgeFacts(run, holding ?? edges.at(-1) ?? NONE),
-    ...followingFacts(run, high),
+    ...followingFacts(run, one, other),
     same_site: one === other,
     same_sequence: same(run.sequenceOf),
     same_column: same(sites.column),
@@ -57,8 +58,14 @@ function pairFacts(run, asked, otherAsked) {
   };
 }
 
-function followingFacts(run, site) {
-  if (!run.isFollower(site)) return { follows: false };
+function followingFacts(run, ...sites) {
+  const told = unique(sites)
+    .filter(run.isFollower)
+    .map((site) => toldFollowing(run, site));
+  return { follows: told.length > 0, following: told.join("; ") };
+}
+
+function toldFollowing(run, site) {
   const { first, leader, weight, basis } = run.segments;
   const own = first.findLastIndex((start) => start <= site);
   const facts = {
@@ -67,7 +74,7 @@ function followingFacts(run, site) {
     follower: run.told(site),
     leader: leader[own] === NONE ? null : run.told(leader[own] + site - first[own]),
   };
-  return { follows: true, following: say(FOLLOWINGS, facts) };
+  return say(FOLLOWINGS, facts);
 }
 
 function edgeFacts(run, edge) {
