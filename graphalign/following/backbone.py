@@ -25,7 +25,7 @@ NEAR_COPY, NEAREST_COPY = 940, 990
 # What fits: so many rows, but no fewer or more sites than this.
 ROWS, SOME_SITES, MOST_SITES = 100, 60_000, 150_000
 MOST_CELLS = 2.3e8  # its sites times a row's length: the pair tables grow with both
-CROWD = 150  # among more sequences, followers find nearer leaders, and down to half will do
+CROWD, LEAST_PART = 150, 0.4  # among more sequences, followers have nearer leaders, so less will do
 SHARE = 1 / 16  # of a huge family, whose followers take most of the time in any case
 FEWER_PARTNERS = 4  # long sequences have that many times fewer, in bands, so more sites fit
 # Reads without a reference need a backbone that tiles them without a break. They have few edges.
@@ -61,7 +61,7 @@ def with_backbone(family: Family, constraints: Constraints) -> Family:
 
 def _most_sites(lengths: Ids, effort: Effort) -> float:
     most = min(max(ROWS * float(lengths.mean()), SOME_SITES), MOST_SITES)
-    most *= min(max(CROWD / len(lengths), 0.5), 1)
+    most *= min(max(CROWD / len(lengths), LEAST_PART), 1)
     most = min(max(most, SHARE * float(lengths.sum())), MOST_SITES)
     if effort is SPARING:
         return most * FEWER_PARTNERS

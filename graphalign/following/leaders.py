@@ -11,8 +11,6 @@ from graphalign.model.family import Family
 from graphalign.model.graph import Segments, Sites
 from graphalign.model.residues import Lineage
 
-FEW_COLUMNS = 200
-
 
 @dataclass(frozen=True, eq=False)
 class Leaders:
@@ -51,7 +49,7 @@ class Leaders:
     @cached_property
     def offered(self) -> Ids:
         """The columns that a near copy is aligned with: the rare ones too, unless they abound."""
-        return self.held if len(self.held) <= 1.5 * len(self.common) + FEW_COLUMNS else self.common
+        return self.held if len(self.held) <= 2 * len(self.common) else self.common
 
     @cached_property
     def letters(self) -> Longs:

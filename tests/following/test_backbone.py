@@ -28,7 +28,7 @@ def test_near_copies_leave_the_graph_sooner_than_distant_relatives():
         family_of(related_sequences(0, 400, 200, substitutions=rate, indels=0)).backbone.site_count
         for rate in (0.02, 0.3)
     )
-    assert (near, distant) == (backbone.FEWEST_SITES, backbone.SOME_SITES // 2)
+    assert (near, distant) == (backbone.FEWEST_SITES, backbone.SOME_SITES * backbone.LEAST_PART)
 
 
 def test_each_subfamily_and_a_rare_long_form_are_in_the_backbone():

@@ -144,7 +144,7 @@ class _Collector(logging.Handler):
         self._thread = threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread and record.name != "graphalign.runtime.jit":
+        if record.thread == self._thread and not record.name.startswith("graphalign.runtime.jit"):
             self.notes.append(Note(record.levelno, record.getMessage()))
 
 
