@@ -19,7 +19,7 @@ def tune_process() -> None:
         libc = ctypes.CDLL(None)
         libc.mallopt(_MMAP_THRESHOLD, 32 * 2**20)
         libc.mallopt(_TRIM_THRESHOLD, 256 * 2**20)
-        libc.mallopt(_ARENA_MAX, 1)
+        libc.mallopt(_ARENA_MAX, 1)  # also from one thread to the next
 
 
 def prepare_worker() -> None:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from graphalign.model.constraints import Constraints
     from graphalign.model.family import Family
     from graphalign.model.run import Run
-    from graphalign.model.stage import Stage
+    from graphalign.model.stage import Context, Stage
     from graphalign.stages.posterior import Aligning
 
 # At the peak, in bytes. A match is a pair of residues that the comparisons can align.
@@ -33,9 +33,11 @@ class Posterior(Method):
         from graphalign.following.step import with_followers
 
         *_, (name, last) = stages.items()
-        return stages | {
-            name: lambda run, context: with_followers(last(run, context), context.workers)
-        }
+
+        def last_then_followers(run: Run, context: Context) -> Run:
+            return with_followers(last(run, context), context.workers)
+
+        return stages | {name: last_then_followers}
 
     def arranged(self, family: Family, constraints: Constraints) -> Family:
         from graphalign.following.backbone import with_backbone

@@ -139,10 +139,8 @@ def letters_per_site(family: Family) -> int:
 def _rows(run: Run, sequences: Ids, width: int, case: str) -> list[Record]:
     family, step = run.family, letters_per_site(run.family)
     records, lengths = [family.records[s] for s in sequences.tolist()], family.lengths[sequences]
-    sites, typed = (
-        spans(family.starts[sequences], lengths),
-        "".join(r.coding or r.letters for r in records),
-    )
+    sites = spans(family.starts[sequences], lengths)
+    typed = "".join(record.coding or record.letters for record in records)
     letters = ascii_codes(typed)
     if case == "aligned":
         aligned = run.residues.aligned[sites].repeat(step)
