@@ -33,7 +33,7 @@ EXAMPLES = {
         "db up",
         "db push family.galign",
         "db runs",
-        "db offer family -o copy.galign",
+        "db pull family -o copy.galign",
         "db down",
     ),
     "diff": ("diff before.galign after.galign",),

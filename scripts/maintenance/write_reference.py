@@ -52,7 +52,8 @@ def _described(
     yield from _options(context, title, first_described)
     if isinstance(command, click.Group):
         for inner in command.commands.values():
-            yield from _described(inner, context, first_described)
+            if not inner.hidden:
+                yield from _described(inner, context, first_described)
 
 
 def _options(context: click.Context, title: str, first_described: dict[str, str]) -> Iterator[str]:

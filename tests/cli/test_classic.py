@@ -102,7 +102,7 @@ def test_verify_finds_a_false_claim(method, change, fault):
 @each_method
 def test_neo4j_holds_the_same_run(database, run_name, method):
     assert succeed(*aligning(method), "--neo4j", "--name", run_name) == succeed(*aligning(method))
-    succeed("db", "offer", run_name, "-o", "run.galign")
+    succeed("db", "pull", run_name, "-o", "run.galign")
     succeed("db", "push", "run.galign", "--name", f"{run_name}-pushed")
     assert api.load(f"{run_name}-pushed")._run == runfile.load("run.galign") == classic_run(method)
     for site, other in (("a:1", "b:1"), ("c:2", "d:9")):

@@ -54,10 +54,10 @@ def test_a_stopped_file_is_pushed_resumed_and_pulled(family, run_name, tmp_path)
     align = ("align", family, "--method", "mincut")
     succeed(*align, "--stop-after", "cuts", "--save", stopped)
     succeed("db", "push", stopped)
-    succeed("db", "offer", run_name, "-o", pulled)
+    succeed("db", "pull", run_name, "-o", pulled)
     assert pulled.read_bytes() == stopped.read_bytes()
     assert succeed("resume", run_name) == succeed(*align, "--save", whole)
-    succeed("db", "offer", run_name, "-o", pulled)
+    succeed("db", "pull", run_name, "-o", pulled)
     assert runfile.load(pulled) == runfile.load(whole)
     assert "already has a run named" in fail("db", "push", stopped)
 
@@ -87,7 +87,7 @@ def test_a_name_that_cannot_be_used(database, tiny, name):
 
 def test_an_unknown_run_gets_the_nearest_names(run_name, tiny, tmp_path):
     succeed("align", tiny, "--neo4j", "--name", run_name)
-    for command in (["resume"], ["db", "delete"], ["db", "offer", "-o", tmp_path / "x.galign"]):
+    for command in (["resume"], ["db", "delete"], ["db", "pull", "-o", tmp_path / "x.galign"]):
         assert f"the nearest names: {run_name}" in fail(*command, f"{run_name}x")
 
 
@@ -171,7 +171,7 @@ def test_the_users_own_nodes_survive_every_command(own_nodes, run_name, family, 
         ("db", "delete", f"{run_name}-2", "--yes"),
     ):
         succeed(*command)
-    succeed("db", "offer", run_name, "-o", saved)
+    succeed("db", "pull", run_name, "-o", saved)
     succeed("db", "delete", run_name, "--yes")
     succeed("db", "push", saved, "--name", run_name)
     succeed("db", "delete", run_name, "--yes")
@@ -197,7 +197,7 @@ def test_without_a_server_nothing_is_written(
     for command in (
         ("align", tiny, "--neo4j", "-o", "out.fa", "--save", "run.galign"),
         ("resume", "run", "-o", "out.fa"),
-        ("db", "offer", "run", "-o", "run.galign"),
+        ("db", "pull", "run", "-o", "run.galign"),
         ("db", "query", "runs"),
         ("db", "status"),
     ):

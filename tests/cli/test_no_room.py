@@ -111,7 +111,7 @@ def test_a_full_disk_keeps_a_run_that_is_pinned_or_realigned():
 
 def test_a_full_disk_under_the_commands_that_use_neo4j(run_name):
     succeed("db", "push", "run.galign", "--name", run_name)
-    for command in (f"db offer {run_name} -o out.galign", f"browse {run_name} --files folder"):
+    for command in (f"db pull {run_name} -o out.galign", f"browse {run_name} --files folder"):
         succeed(*command.split())
         assert_changes_nothing_on_a_full_disk(command)
 

@@ -35,7 +35,7 @@ sys.exit(sorted(sys.modules.keys() & {{"numpy", "numba", "neo4j", "rich", "Bio"}
     assert (outcome.returncode, outcome.stderr) == (0, b"")
 
 
-@pytest.mark.parametrize("arguments", [["aling"], ["align"], ["db", "offer", "run"], ["--nothing"]])
+@pytest.mark.parametrize("arguments", [["aling"], ["align"], ["db", "pull", "run"], ["--nothing"]])
 def test_bad_usage_points_to_the_help(arguments):
     assert fail(*arguments, status=2).endswith("--help`")
 

@@ -35,7 +35,7 @@ def push(database, name, run):
     return store
 
 
-def offer(database, name):
+def pull(database, name):
     return read_run(database, header_of(database, name))
 
 

@@ -21,7 +21,7 @@ from graphalign.store.graph.catalogue import delete_run, header_of
 from graphalign.store.graph.reader import read_run
 from graphalign.store.graph.store import Neo4jStore
 from graphalign.store.queries import cypher
-from tests.store.graphs import offer, picture, push, states_of, tangled_run
+from tests.store.graphs import pull, picture, push, states_of, tangled_run
 from tests.store.killed import in_mid_write
 from tests.support.commands import ROOT
 from tests.support.families import continued
@@ -46,7 +46,7 @@ class Rationed(Connection):
 
 
 def assert_as_if_undisturbed(database, name, expected):
-    assert offer(database, name) == expected
+    assert pull(database, name) == expected
     push(database, f"{name}-whole", expected)
     assert picture(database, name) == picture(database, f"{name}-whole")
 
@@ -63,7 +63,7 @@ def test_a_run_cut_short_after_any_transaction_goes_on(database, run_name, metho
             # The first two writes of `advance` commit the run as it stands.
             connection.writes = writes = writes + 1
             advance(run, Context(store, Workers()))
-        shown = offer(database, run_name)
+        shown = pull(database, run_name)
         assert shown == states[shown.stage]
         if shown.stage != stage:
             stage, writes = shown.stage, 2
@@ -86,7 +86,7 @@ def test_a_push_that_was_cut_short_is_not_complete(database, run_name):
     expected = continued(tangled_run())
     with Rationed(database.address, 9) as connection, pytest.raises(CutShortError):
         push(connection, run_name, expected)
-    assert offer(database, run_name) == tangled_run()
+    assert pull(database, run_name) == tangled_run()
     assert resumed(run_name, Resumption(Workers())) == expected
     assert_as_if_undisturbed(database, run_name, expected)
 
@@ -95,7 +95,7 @@ def test_a_deletion_that_was_cut_short_can_be_finished(database, run_name):
     push(database, run_name, continued(tangled_run()))
     with Rationed(database.address, 3) as connection, pytest.raises(CutShortError):
         delete_run(connection, run_name)
-    for read in (offer, Neo4jStore.take_over):
+    for read in (pull, Neo4jStore.take_over):
         with pytest.raises(InputError, match="half deleted"):
             read(database, run_name)
     delete_run(database, run_name)
@@ -117,7 +117,7 @@ def test_two_runs_at_once(database, run_name):
     methods = ["mincut", "dialign"]
     with ThreadPoolExecutor() as pool:
         assert list(pool.map(align, methods)) == [continued(tangled_run(m)) for m in methods]
-    for run in (offer(database, run_name), offer(database, f"{run_name}-2")):
+    for run in (pull(database, run_name), pull(database, f"{run_name}-2")):
         assert run == continued(tangled_run(run.settings.method))
 
 

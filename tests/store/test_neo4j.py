@@ -16,7 +16,7 @@ from graphalign.pipeline.execution import advance, in_neo4j
 from graphalign.runtime.workers import Workers
 from graphalign.store.graph import reader, writer
 from graphalign.store.graph.store import Neo4jStore
-from tests.store.graphs import SEQUENCES, offer, picture, push, tangled_run
+from tests.store.graphs import SEQUENCES, pull, picture, push, tangled_run
 from tests.support.auditing import refined_run
 from tests.support.families import continued, new_run
 
@@ -33,7 +33,7 @@ def test_a_run_is_the_same_through_either_store(database, run_name, method, monk
     monkeypatch.setattr(writer, "BATCH", 200)
     monkeypatch.setattr(reader, "PAGE", 150)
     assert in_neo4j(tangled_run(method), run_name, "", Workers(2)) == expected
-    assert offer(database, run_name) == expected
+    assert pull(database, run_name) == expected
     assert picture(database, run_name) == picture(database, f"{run_name}-pushed")
 
 
@@ -54,7 +54,7 @@ def test_push_and_pull_lose_nothing(database, run_name):
         parent="an earlier run",
     )
     push(database, run_name, run)
-    pulled = offer(database, run_name)
+    pulled = pull(database, run_name)
     assert pulled == run
     assert pulled.provenance == run.provenance
 
@@ -64,20 +64,20 @@ def test_moves_are_written_over_a_completed_run(database, run_name):
     assert {Fate.PARTED, Fate.JOINED} <= set(refined.edges.fate)
     start = Run.new(refined.family, refined.settings, refined.constraints)
     push(database, run_name, continued(start, "completion")).commit(refined)
-    assert offer(database, run_name) == refined
+    assert pull(database, run_name) == refined
 
 
 def test_codons_and_strands_are_kept(database, run_name):
     records = [Record("a", "MK", "ATGaaa", flipped=True), Record("b", "MKV", "ATGAAGGTT")]
     run = continued(new_run(records))
     push(database, run_name, run)
-    assert offer(database, run_name) == run
+    assert pull(database, run_name) == run
 
 
 @pytest.mark.parametrize("sequences", [["MKV"], ["", ""], ["MKVLA", "MKVLA"], ["W", "", "C"]])
 def test_families_with_no_edges(database, run_name, sequences):
     run = new_run(sequences)
-    assert in_neo4j(run, run_name, "", Workers()) == continued(run) == offer(database, run_name)
+    assert in_neo4j(run, run_name, "", Workers()) == continued(run) == pull(database, run_name)
 
 
 def test_decisions_are_written_back_as_types_and_labels(database, run_name):
@@ -138,7 +138,7 @@ def test_an_edited_run_is_refused_with_the_reason(database, run_name, edit, mess
     match = "MATCH (run:Run {graphalign_run: $run}), (site:Site {graphalign_run: $run, id: 2}) "
     database.write(match + edit, run=run_name)
     try:
-        for read in (offer, Neo4jStore.take_over):
+        for read in (pull, Neo4jStore.take_over):
             with pytest.raises(InputError, match=message):
                 read(database, run_name)
     finally:

@@ -15,7 +15,7 @@ from graphalign.store.graph import schema
 from graphalign.store.graph.catalogue import header_of
 from graphalign.store.queries import cypher
 from tests.store.dumps import PREFIX, load_graph
-from tests.store.graphs import offer
+from tests.store.graphs import pull
 from tests.support.auditing import telling_pairs
 from tests.support.commands import succeed
 
@@ -71,7 +71,7 @@ def test_a_graph_opens_whole_and_goes_on(fixture, database, run_name, tmp_path):
     version = int(fixture.parent.name.removeprefix("version-"))
     for file in sorted(fixture.parent.glob("*.galign")):
         name, expected = f"{run_name}-{PREFIX}{file.stem}", runfile.load(file)
-        run = offer(database, name)
+        run = pull(database, name)
         assert run.provenance == expected.provenance
         assert run.parent == (expected.parent and f"{run_name}-{expected.parent}")
         assert vars(run) | {"parent": None} == vars(expected) | {"parent": None}

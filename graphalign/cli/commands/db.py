@@ -104,7 +104,7 @@ def push(file: str, name: str | None) -> None:
 @db.command()
 @click.argument("run")
 @click.option("-o", "--output", metavar="FILE", required=True, help="The .galign file to write.")
-def offer(run: str, output: str) -> None:
+def pull(run: str, output: str) -> None:
     """Copy a run from the database into a .galign file."""
     from graphalign.formats.misnaming import spare_sequences
     from graphalign.formats.output import require_writable
@@ -118,6 +118,10 @@ def offer(run: str, output: str) -> None:
     spare_sequences(output, "a saved run", remedy)
     with connect() as connection:
         save_over(read_run(connection, header_of(connection, run)), output)
+
+
+# A name that it was once released under.
+db.add_command(click.Command("offer", params=pull.params, callback=pull.callback, hidden=True))
 
 
 @db.command()
