@@ -1,4 +1,4 @@
-// One cut with both its sides: the cut numbered $decision, or the costliest if that is null
+// One cut, with up to 12 of its edges and the ways to them: the cut numbered $decision, or the costliest if that is null
 MATCH (cut:Decision:Cut {graphalign_run: $run})
 WHERE cut.id > 0 AND cut.id = coalesce($decision, cut.id)
 WITH cut ORDER BY cut.cost DESC, cut.id LIMIT 1
@@ -14,21 +14,20 @@ CALL (cut, gone, root) {
   WITH DISTINCT member
   RETURN collect(member) AS side
 }
-// Draw the eight heaviest cut edges and the ways to them. A side of up to ten is drawn whole.
+// The heaviest edges are drawn. So is all of a side of up to six residues.
 CALL (cut, gone, root, side) {
   UNWIND side AS member
   MATCH removed = (member)-[edge]-(:Site) WHERE edge.fragment IS NOT NULL AND edge.id IN cut.edges
-  WITH member, removed, edge ORDER BY edge.weight DESC, edge.id LIMIT 8
+  WITH member, removed, edge ORDER BY edge.weight DESC, edge.id LIMIT 12
   MATCH way = shortestPath((root)-[*0..]-(member))
   WHERE all(step IN relationships(way) WHERE step.level <= cut.round AND NOT step.id IN gone)
-  RETURN collect(removed) + collect(way) AS paths
+  RETURN collect(removed) + collect(way) AS paths, count(*) AS drawn
 }
-RETURN cut.id AS decision, cut.cost / 1000.0 AS cost, size(cut.edges) AS edges,
+RETURN cut.id AS decision, cut.cost / 1000.0 AS cost, size(cut.edges) AS edges, drawn,
   toLower(type(role)) AS side, root.sequence + ':' + root.position AS terminal,
   size(side) AS residues,
-  [terminal] + paths + [member IN side WHERE member = root OR size(side) <= 10 | [
-    own = (member)-[edge]-()
-    WHERE edge.level <= cut.round AND NOT edge.id IN gone
-      AND (size(side) > 10 OR startNode(edge) = member) | own
-  ][..9]] AS picture
+  [terminal] + paths + [member IN side WHERE size(side) <= 6 | [
+    own = (member)-[edge]->()
+    WHERE edge.level <= cut.round AND NOT edge.id IN gone | own
+  ]] AS picture
 ORDER BY side DESC

@@ -37,6 +37,9 @@ WITH one, other, follows,
   one.completed = other.completed AS completed_together,
   coalesce(sequences[0].given = sequences[1].given, false) AS given_together,
   edge IS NOT NULL AS proposed, type(edge) AS fate, edge.decision AS edge_decision,
+  any(pair IN [[one, other], [other, one]] WHERE any(
+    at IN range(0, size(coalesce(pair[0].outvoted, [])) - 1, 3) WHERE pair[0].outvoted[at] = pair[1].id
+  )) AS outvoted,
   moved.id AS move, moved.round AS cause,
   CASE WHEN old IS NULL THEN run.has_graph
     ELSE NOT run.manifest CONTAINS '"optimum": {' END AS has_graph,
@@ -55,6 +58,8 @@ WITH one, other, aligned, CASE
   WHEN follows THEN ['led apart', null]
   WHEN NOT has_graph AND aligned THEN ['aligned', null]
   WHEN NOT has_graph THEN ['not chosen', null]
+  WHEN given_together AND aligned AND demanded THEN ['anchored', null]
+  WHEN given_together AND NOT aligned AND placed_together THEN ['doubtful', move]
   WHEN given_together THEN ['given', null]
   WHEN aligned AND NOT completed_together THEN ['joined', move]
   WHEN NOT aligned AND placed_together THEN ['doubtful', move]
@@ -64,6 +69,7 @@ WITH one, other, aligned, CASE
   WHEN aligned AND fate = 'INCIDENT' THEN ['aligned', null]
   WHEN aligned THEN ['indirect', null]
   WHEN banned THEN ['banned', null]
+  WHEN NOT proposed AND outvoted THEN ['outvoted', null]
   WHEN NOT proposed THEN ['never proposed', null]
   WHEN fate = 'CUT' THEN ['cut', edge_decision]
   WHEN fate = 'DROPPED' THEN ['dropped', edge_decision]
@@ -77,9 +83,13 @@ CALL (one, other, verdict) {
   MATCH link = shortestPath((one)-[:INCIDENT|RESTORED|PARTED*0..]-(other))
   RETURN collect(link) AS links
 }
-// Each residue is drawn with a few of those that it is aligned with.
+// Each residue is drawn with a few of its partners, first the one in the other's sequence.
 RETURN aligned, verdict, decision.id AS decision, one.column AS column, other.column AS other_column,
   [one, other] + links + [direct = (one)--(other) | direct]
     + [site IN [one, other] | [led = (site)-[:OF]->()-[:FOLLOWS]->() | led]]
     + [end = (decision)-[:SOURCE|SINK]->() | end]
-    + [site IN [one, other] | [own = (site)-[:INCIDENT|RESTORED|JOINED]-() | own][..4]] AS picture
+    + [site IN [one, other] | COLLECT {
+      MATCH own = (site)-[edge]-(partner:Site) WHERE edge.id > 0 AND partner.column = site.column
+      RETURN own ORDER BY partner.sequence IN [one.sequence, other.sequence] DESC,
+        edge.weight DESC, edge.id LIMIT 3
+    }] AS picture

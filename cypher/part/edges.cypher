@@ -10,4 +10,4 @@ RETURN collect(edge.id) AS id,
   collect(coalesce(edge.level, 0)) AS level,
   collect([fate IN range(0, size($types) - 1) WHERE $types[fate] = type(edge)][0]) AS fate,
   collect(coalesce(edge.decision, 0)) AS decision, collect(coalesce(edge.turn, 0)) AS turn,
-  collect(coalesce(edge.evidence, 0)) AS evidence
+  collect(coalesce(edge.evidence, 0)) AS evidence, collect(coalesce(edge.own, 0)) AS own

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode, urlsplit
 
+from graphalign.audit.labels import Labels
 from graphalign.errors import UsageError
 from graphalign.model.run import Run
 from graphalign.runtime.workers import Progress
@@ -120,7 +121,7 @@ def choices_for(given: Mapping[str, str]) -> list[str]:
         return ["why-cut", "why"]
     if "site" in given:
         return ["site"]
-    return ["cut"] if "decision" in given else ["cut", "costliest", "overview"]
+    return ["cut"] if "decision" in given else ["cut", "doubts", "costliest", "overview"]
 
 
 def first_query(connection: Connection, given: Mapping[str, str]) -> str:
@@ -130,6 +131,25 @@ def first_query(connection: Connection, given: Mapping[str, str]) -> str:
         if connection.read(cypher(name), **resolved(connection, name, given)):
             return name
     return last
+
+
+def guide_values(connection: Connection, given: Mapping[str, str]) -> dict[str, str]:
+    """Return parameters that suit a run: those given, or else those of its first doubt."""
+    header = header_of(connection, given["run"])
+    outline = read_outline(connection, header)
+    labels, last = Labels(outline), outline.family.site_count - 1
+    doubted = [site - 1 for site in header.get("doubts", [])[:2]] or [0, last]
+    site, other = (labels.segment(each, 1) for each in doubted)
+    values = {
+        "run": header["name"],
+        "site": given.get("site", site),
+        "other": given.get("other", other),
+    }
+    doubts = connection.read(cypher("doubts"), run=header["name"])
+    values |= {"column": doubts[0]["column"] if doubts else 1, **DEFAULTS}
+    values |= {key: int(given[key]) for key in NUMBERS if key in given}
+    values["other_run"] = given.get("other_run", header.get("parent") or f"{header['name']}-2")
+    return {name: literal(value) for name, value in values.items()}
 
 
 def private_server_at(address: Address) -> PrivateServer | None:

@@ -52,6 +52,9 @@ class Register:
         found = np.flatnonzero(chosen)
         return np.asarray(found[np.argsort(-self._cost[found], kind="stable")])
 
+    def sites_of(self, decision: int) -> tuple[int, ...]:
+        return tuple(self._pair[decision].tolist())
+
     def row(self, decision: int) -> dict[str, Any]:
         action = Action(self._run.decisions.action[decision])
         first, second = (self._labels[site] for site in self._pair[decision])

@@ -172,7 +172,8 @@ def _causes(old: Run, new: Run) -> tuple[str, ...]:
 def _told_given(given: GivenAlignment) -> str:
     """The checksum tells two alignments of one size apart."""
     checksum = zlib.crc32(" ".join(sorted(given.cigars)).encode())
-    return f"given alignment of {len(given.rows)} rows and {given.width} columns ({checksum:08x})"
+    kind = "assessed" if given.assessed else "given"
+    return f"{kind} alignment of {len(given.rows)} rows and {given.width} columns ({checksum:08x})"
 
 
 def _terms(run: Run) -> list[str]:
@@ -196,7 +197,7 @@ def _terms(run: Run) -> list[str]:
         *(f"anchor {one} {other}" for one, other in anchors),
         *(
             f"{row['kind']} {row['first']} {row['second']}"
-            for row in listing(run)
+            for row in listing(run, as_ranges=True)
             if row["state"] == "applied"
         ),
     ]

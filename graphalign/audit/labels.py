@@ -57,8 +57,9 @@ class Labels:
         return self._family.site_at(*self._family.input_names.residue(label))
 
     def segment(self, site: int, length: int) -> str:
-        start = self[site]
-        return start.label + (f"-{start.position + length - 1}" if length > 1 else "")
+        family = self._family
+        place = family.rows[family.sequence_of[site]], int(family.position_of[site])
+        return family.input_names.label(*place, int(length))
 
 
 def weight_of(thousandths: int) -> float:

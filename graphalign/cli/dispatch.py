@@ -32,8 +32,9 @@ def completion(shell: str) -> None:
 
 # As `--help` lists them.
 SECTIONS = {
-    "Align": (align.align, align.resume, align.compare),
+    "Align": (align.align, align.assess, align.resume, align.compare),
     "Ask why, and correct": (
+        audit.doubts,
         audit.explain,
         audit.cuts,
         audit.pin,

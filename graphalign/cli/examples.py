@@ -5,8 +5,8 @@ import click
 EXAMPLES = {
     "": (
         "align family.fa -o family.aln --save family.galign",
+        "doubts family.galign",
         "explain family.galign seq1:42 seq2:40",
-        "verify family.galign",
     ),
     "align": (
         "align family.fa -o aligned.fa",
@@ -19,7 +19,11 @@ EXAMPLES = {
         "align three.fa --method exact --gap-open 10 --gap-extend 2",
         "align family.fa --method tree --tree family.nwk",
     ),
-    "ban": ("ban family seq1:42 seq2:40",),
+    "assess": (
+        "assess mafft.fa --trim -o trimmed.fa",
+        "assess mafft.fa --save mafft.galign --confidence confidence.tsv -o same.fa",
+    ),
+    "ban": ("ban family seq1:42 seq2:40", "ban family.galign seq1:42-50 seq2:40-48"),
     "browse": ("browse family", "browse family seq1:42"),
     "compare": ("compare aligned.fa reference.msf",),
     "compile": ("compile",),
@@ -37,7 +41,12 @@ EXAMPLES = {
         "db down",
     ),
     "diff": ("diff before.galign after.galign",),
-    "explain": ("explain family.galign seq1:42", "explain family.galign seq1:42 seq2:40 --json"),
+    "doubts": ("doubts family.galign", "doubts family.galign --limit 0 --json"),
+    "explain": (
+        "explain family.galign seq1:42",
+        "explain family.galign seq1:42 seq2:40 --json",
+        "explain family.galign --decision 7",
+    ),
     "export": ("export family.galign --format fragments -o family.frg",),
     "layout": (
         "layout reads.fa",
@@ -49,7 +58,7 @@ EXAMPLES = {
         "pair family.fa --names seq1 seq2 --mode local -o pair.aln",
         "pair two.fa --edit-distance",
     ),
-    "pin": ("pin family seq1:42 seq2:43",),
+    "pin": ("pin family seq1:42 seq2:43", "pin family.galign seq1:42-50 seq2:43-51"),
     "report": ("report family.galign -o family.html",),
     "resume": ("resume family.galign -o family.nex", "resume family --trim -o trimmed.fa"),
     "score": (

@@ -84,17 +84,33 @@ weighing_options = together(
     _setting("max-fragment-length", "The longest fragment.", type=int),
 )
 
+_CODON_OPTIONS = together(
+    _switch("codon", "Align coding sequences as proteins, and write them back in whole codons."),
+    _setting("genetic-code", "NCBI's number of the code for --codon.", type=int),
+)
+_MIN_CONFIDENCE = _setting(
+    "min-confidence", "Below this, a residue counts as unaligned.", type=float
+)
+
+assessing_options = together(type_option, _CODON_OPTIONS, _MIN_CONFIDENCE)
+
+neo4j_options = together(
+    click.option("--neo4j", is_flag=True, help="Keep the run in Neo4j, and compute through it."),
+    click.option(
+        "--name", metavar="RUN", help="The run's name in Neo4j.  [default: from the input]"
+    ),
+)
+
 method_options = together(
     _setting("method", f"Each resolves a graph of evidence, or optimises a cost ({_CLASSIC})."),
     type_option,
     _switch("adjust-direction", "Reverse-complement records that lie on the other strand."),
-    _switch("codon", "Align coding sequences as proteins, and write them back in whole codons."),
-    _setting("genetic-code", "NCBI's number of the code for --codon.", type=int),
+    _CODON_OPTIONS,
     _switch("translate", "Compare DNA as peptides, in all three frames."),
     _file("add-to", "Add the input to this alignment, whose columns do not change.", "ALN"),
     _switch("realign-new", "With --add-to: ignore the input's own columns, if it is aligned."),
     _file("anchors", "A table of segments that must be aligned, as DIALIGN takes it."),
-    _setting("min-confidence", "Below this, a residue counts as unaligned.", type=float),
+    _MIN_CONFIDENCE,
     scoring_options,
     weighing_options,
     _setting("threshold", "The weight that a fragment must exceed.", type=float),
@@ -160,9 +176,13 @@ _OUTPUT_OPTIONS = together(
         help=f"Trim the columns whose confidence is lower.  [default: {TRIM_THRESHOLD}]",
     ),
     _file("trim-map", "The map from old columns to new.  [default: beside OUT]", "FILE.tsv"),
+    _file("save", "Keep the graph and its decisions in a file.", "RUN.galign"),
+)
+
+
+length_options = together(
     _switch("keep-length", "With --add-to: drop the insertions, to keep the width of ALN."),
     _file("insertions", "What --keep-length dropped.  [default: beside OUT]", "FILE.tsv"),
-    _file("save", "Keep the graph and its decisions in a file.", "RUN.galign"),
 )
 
 

@@ -1,7 +1,8 @@
 """How likely each residue is to be rightly placed, from its partners' votes on its column.
 
 A small neural network turns the votes on a residue, on its neighbours and on its column into a
-probability. It is fitted to reference alignments and to simulated families.
+probability. It is fitted to reference alignments and to simulated families. Other programs'
+alignments have a network of their own: they go against the evidence in ways that ours do not.
 """
 
 import json
@@ -42,9 +43,13 @@ class Network(NamedTuple):
         return np.asarray(1 / (1 + np.exp(-logit)))
 
 
+def network_name(family: Family, is_assessed: bool) -> str:
+    return kind_of(family) + ", assessed" * is_assessed
+
+
 @cache
-def fitted_network(kind: str) -> Network:
-    return Network(*map(np.array, json.loads(FITTED.read_text())[kind]))
+def fitted_network(name: str) -> Network:
+    return Network(*map(np.array, json.loads(FITTED.read_text())[name]))
 
 
 def confidence_of(
@@ -54,15 +59,14 @@ def confidence_of(
     pairs: Comparisons,
     family: Family,
     workers: Workers = ONE_THREAD,
+    is_assessed: bool = False,
 ) -> Ints:
     """Return thousandths, 0 only for a lone site."""
     if not len(edges):
         return np.zeros(len(group), np.int32)
     features, is_rated = features_of(group, column, edges, pairs, family, workers)
-    network, parts = (
-        fitted_network(kind_of(family)),
-        [features[part] for part in chunks(len(group), 2**14)],
-    )
+    network = fitted_network(network_name(family, is_assessed))
+    parts = [features[part] for part in chunks(len(group), 2**14)]
     probability = np.concatenate(workers.map(network.probabilities, parts, "confidence"))
     is_lone = np.bincount(group, minlength=len(group))[group] == 1
     probability = _between_flanks(probability, is_rated & ~is_lone, family)

@@ -6,7 +6,7 @@ import numpy as np
 
 from graphalign.evidence.blocks import Blocks
 from graphalign.evidence.hmm import Matches
-from graphalign.model.arrays import NONE, UNIT, Ids, Ints, Longs, ids, scratch, starts_of
+from graphalign.model.arrays import NONE, UNIT, Ids, Ints, Longs, Shorts, ids, scratch, starts_of
 from graphalign.model.family import Family
 from graphalign.model.forests import components
 from graphalign.model.graph import EVIDENCE_ROUND, Edges, Fragments
@@ -27,26 +27,29 @@ class _Edges(NamedTuple):
     second: Ids
     weight: Ints
     level: Ids
+    own: Shorts
 
 
 def as_fragments(
-    matches: Matches, family: Family, workers: Workers = ONE_THREAD
+    matches: Matches, own: Shorts, family: Family, workers: Workers = ONE_THREAD
 ) -> tuple[Fragments, Edges]:
     """A pair's matches must stand together, sorted by their first site."""
     blocks = Blocks.of(matches, family)
     level = np.searchsorted(-np.array(LEVELS) * UNIT, -np.arange(UNIT + 1))
     level[level >= (len(LEVELS) if len(family) <= MOST_FOR_ALL_LEVELS else 1)] = NONE
     bounds, count = starts_of(blocks.stop - blocks.start), len(matches.first)
-    edges = _Edges(*(scratch(count) for _ in _Edges._fields))
+    edges = _Edges._make([*(scratch(count) for _ in _Edges._fields[:-1]), np.empty_like(own)])
 
     def arrange(task: slice) -> Fragments:
-        own = _Edges._make(values[bounds[task.start] : bounds[task.stop]] for values in edges)
-        room = scratch(len(own.first)), scratch(family.lengths.max() * 2)
-        heads = np.empty((len(own.first), 2), np.int64)
-        found = _follow_diagonals(matches, blocks.take(task), family.starts, *room, own, heads)
-        (head, total), own.level[:] = heads[:found].T, ids(level)[own.weight]
-        length = np.diff(head, append=len(own.first))
-        columns = {"first": own.first[head], "second": own.second[head], "length": length}
+        some = _Edges._make(values[bounds[task.start] : bounds[task.stop]] for values in edges)
+        room = scratch(len(some.first)), scratch(family.lengths.max() * 2)
+        heads = np.empty((len(some.first), 2), np.int64)
+        found = _follow_diagonals(
+            matches, own, blocks.take(task), family.starts, *room, some, heads
+        )
+        (head, total), some.level[:] = heads[:found].T, ids(level)[some.weight]
+        length = np.diff(head, append=len(some.first))
+        columns = {"first": some.first[head], "second": some.second[head], "length": length}
         return Fragments.of(**columns, weight=total, priority=total, round=EVIDENCE_ROUND)
 
     fragments = Fragments.joined(workers.map(arrange, blocks.tasks(), "fragments"))
@@ -74,6 +77,7 @@ def _spare_large_tangles(edges: _Edges, family: Family) -> None:
 @kernel
 def _follow_diagonals(
     matches: Matches,
+    own: Shorts,
     blocks: Blocks,
     starts: Ids,
     onward: Ids,
@@ -106,6 +110,7 @@ def _follow_diagonals(
                     second[match],
                     weight,
                 )
+                edges.own[edge] = own[start + match]
                 heads[found, 1] += edges.weight[edge]
                 following, onward[match] = onward[match], _WRITTEN
                 match, edge = following, edge + 1

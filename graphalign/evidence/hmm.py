@@ -15,8 +15,9 @@ product of the two sites' gap-open factors. Then the weight of all chains that e
     H(i, j) = extend H(i, j-1) + g(i, j-1) M(i, j-1)
 
 DIRECT holds the first two terms of E, and OPENED holds g M. A chain starts or ends with a weight of
-1 in a corner, `overhang` on an edge of the table, and `ragged_end` anywhere else. The model reads
-the same in both directions, so the same sweep over the mirrored table gives the backward sums M'.
+1 in a corner, `overhang` on an edge of the table, and `ragged_end` anywhere else. If the two sites
+of a corner are tied, it must start or end there. The model reads the same in both directions, so
+the same sweep over the mirrored table gives the backward sums M'.
 With Z for the weight of all chains, the posterior probability of a match is E(i, j) M'(i, j) / Z.
 
 A row is striped: lane k of vector t holds column `k * vectors + t`. Sums along a row then take one
@@ -77,6 +78,7 @@ class Model(NamedTuple):
     cell_odds: Floats = np.empty((0, 0), np.float32)  # other evidence on one window, if any
     # By site and code: what a column of the table has in place of `odds`, if anything.
     site_odds: Floats = np.empty((0, 0), np.float32)
+    ties: Ids = np.empty(0, np.int32)  # by site, if any: the same for those known to be aligned
 
 
 class Window(NamedTuple):
@@ -98,7 +100,7 @@ class Workspace(NamedTuple):
     state: Floats
     backward: Floats  # the whole table of backward sums
     scalings: Ids  # by row: how often the backward sums had been scaled down
-    totals: Doubles  # the matches in the sweep's last column; the present scale
+    totals: Doubles  # the matches in the sweep's last column; the present scale; its overhang
 
     @classmethod
     def of(cls, rows: int, columns: int, cells: int, codes: int) -> "Workspace":
@@ -109,7 +111,7 @@ class Workspace(NamedTuple):
             aligned_zeros((OPENED + 1, stride), np.float32),
             aligned_zeros((cells + rows * WIDTH,), np.float32),
             scratch(rows),
-            np.zeros(2),
+            np.zeros(3),
         )
 
 
@@ -135,7 +137,7 @@ def posteriors(window: Window, model: Model, space: Workspace, found: Matches, c
     _build_profile(window, model, space)
     total, total_scalings = 1.0, 0
     for direction in (BACKWARD, FORWARD):
-        _begin(window, direction, model.steps, space)
+        _begin(window, direction, model, space)
         scalings = 0
         for step in range(rows):
             row = rows - 1 - step if direction == BACKWARD else step
@@ -148,7 +150,7 @@ def posteriors(window: Window, model: Model, space: Workspace, found: Matches, c
             elif window.kept_top <= window.top + row < window.kept_bottom:
                 unit = total * SCALE_DOWN ** (scalings + space.scalings[row] - total_scalings)
                 count = _collect(window, row, unit, space, found, count)
-        own_total = _finish(window, direction, model.steps, space)
+        own_total = _finish(window, direction, model, space)
         if direction == BACKWARD:
             total, total_scalings = own_total, scalings
     agree = abs(own_total / total / SCALE_DOWN ** (scalings - total_scalings) - 1) < 0.01
@@ -212,15 +214,25 @@ def _build_profile(window: Window, model: Model, space: Workspace) -> None:
 
 
 @helper
-def _begin(window: Window, direction: int, steps: Steps, space: Workspace) -> None:
+def _loose_ends(window: Window, at_top: bool, model: Model) -> tuple[float, float]:
+    """Return the weights of an overhang and of a ragged end, in one corner."""
+    row, column = (window.top, window.left) if at_top else (window.bottom - 1, window.right - 1)
+    if len(model.ties) and model.ties[row] == model.ties[column] != NONE:
+        return 0.0, 0.0
+    return model.steps.overhang, model.steps.ragged_end
+
+
+@helper
+def _begin(window: Window, direction: int, model: Model, space: Workspace) -> None:
     """A ragged start is a jump from outside the table."""
+    overhang, ragged_end = _loose_ends(window, direction == FORWARD, model)
     for at in range(0, _padded(window), WIDTH):
-        _put(space, DIRECT, at, _all(steps.overhang))
-        _put(space, UNRELATED, at, _all(steps.ragged_end / steps.jump))
+        _put(space, DIRECT, at, _all(overhang))
+        _put(space, UNRELATED, at, _all(ragged_end / model.steps.jump))
         for name in range(GAPPED, UNRELATED):
             _put(space, name, at, _all(0.0))
     space.state[DIRECT, _ends(window, direction)[0]] = 1
-    space.totals[0], space.totals[1] = 0.0, 1.0
+    space.totals[0], space.totals[1], space.totals[2] = 0.0, 1.0, overhang
 
 
 @helper
@@ -278,7 +290,7 @@ def _advance(window: Window, direction: int, site: int, model: Model, space: Wor
         _put(space, name, 0, up_one(_get(space, name, size)))
 
     first, last = _ends(window, direction)
-    space.state[DIRECT, first] = steps.overhang * space.totals[1]
+    space.state[DIRECT, first] = space.totals[2] * space.totals[1]
     space.totals[0] += space.state[MATCHED, last]
 
 
@@ -309,15 +321,16 @@ def _unless_negligible(factor: float) -> Lanes:
 
 
 @helper
-def _finish(window: Window, direction: int, steps: Steps, space: Workspace) -> float:
+def _finish(window: Window, direction: int, model: Model, space: Workspace) -> float:
     """Return the weight of all alignments, the empty one included."""
     size = _padded(window)
     corner = space.state[MATCHED, _ends(window, direction)[1]]
     on_rim = space.totals[0] - corner
     for matched in space.state[MATCHED, :size]:
         on_rim += matched
-    total = steps.ragged_end * space.state[UNRELATED, size - 1]
-    total += (steps.overhang - steps.ragged_end) * on_rim + (1 - steps.overhang) * corner
+    overhang, ragged_end = _loose_ends(window, direction == BACKWARD, model)
+    total = ragged_end * space.state[UNRELATED, size - 1]
+    total += (overhang - ragged_end) * on_rim + (1 - overhang) * corner
     return float(total)
 
 

@@ -163,4 +163,5 @@ def _suited_to(window: Window, model: Model) -> Model:
         model.letters,
         model.cell_odds,
         model.site_odds,
+        model.ties,
     )

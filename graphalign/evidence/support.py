@@ -20,7 +20,7 @@ from graphalign.evidence.hmm import Matches
 from graphalign.evidence.overlaps import Overlaps
 from graphalign.evidence.triangles import through_thirds
 from graphalign.model.adjacency import Adjacency, arcs_of
-from graphalign.model.arrays import Doubles, Floats, Ids
+from graphalign.model.arrays import NONE, Doubles, Floats, Ids, Longs, spans
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import shorter_lengths
@@ -45,12 +45,24 @@ class _Pairs(NamedTuple):
     starts: Ids
 
 
+class Weighing(NamedTuple):
+    """What became of some matches."""
+
+    probability: Floats  # 0 if it fell under SMALLEST_KEPT, and NONE if it was not put to the vote
+    kept: Longs  # those that are to be edges
+
+    def of_kept(self, matches: Matches) -> Matches:
+        values = matches.first, matches.second, self.probability
+        return Matches._make(each.take(self.kept) for each in values)
+
+
 def supported(
     matches: Matches, pairs: Comparisons, overlaps: Overlaps, family: Family, workers: Workers
-) -> Matches:
+) -> Weighing:
     """A pair's matches must stand together, sorted by their first site. Unrelated ones go."""
     blocks = Blocks.of(matches, family)
-    blocks = blocks.take(np.flatnonzero(overlaps.is_related[blocks.numbers_in(pairs)]))
+    is_related = overlaps.is_related[blocks.numbers_in(pairs)]
+    blocks, unrelated = (blocks.take(np.flatnonzero(each)) for each in (is_related, ~is_related))
     pair = blocks.numbers_in(pairs)
     reliability, weight = _reliabilities_and_weights(
         matches, blocks, pairs, overlaps, family, workers
@@ -75,7 +87,8 @@ def supported(
         workers.map(normalise, blocks.tasks(), "support")
         now = matches._replace(probability=total)
     kept = np.flatnonzero(now.probability > _floor_for(now.probability, family))
-    return Matches._make(workers.map(lambda values: values.take(kept), now, "support"))
+    now.probability[spans(unrelated.start, unrelated.stop - unrelated.start)] = NONE
+    return Weighing(now.probability, kept)
 
 
 def _floor_for(probability: Floats, family: Family) -> float:

@@ -1,12 +1,9 @@
 """The rectangles of a pair's table in which probabilities are computed.
 
-Anchors cut the table into blocks. A block too large to fill is covered by small windows along a
-chain of seeds. Those overlap, and each speaks only for its middle rows, so the ends of a window
-and any slightly misplaced seed have no say.
+Tied sites cut the table into blocks, and are their corners. A block too large to fill is covered
+by small windows along a chain of seeds. Those overlap, and each speaks only for its middle rows, so
+the ends of a window and any slightly misplaced seed have no say.
 """
-
-from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
@@ -25,20 +22,19 @@ LONG, ROWS_PER_SEED = 1200, 30  # a smaller table gets a band too, if its chain 
 STRIDE, MARGIN = 160, 48
 
 
-def windows_for(family: Family, pairs: Comparisons, anchored: Ids, workers: Workers) -> Ids:
+def windows_for(family: Family, pairs: Comparisons, ties: Ids, workers: Workers) -> Ids:
     """Return a row for each window, sorted by the second sequence, then by the first.
 
-    `anchored` labels each site with its group under the anchors. It is empty if there are none.
+    `ties` labels alike the sites that are known to be aligned. It is empty if there are none.
     """
     pairs = pairs.take(np.lexsort((pairs.one, pairs.other)))
     ends = family.starts[np.column_stack([pairs.one, pairs.one + 1, pairs.other, pairs.other + 1])]
     blocks = np.column_stack([ends, ends[:, :2]])
-    if (tied := ids(np.flatnonzero(np.bincount(anchored)[anchored] > 1))).size:
-        parts = (part for b in blocks.tolist() for part in _between(Window(*b), tied, anchored))
-        blocks = ids(list(parts)).reshape(-1, len(Window._fields))
+    if (tied := ids(np.flatnonzero(ties != NONE))).size and len(blocks):
+        blocks = np.concatenate([_between(Window(*block), tied, ties) for block in blocks.tolist()])
 
     largest = LARGEST_PROTEIN_TABLE if family.alphabet is PROTEIN else LARGEST_NUCLEOTIDE_TABLE
-    blocks = blocks[window_sides(blocks).min(axis=1) > 0]
+    blocks = blocks[(window_sides(blocks).min(axis=1) > 0) & (blocks[:, -2] < blocks[:, -1])]
     sides = window_sides(blocks)
     has_few_seeds = sides.min(axis=1) < SHORT
     too_large = sides.prod(axis=1) > np.where(has_few_seeds, LARGEST_PROTEIN_TABLE, largest)
@@ -70,14 +66,15 @@ def bands_among(windows: Ids, family: Family) -> Bands:
     return bands.take(np.lexsort((bands.left, bands.top)))
 
 
-def _between(whole: Window, tied: Ids, anchored: Ids) -> Iterator[Window]:
+def _between(whole: Window, tied: Ids, ties: Ids) -> Ids:
+    """A tie is a corner of two blocks. The first of them speaks for its row."""
     rows = tied[slice(*np.searchsorted(tied, [whole.top, whole.bottom]))]
     columns = tied[slice(*np.searchsorted(tied, [whole.left, whole.right]))]
-    _, in_rows, in_columns = np.intersect1d(anchored[rows], anchored[columns], True, True)
-    points = sorted(zip(rows[in_rows].tolist(), columns[in_columns].tolist(), strict=True))
-    corners = [(whole.top + NONE, whole.left + NONE), *points, (whole.bottom, whole.right)]
-    for (top, left), (bottom, right) in pairwise(corners):
-        yield Window(top + 1, bottom, left + 1, right, top + 1, bottom)
+    _, in_rows, in_columns = np.intersect1d(ties[rows], ties[columns], True, True)
+    rows, columns = np.sort(rows[in_rows]), np.sort(columns[in_columns])
+    top, bottom = np.append(whole.top, rows), np.append(rows + 1, whole.bottom)
+    left, right = np.append(whole.left, columns), np.append(columns + 1, whole.right)
+    return ids(np.column_stack([top, bottom, left, right, np.append(whole.top, rows + 1), bottom]))
 
 
 def band(block: Window, codes: Codes, letters: int, largest: float = np.inf) -> Ids:

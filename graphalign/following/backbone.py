@@ -38,7 +38,7 @@ BOLD_EVERY = 4
 
 def with_backbone(family: Family, constraints: Constraints) -> Family:
     """A sequence that a pin, a ban or an anchor names joins the backbone, and displaces none."""
-    distinct, given = family.distinct, constraints.gapping
+    distinct, given = family.distinct, constraints.fixed_rows
     free = ids([s for s, row in enumerate(distinct.rows) if row not in given])
     if len(free) <= FEWEST_ROWS or distinct.lengths[free].sum() <= FEWEST_SITES:
         return family

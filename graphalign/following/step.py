@@ -4,14 +4,14 @@ Each generation is as large as all the rows before it, and may follow any of the
 leaders enough, the rest of the family is the last.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from graphalign.evidence.hmm import Model
 from graphalign.evidence.parameters import PROBES, adapted_model
-from graphalign.evidence.sources import sources_for
+from graphalign.evidence.sources import EvidenceSource, sources_for
 from graphalign.evidence.windows import windows_for
 from graphalign.evidence.words import WordIndex
 from graphalign.following.copying import copied
@@ -31,23 +31,49 @@ MOST_LEADERS, MOST_LEADING_SITES = 8000, 600_000
 SITES_PER_TASK, VOTED_SITES_PER_TASK, MOST_ROWS_PER_TASK = 500_000, 20_000, 500
 
 
+Placer = Callable[[Ids, Ids, Leaders, Model, Family, Sequence[EvidenceSource]], Segments]
+
+
 def with_followers(run: Run, workers: Workers) -> Run:
-    family, model = run.family.distinct, None
+    family, voters = run.family.distinct, Voters(run, workers)
     board = Board(run.sites, Segments(), width_of(run), ids([]))
-    for followers in _generations(family):
+    for followers in generations(family):
         leaders = Leaders.of(family, followers[0], board.sites, board.segments, board.width)
-        nearest, close, segments = _near_copies(followers, leaders, family, workers)
-        is_distant = ~np.isin(followers, close) & (family.lengths[followers] > 0)
-        if is_distant.any():
-            distant, nearest = followers[is_distant], nearest[is_distant]
-            model = model or _model_for(distant, nearest, family)
-            segments += _by_votes(distant, nearest, leaders, model, run, workers)
+        nearest, close, segments = near_copies(followers, leaders, family, workers)
+        segments += voters.on_the_rest(followers, close, nearest, leaders, voted)
         board = replace(board, common=leaders.common).having(*segments)
         board = with_insertions(board, followers, close, family)
     return replace(run, sites=board.sites, segments=board.segments)
 
 
-def _generations(family: Family) -> Iterator[Ids]:
+class Voters:
+    """Has the leaders vote, with the model that the first followers to need one gave."""
+
+    def __init__(self, run: Run, workers: Workers) -> None:
+        self._family, self._sources, self._workers = run.family.distinct, sources_for(run), workers
+        self._model: Model | None = None
+
+    def on_the_rest(
+        self, followers: Ids, close: Ids, nearest: Ids, leaders: Leaders, place: Placer
+    ) -> list[Segments]:
+        """Place those followers that are no near copies."""
+        family = self._family
+        is_distant = ~np.isin(followers, close) & (family.lengths[followers] > 0)
+        if not is_distant.any():
+            return []
+        followers, nearest = followers[is_distant], nearest[is_distant]
+        self._model = self._model or _model_for(followers, nearest, family)
+        model = seen_through_columns(self._model, leaders)
+        return self._workers.map(
+            lambda some: place(
+                followers[some], nearest[some], leaders, model, family, self._sources
+            ),
+            batches(family.lengths[followers], VOTED_SITES_PER_TASK),
+            "followers",
+        )
+
+
+def generations(family: Family) -> Iterator[Ids]:
     placed = len(family.backbone)
     most = min(MOST_LEADERS, int(family.starts.searchsorted(MOST_LEADING_SITES)))
     while placed < len(family):
@@ -56,7 +82,7 @@ def _generations(family: Family) -> Iterator[Ids]:
         placed = stop
 
 
-def _near_copies(
+def near_copies(
     followers: Ids, leaders: Leaders, family: Family, workers: Workers
 ) -> tuple[Ids, Ids, list[Segments]]:
     """Return each follower's nearest leaders, then the near copies and their segments."""
@@ -73,18 +99,6 @@ def _near_copies(
         *workers.map(place, batches(cost, SITES_PER_TASK), "followers"), strict=True
     )
     return np.concatenate(nearest), np.concatenate(close), list(segments)
-
-
-def _by_votes(
-    followers: Ids, nearest: Ids, leaders: Leaders, model: Model, run: Run, workers: Workers
-) -> list[Segments]:
-    family, sources = run.family.distinct, sources_for(run)
-    model = seen_through_columns(model, leaders)
-
-    def place(task: slice) -> Segments:
-        return voted(followers[task], nearest[task], leaders, model, family, sources)
-
-    return workers.map(place, batches(family.lengths[followers], VOTED_SITES_PER_TASK), "followers")
 
 
 def _greatest(values: Floats, count: int) -> Ids:

@@ -21,8 +21,10 @@ from graphalign.model.adjacency import Adjacency, arcs_of
 from graphalign.model.arrays import (
     NONE,
     UNIT,
+    Flags,
     Ids,
     Ints,
+    Longs,
     Shorts,
     blank,
     ids,
@@ -42,7 +44,7 @@ FEWEST_VOTES = 1_000
 TRUST_GIVEN_UP = 100  # to keep a leader, and so a segment, going
 
 
-class _Ballots(NamedTuple):
+class Ballots(NamedTuple):
     """A column for a follower's site."""
 
     site: Ids
@@ -50,6 +52,9 @@ class _Ballots(NamedTuple):
     votes: Ints
     share: Ints  # of the site's votes, in thousandths
     leader: Ids  # the site in that column which gave the most
+
+    def take(self, chosen: Flags | Longs) -> "Ballots":
+        return Ballots._make(values[chosen] for values in self)
 
 
 class _Poll(NamedTuple):
@@ -69,22 +74,36 @@ def voted(
     sources: Sequence[EvidenceSource],
 ) -> Segments:
     """`nearest` has a row of leaders for each follower."""
+    ballots = ballots_for(followers, nearest, leaders, model, family, sources)
+    bounds = np.append(ballots.site.searchsorted(family.starts[followers]), len(ballots.site))
+    chosen = heaviest_chains(ballots.site, ballots.column, ballots.votes, bounds)
+    return along(ballots.take(chosen), leaders, family)
+
+
+def along(ballots: Ballots, leaders: Leaders, family: Family) -> Segments:
+    """Take at most one ballot for each site."""
+    _keep_leaders(ballots, family.sequence_at(ballots.site), leaders.column, leaders.trust)
+    return as_segments(ballots.site, ballots.leader, ballots.share, Basis.VOTED, family)
+
+
+def ballots_for(
+    followers: Ids,
+    nearest: Ids,
+    leaders: Leaders,
+    model: Model,
+    family: Family,
+    sources: Sequence[EvidenceSource],
+) -> Ballots:
     cells = np.cumsum(family.lengths[nearest], axis=1) * family.lengths[followers, None]
     is_heard = (cells <= CELLS_PER_FOLLOWER) | (np.arange(nearest.shape[1]) < FEWEST_VOTERS)
     pairs = Comparisons.of(one=followers.repeat(is_heard.sum(axis=1)), other=nearest[is_heard])
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
     if not len(windows):
-        return Segments()
+        return Ballots(*(ids([]) for _ in Ballots._fields))
     poll = _poll(matches_in(windows, model, sources), followers, family)
-    ballots = _Ballots(*(scratch(len(poll.votes)) for _ in _Ballots._fields))
+    ballots = Ballots(*(scratch(len(poll.votes)) for _ in Ballots._fields))
     count = _count(poll, leaders.column, blank(leaders.width), scratch(len(poll.votes)), ballots)
-    is_heeded = ballots.votes[:count] >= FEWEST_VOTES
-    ballots = _Ballots._make(values[:count][is_heeded] for values in ballots)
-    bounds = np.append(ballots.site.searchsorted(family.starts[followers]), len(ballots.site))
-    chosen = heaviest_chains(ballots.site, ballots.column, ballots.votes, bounds)
-    ballots = _Ballots._make(values[chosen] for values in ballots)
-    _keep_leaders(ballots, family.sequence_at(ballots.site), leaders.column, leaders.trust)
-    return as_segments(ballots.site, ballots.leader, ballots.share, Basis.VOTED, family)
+    return ballots.take(np.flatnonzero(ballots.votes[:count] >= FEWEST_VOTES))
 
 
 def _poll(matches: Matches, followers: Ids, family: Family) -> _Poll:
@@ -104,7 +123,7 @@ def _poll(matches: Matches, followers: Ids, family: Family) -> _Poll:
 
 
 @kernel
-def _count(poll: _Poll, column: Ids, ballot_of: Ids, most_given: Ints, ballots: _Ballots) -> int:
+def _count(poll: _Poll, column: Ids, ballot_of: Ids, most_given: Ints, ballots: Ballots) -> int:
     """Sum each site's votes by column, and return the number of ballots."""
     count = 0
     for node in range(len(poll.site)):
@@ -127,7 +146,7 @@ def _count(poll: _Poll, column: Ids, ballot_of: Ids, most_given: Ints, ballots: 
 
 
 @kernel
-def _keep_leaders(ballots: _Ballots, follower: Ids, column: Ids, trust: Shorts) -> None:
+def _keep_leaders(ballots: Ballots, follower: Ids, column: Ids, trust: Shorts) -> None:
     for ballot in range(1, len(ballots.site)):
         onward = min(ballots.leader[ballot - 1] + 1, len(column) - 1)
         is_next = ballots.site[ballot] == ballots.site[ballot - 1] + 1

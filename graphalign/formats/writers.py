@@ -146,14 +146,14 @@ class Insertion(NamedTuple):
 def old_columns(run: Run) -> Flags:
     """Which of the columns that are written are those of the alignment that was added to?"""
     is_old = np.zeros(width_of(run), bool)
-    if run.constraints.given:
+    if run.constraints.fixed:
         is_old[given_columns(run, run.constraints.given[0])] = True
     return is_old.repeat(letters_per_site(run.family))
 
 
 def drop_insertions(run: Run, whole: Alignment, table: str | Path | None) -> Flags:
     """Return the columns of the alignment that was added to, and tell what is in the others."""
-    if not run.constraints.given:
+    if not run.constraints.fixed:
         raise UsageError("--keep-length needs a run that was made with --add-to; leave it out")
     kept = old_columns(run)
     lost = list(_insertions(whole, kept))

@@ -30,12 +30,14 @@ class Posterior(Method):
         stages = self._task(run).stages()
         if not run.family.followers:
             return stages
+        from graphalign.assessing.followers import with_rated_followers
         from graphalign.following.step import with_followers
 
+        follow = with_rated_followers if run.constraints.assessed else with_followers
         *_, (name, last) = stages.items()
 
         def last_then_followers(run: Run, context: Context) -> Run:
-            return with_followers(last(run, context), context.workers)
+            return follow(last(run, context), context.workers)
 
         return stages | {name: last_then_followers}
 
@@ -56,12 +58,17 @@ class Posterior(Method):
 
     def checks_of(self, run: Run) -> tuple[str, ...]:
         """Runs of format versions 1 and 2 were not tidied."""
-        checks, at = super().checks_of(run), self.checks.index("columns")
-        checks += ("followers",) * bool(run.family.followers)
+        checks = super().checks_of(run) + ("followers",) * bool(run.family.followers)
+        if run.constraints.assessed:
+            return tuple(check for check in checks if check not in RESOLUTION_CHECKS)
+        at = checks.index("columns")
         return (*checks[:at], "tidying", *checks[at:]) if run.sites.refined.max() >= 0 else checks
 
     def _task(self, run: Run) -> Aligning:
+        from graphalign.assessing.step import Assessing
         from graphalign.placing.step import Placing
         from graphalign.stages.posterior import Aligning
 
+        if run.constraints.assessed:
+            return Assessing()
         return Placing() if run.constraints.given else Aligning()

@@ -81,7 +81,10 @@ class Alignment(Mapping[str, str]):
 
 def require_complete(run: Run) -> None:
     if not run.is_complete:
-        raise InputError(f"the run stopped after {run.stage}; finish it with `graphalign resume`")
+        raise InputError(
+            f"the run stopped after {run.stage}; finish it with `graphalign resume RUN`, and for a "
+            "file add `--save FILE` to keep the result"
+        )
 
 
 def is_aligned(run: Run) -> Flags:
@@ -125,6 +128,8 @@ def given_columns(run: Run, given: GivenAlignment) -> Ids:
 
     One that held only gaps stays next to the last that held a residue, or else to the first.
     """
+    if given.assessed:
+        return ids(np.arange(given.width))
     sites = run.family.original_site[run.family.sites_in_rows(given.rows)]
     shift, column = np.zeros(given.width, np.int32), np.arange(given.width)
     shift[given.columns] = run.sites.column[sites] - given.columns

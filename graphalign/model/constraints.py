@@ -30,6 +30,9 @@ class Pair(NamedTuple):
         """Take two rows with their positions, and put the lower first."""
         return cls(*min(one, other), *max(one, other))
 
+    def shifted(self, step: int) -> "Pair":
+        return Pair(self[0], self[1] + step, self[2], self[3] + step)
+
     @property
     def ends(self) -> tuple[tuple[int, int], tuple[int, int]]:
         return (self.first_row, self.first_position), (self.second_row, self.second_position)
@@ -49,8 +52,8 @@ class Constraints:
             tuple(Pair(*pin) for pin in data["pins"]),
             tuple(Pair(*ban) for ban in data["bans"]),
             tuple(
-                GivenAlignment(alignment["first_row"], tuple(alignment["cigars"]))
-                for alignment in data.get("given", ())
+                GivenAlignment(each["first_row"], tuple(each["cigars"]), bool(each.get("assessed")))
+                for each in data.get("given", ())
             ),
         )
 
@@ -76,8 +79,21 @@ class Constraints:
 
     @property
     def rows_in_graph(self) -> set[int]:
-        """Those that are named or given, and so cannot be followers."""
-        return self.rows | self.gapping.keys()
+        """Those that are named or fixed, and so cannot be followers."""
+        return self.rows | self.fixed_rows
+
+    @property
+    def assessed(self) -> GivenAlignment | None:
+        return next((alignment for alignment in self.given if alignment.assessed), None)
+
+    @property
+    def fixed(self) -> tuple[GivenAlignment, ...]:
+        """The given alignments that are taken on trust, and that no pin can change."""
+        return tuple(alignment for alignment in self.given if not alignment.assessed)
+
+    @property
+    def fixed_rows(self) -> set[int]:
+        return {row for alignment in self.fixed for row in alignment.rows}
 
     @property
     def gapping(self) -> dict[int, tuple[int, str]]:
@@ -89,5 +105,5 @@ class Constraints:
         }
 
     def is_settled(self, demand: Anchor | Pair) -> bool:
-        """Does a demand lie within one given alignment, where nothing can change?"""
-        return any(demand.first_row in a.rows and demand.second_row in a.rows for a in self.given)
+        """Does a demand lie within one fixed alignment, where nothing can change?"""
+        return any(demand.first_row in a.rows and demand.second_row in a.rows for a in self.fixed)

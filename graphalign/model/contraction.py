@@ -36,11 +36,12 @@ class Contraction:
         ]
         free_nodes = nodes = sum(len(record.letters) for record in records)
         for number, alignment in enumerate(given):
-            sites = family.original_site[family.sites_in_rows(alignment.rows)]
-            node[sites] = nodes + np.searchsorted(alignment.filled, alignment.columns)
-            given_in[sites] = number
-            records.append(Record("", "X" * len(alignment.filled)))
-            nodes += len(alignment.filled)
+            column = alignment.columns_in(family)[: len(node)]
+            sites = np.flatnonzero(column != NONE)
+            filled, rank = np.unique(column[sites], return_inverse=True)
+            node[sites], given_in[sites] = nodes + rank, number
+            records.append(Record("", "X" * len(filled)))
+            nodes += len(filled)
         node[given_in == NONE] = np.arange(free_nodes)
         site = np.full(nodes, len(node), np.int32)
         np.minimum.at(site, node, np.arange(len(node), dtype=np.int32))

@@ -45,7 +45,7 @@ def require_consistent(run: Run) -> None:
                     f"{told(names, pair)} both lie in a given alignment, whose columns do not "
                     f"change; {kind} a residue of a sequence that was added"
                 )
-    contraction = Contraction.of(family, constraints.given)
+    contraction = Contraction.of(family, constraints.fixed)
     group = contraction.site[contraction.node]
     for pin in constraints.pins:
         one, other = sites_of_pair(family, pin)

@@ -1,14 +1,15 @@
-"""An alignment that the user brought, and whose columns a run must keep."""
+"""An alignment that the user brought, to be added to or to be assessed."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from graphalign.model.alphabet import GAP_LETTERS
-from graphalign.model.arrays import Ids, Longs, ids, spans, starts_of
+from graphalign.model.arrays import Ids, Longs, blank, ids, spans, starts_of
+from graphalign.model.family import Family
 
 _STRETCH = re.compile(f"([{re.escape(GAP_LETTERS)}]+)|[^{re.escape(GAP_LETTERS)}]+")
 _CIGAR = re.compile(r"(?:[1-9][0-9]{0,8}[MD])+")
@@ -21,10 +22,11 @@ class GivenAlignment:
 
     first_row: int
     cigars: tuple[str, ...]
+    assessed: bool = False  # then its rows are compared with each other, and a pin may mend it
 
     @classmethod
-    def of(cls, first_row: int, rows: Sequence[str]) -> "GivenAlignment":
-        return cls(first_row, tuple(map(_cigar, rows)))
+    def of(cls, first_row: int, rows: Iterable[str], assessed: bool = False) -> "GivenAlignment":
+        return cls(first_row, tuple(map(_cigar, rows)), assessed)
 
     @property
     def rows(self) -> range:
@@ -46,6 +48,12 @@ class GivenAlignment:
     def filled(self) -> Ids:
         """The columns that hold a residue."""
         return ids(np.flatnonzero(np.bincount(self.columns)))
+
+    def columns_in(self, family: Family) -> Ids:
+        """Return the column of each site of the family's originals, or NONE in another row."""
+        column = blank(family.distinct.site_count)
+        column[family.original_site[family.sites_in_rows(self.rows)]] = self.columns
+        return column
 
     def fits(self, lengths: Sequence[int]) -> bool:
         """Is this an alignment of sequences of these lengths?"""

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
-from graphalign.model.arrays import Codes, Flags, Ids, Ints, Longs, spans
+from graphalign.model.arrays import Codes, Flags, Ids, Ints, Longs, Shorts, spans
 from graphalign.model.table import Table, index, number
 
 EVIDENCE_ROUND = 1  # the first search for evidence; the fragment methods make more
 ANCHOR_WEIGHT = 2**30  # more than any cut through the evidence
+_LATE: dict[str, Any] = {"since": 3, "optional": True}  # the first runs of that version lack it
 
 
 class Evidence(IntEnum):
@@ -46,6 +48,7 @@ class Sites(Table):
     column: Ids = index()  # in the alignment, where unaligned sites share columns too
     confidence: Ints = number()
     refined: Ids = index(since=3)  # its group before tidying, if the method tidies
+    tie: Ids = index(**_LATE)  # the sites that a pin or an anchor holds it to, or was carried to
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,12 +90,12 @@ class Segments(Table):
     Each stands in the columns of as many sites of a *leader*, or else in consecutive columns.
     """
 
-    first: Ids = index(since=3)
-    length: Ints = number(since=3)
-    leader: Ids = index(since=3)  # the site that the first one follows
-    column: Ids = index(since=3)  # of the first site, if it follows none
-    weight: Ints = number(since=3)  # how sure it is to belong with its leader
-    basis: Codes = number(np.uint8, since=3)
+    first: Ids = index(**_LATE)
+    length: Ints = number(**_LATE)
+    leader: Ids = index(**_LATE)  # the site that the first one follows
+    column: Ids = index(**_LATE)  # of the first site, if it follows none
+    weight: Ints = number(**_LATE)  # how sure it is to belong with its leader
+    basis: Codes = number(np.uint8, **_LATE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +123,7 @@ class Edges(Table):
     decision: Ids = index()  # the last one that changed its fate
     turn: Ids = index()  # if it joined two groups or was refused: how many joins came before
     evidence: Codes = number(np.uint8, since=3)
+    own: Shorts = number(np.int16, **_LATE)  # its probability before other sequences had their say
 
     @classmethod
     def along(cls, fragments: Fragments) -> "Edges":
@@ -144,6 +148,16 @@ class Edges(Table):
             | (self.fate == Fate.RESTORED.value)
             | (self.fate == Fate.JOINED.value)
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Outvoted(Table):
+    """Matches that their own comparison proposed, but that became no edge. Sorted by `first`."""
+
+    first: Ids = index(**_LATE)
+    second: Ids = index(**_LATE)
+    own: Shorts = number(np.int16, **_LATE)
+    weight: Shorts = number(np.int16, **_LATE)  # what support left of it; NONE if it had no vote
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,3 +31,7 @@ def sites_of_pair(family: Family, pair: Pair | Anchor) -> tuple[int, int]:
 def banned_sites(run: Run) -> Ids:
     """Return a row of two sites for each ban."""
     return ids([sites_of_pair(run.family, ban) for ban in run.constraints.bans]).reshape(-1, 2)
+
+
+def pinned_sites(run: Run) -> Ids:
+    return ids([sites_of_pair(run.family, pin) for pin in run.constraints.pins]).reshape(-1, 2)

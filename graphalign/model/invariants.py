@@ -21,6 +21,8 @@ def first_fault(run: Run) -> str | None:
         return "its stage or its list of sequences is invalid"
     if not isinstance(run.parent, str | None) or not isinstance(run.provenance, Mapping):
         return "its parent or its provenance is invalid"
+    if not (isinstance(run.recorded_from, int) and 0 <= run.recorded_from <= UNIT):
+        return "the least probability that it records is invalid"
     if not _optimum_fits(run):
         return "its tree or its optimum is invalid"
     if len(run.sites) != run.family.backbone.site_count:
@@ -32,6 +34,8 @@ def first_fault(run: Run) -> str | None:
     for name, (values, low, high) in _ranges(run).items():
         if len(values) and not low <= values.min() <= values.max() < high:
             return f"a value of {name} is out of range"
+    if np.any(np.diff(run.outvoted.first) < 0):
+        return "its outvoted matches are out of order"
     if not _segments_fit(run):
         return "its segments do not cover its followers, or do not lead back to the graph"
     if not _fragments_fit(run):
@@ -75,6 +79,8 @@ def _given_fit(run: Run) -> bool:
         ):
             return False
         row += len(given.cigars)
+    if run.constraints.assessed and (len(run.constraints.given), row) != (1, len(family)):
+        return False
     gapping = run.constraints.gapping
     return all(
         gapping.get(family.rows[original]) == gapping[row]
@@ -165,6 +171,7 @@ def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
         "sites.moved_by": (run.sites.moved_by, NONE, decisions),
         "sites.completed": (run.sites.completed, placed, sites),
         "sites.refined": (run.sites.refined, NONE, sites),
+        "sites.tie": (run.sites.tie, NONE, sites),
         "sites.group": (run.sites.group, placed, sites),
         "sites.column": (run.sites.column, placed, columns),
         "comparisons.one": (run.comparisons.one, 0, len(run.family)),
@@ -189,6 +196,11 @@ def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
         "edges.fate": (run.edges.fate, 0, len(Fate)),
         "edges.decision": (run.edges.decision, NONE, decisions),
         "edges.turn": (run.edges.turn, NONE, sites),
+        "edges.own": (run.edges.own, 0, UNIT + 1),
+        "outvoted.first": (run.outvoted.first, 0, sites),
+        "outvoted.second": (run.outvoted.second, 0, sites),
+        "outvoted.own": (run.outvoted.own, 0, UNIT + 1),
+        "outvoted.weight": (run.outvoted.weight, NONE, UNIT + 1),
         "candidates.tangle": (run.candidates.tangle, NONE, candidates),
         "successions.source": (run.successions.source, 0, candidates),
         "successions.target": (run.successions.target, 0, candidates),

@@ -57,17 +57,22 @@ class Names:
         nearest = list(dict.fromkeys(in_any_case + closest))[:3]
         raise InputError(f"no sequence is named {name}; the nearest names: {', '.join(nearest)}")
 
-    def label(self, row: int, position: int) -> str:
-        return f"{self.unique[row]}:{position + 1}"
+    def label(self, row: int, position: int, length: int = 1) -> str:
+        return f"{self.unique[row]}:{position + 1}" + f"-{position + length}" * (length > 1)
 
-    def stretch(self, region: str) -> tuple[int, range]:
+    def stretch(self, region: str, clipped: bool = True) -> tuple[int, range]:
         """Return the row and the 0-based positions of NAME:FROM-TO or NAME:POSITION."""
         name, _, numbers = region.rpartition(":")
         bounds = re.fullmatch(r"(\d{1,12})(?:-(\d{1,12}))?", numbers, re.ASCII)
         if not (name and bounds and int(bounds[1]) <= int(bounds[2] or bounds[1])):
             example = f"{self.unique[0]}:1-20"
-            raise UsageError(f"{region} is not a region; write NAME:FROM-TO, as in {example}")
+            raise UsageError(
+                f"{region} is not a region; write NAME:FROM-TO, as in {example}, or write "
+                "NAME:POSITION"
+            )
         row, first = self.residue(f"{name}:{bounds[1]}")
+        if not clipped:
+            self.residue(f"{name}:{bounds[2] or bounds[1]}")
         return row, range(first, min(int(bounds[2] or bounds[1]), len(self.records[row].letters)))
 
     def residue(self, site: str) -> tuple[int, int]:

@@ -18,6 +18,7 @@ from graphalign.model.graph import (
     Comparisons,
     Edges,
     Fragments,
+    Outvoted,
     Segments,
     Sites,
     Successions,
@@ -47,11 +48,14 @@ class Run:
     bands: Bands = field(default_factory=Bands)
     fragments: Fragments = field(default_factory=Fragments)
     edges: Edges = field(default_factory=Edges)
+    outvoted: Outvoted = field(default_factory=Outvoted)
     candidates: Candidates = field(default_factory=Candidates)
     successions: Successions = field(default_factory=Successions)
     decisions: Decisions = field(default_factory=Decisions)
     effects: Effects = field(default_factory=Effects)
     segments: Segments = field(default_factory=Segments)
+    # Every match whose own probability reached this is an edge or is outvoted. 0 if none is known.
+    recorded_from: int = 0
     tree: Tree | None = None  # for the method `tree`
     optimum: Optimum | None = None  # of a classic method, once it has finished
     parent: str | None = None  # the run that this one realigns
@@ -92,7 +96,7 @@ class Run:
     @property
     def compared_pairs(self) -> Comparisons:
         """A run that compared all pairs does not list them."""
-        is_listed = len(self.comparisons) or self.constraints.given
+        is_listed = len(self.comparisons) or self.constraints.fixed
         return self.comparisons if is_listed else all_pairs(len(self.family.backbone))
 
     @cached_property

@@ -16,16 +16,17 @@ class Kind(NamedTuple):
     default: int
     counts_from_zero: bool
     since: int  # the version of the stored formats that brought it in
+    optional: bool  # may a run of that version lack it?
 
 
-def number(dtype: type = np.int32, since: int = 1) -> Any:
+def number(dtype: type = np.int32, since: int = 1, optional: bool = False) -> Any:
     """Declare a column of quantities, 0 by default."""
-    return field(default=None, metadata={"kind": Kind(dtype, 0, False, since)})
+    return field(default=None, metadata={"kind": Kind(dtype, 0, False, since, optional)})
 
 
-def index(since: int = 1) -> Any:
+def index(since: int = 1, optional: bool = False) -> Any:
     """Declare a column of ids or ranks, NONE by default. People see them counted from 1."""
-    return field(default=None, metadata={"kind": Kind(np.int32, NONE, True, since)})
+    return field(default=None, metadata={"kind": Kind(np.int32, NONE, True, since, optional)})
 
 
 @dataclass(frozen=True, eq=False)

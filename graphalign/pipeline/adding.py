@@ -5,30 +5,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
-from graphalign.errors import InputError, UsageError
+from graphalign.errors import UsageError
 from graphalign.formats.codons import open_strands, translated
 from graphalign.formats.letters import without_gaps
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import (
     Source,
     label_of_source,
-    read_records,
-    require_residues,
     ungapped,
-    warn_of_odd_records,
 )
 from graphalign.formats.strands import CLEAR, LIKELY, reversed_against
-from graphalign.formats.text import STANDARD_STREAM, brief, listed
+from graphalign.formats.text import STANDARD_STREAM, listed
 from graphalign.methods import method_named
-from graphalign.model.alphabet import GAP_LETTERS
 from graphalign.model.given import GivenAlignment
 from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 from graphalign.model.settings import Settings
+from graphalign.pipeline.given import aligned_rows, gapped_records, gapping_of
 from graphalign.pipeline.reading import Reading, oriented, refuse_translation
 
 log = logging.getLogger(__name__)
-_AS_DASHES = str.maketrans(dict.fromkeys(GAP_LETTERS, "-"))
 
 
 @dataclass(frozen=True)
@@ -55,20 +51,14 @@ class OldAlignment:
             )
         label = label_of_source(source)
         label = "the alignment to add to" if label == label_of_source([]) else label
-        rows = _read(source, label)
-        if odd := [row for row in rows if len(row.letters) != len(rows[0].letters)]:
-            raise InputError(
-                f"{label} is not aligned: {brief(rows[0].name)} has {len(rows[0].letters):,} "
-                f"columns and {brief(odd[0].name)} has {len(odd[0].letters):,}; align it first, "
-                "or put all the sequences in one input"
-            )
+        rows = aligned_rows(source, label, "align it first, or put all the sequences in one input")
         return cls(label, tuple(rows), realign_new)
 
     def combined_with(self, source: Source, molecule: str | None, settings: Settings) -> Reading:
         label, old = label_of_source(source), list(self.rows)
         if label == self.label == label_of_source(STANDARD_STREAM):
             raise UsageError("standard input can be read once; give one of the two as a file")
-        new = _renamed(_read(source, label), old, label)
+        new = _renamed(gapped_records(source, label), old, label)
         merging = self._keeps_columns(new, label)
         molecule = molecule_of(ungapped(old + new), f"{label} with {self.label}", molecule)
         if molecule == "protein":
@@ -78,7 +68,7 @@ class OldAlignment:
             new = oriented(new, rows, molecule, settings, label)
         parts = [(old, self.label), (new, label)]
         given = tuple(
-            GivenAlignment.of(number * len(old), _gapping(*part, settings.codon))
+            GivenAlignment.of(number * len(old), gapping_of(*part, settings.codon))
             for number, part in enumerate(parts[: 1 + merging])
         )
         if not settings.codon:
@@ -99,14 +89,6 @@ class OldAlignment:
         if has_gaps:
             log.info("%s: removed the gaps", label)
         return False
-
-
-def _read(source: Source, label: str) -> list[Record]:
-    records = read_records(source)
-    bare = ungapped(records)
-    require_residues(bare, label)
-    warn_of_odd_records(bare, label)
-    return records
 
 
 def _renamed(new: Sequence[Record], old: Sequence[Record], label: str) -> list[Record]:
@@ -142,18 +124,3 @@ def _on_other_strand(
     if merging:
         return list(range(len(new))) if 2 * len(rows) > len(new) else []
     return rows
-
-
-def _gapping(rows: Sequence[Record], label: str, codon: bool) -> list[str]:
-    """Return the rows with one letter for each site."""
-    if not codon:
-        return [row.letters for row in rows]
-    for row in rows:
-        text = row.letters.translate(_AS_DASHES)
-        frames = {tuple(letter == "-" for letter in text[start::3]) for start in range(3)}
-        if len(frames) > 1:
-            raise InputError(
-                f"{label} is not aligned in whole codons, as in {brief(row.name)}; "
-                "align it with --codon first, or leave that out"
-            )
-    return [row.letters[::3] for row in rows]

@@ -40,7 +40,7 @@ class Delivery:
     @classmethod
     def taken_from(cls, options: dict[str, Any]) -> Self:
         """Remove the output options from a command's options."""
-        chosen = {option.name: options.pop(option.name) for option in fields(OutputChoices)}
+        chosen = {option.name: options.pop(option.name, None) for option in fields(OutputChoices)}
         return cls(options.pop("output"), options.pop("save"), OutputChoices.of(**chosen))
 
     def for_one(self, source: str, others: Sequence[str] = ()) -> "Delivery":

@@ -39,19 +39,26 @@ def workers_for(
 
 def advance(run: Run, context: Context, stop_after: str | None = None) -> Run:
     """Run the stages still to do, as far as `stop_after`, committing each to the store."""
-    context.store.commit(run)
-    method = method_of(run)
-    for name, stage in method.stages(run).items():
-        if not run.has_passed(name) and STAGES.index(name) <= STAGES.index(stop_after or COMPLETE):
-            context.workers.progress(name, 0, 0)
-            started = time.perf_counter()
-            run = stage(run, context)
-            seconds = {**run.provenance.get("seconds", {}), name: time.perf_counter() - started}
-            run = replace(run, stage=name, provenance={**run.provenance, "seconds": seconds})
-            context.store.commit(run)
-            if outcome := method.outcome(run):
-                for line in outcome.lines():
-                    log.info("%s", line)
+    method, last, started = (
+        method_of(run),
+        STAGES.index(stop_after or COMPLETE),
+        time.perf_counter(),
+    )
+    stages = method.stages(run)
+    due = [name for name in stages if not run.has_passed(name) and STAGES.index(name) <= last]
+    context.store.commit(run, is_last=not due)
+    for name in due:
+        context.workers.progress(name, 0, 0)
+        run = replace(stages[name](run, context), stage=name)
+        context.store.commit(run, is_last=name == due[-1])
+        # A stage's time includes its writes, so it is known only now.
+        before, started = started, time.perf_counter()
+        seconds = {**run.provenance.get("seconds", {}), name: started - before}
+        run = replace(run, provenance={**run.provenance, "seconds": seconds})
+        context.store.note_provenance(run)
+        if outcome := method.outcome(run):
+            for line in outcome.lines():
+                log.info("%s", line)
     return run
 
 

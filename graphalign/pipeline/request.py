@@ -21,6 +21,7 @@ from graphalign.model.family import Family
 from graphalign.model.run import Run
 from graphalign.model.settings import MOLECULES, Settings
 from graphalign.pipeline.adding import OldAlignment
+from graphalign.pipeline.given import read_assessed
 from graphalign.pipeline.limits import require_feasible
 from graphalign.pipeline.reading import Reading, read_family
 from graphalign.runtime.jit import numba_version
@@ -38,6 +39,7 @@ class Request:
     anchors: str | Path | None = None
     add_to: OldAlignment | None = None
     tree: str | Path | None = None
+    assesses: bool = False  # the input is an alignment, whose columns are to stay
 
     @classmethod
     def of(cls, **options: Any) -> Self:
@@ -61,6 +63,9 @@ class Request:
             settings, molecule, anchors, OldAlignment.of(add_to, realign_new, settings), tree
         )
 
+    def assessing(self) -> Self:
+        return replace(self, assesses=True)
+
     def self_contained(self) -> Self:
         """Read the files that it names. Its `repr` then shows all that can change a result."""
         named = (option.name for option in fields(self) if Path in get_args(option.type))
@@ -74,8 +79,10 @@ class Request:
             raise UsageError("--keep-length keeps the width of an alignment; add --add-to ALN")
 
     def new_run(self, source: Source) -> Run:
-        read = self.add_to.combined_with if self.add_to else read_family
-        reading = read(source, self.molecule, self.settings)
+        read = read_assessed if self.assesses else read_family
+        reading = (self.add_to.combined_with if self.add_to else read)(
+            source, self.molecule, self.settings
+        )
         constraints = _constraints(reading, self.anchors)
         family = Family.of(reading.records, reading.molecule, constraints.rows, constraints.gapping)
         method = method_named(self.settings.method)

@@ -6,29 +6,27 @@ Their columns stand in for that: a match to one residue of a column supports the
 import numpy as np
 
 from graphalign.evidence.hmm import Matches
-from graphalign.model.arrays import NONE, Doubles, Ids
+from graphalign.model.arrays import NONE, Doubles, Flags, Floats, Ids
 from graphalign.model.contraction import Contraction
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import pair_numbers, shorter_lengths
 
 CLOSENESS = 3  # a row's weight grows with this power of its identity with the new sequence
-SMALLEST_KEPT = 0.004
 
 
-def unmasked(matches: Matches, family: Family, contraction: Contraction) -> Matches:
+def at_masks(matches: Matches, family: Family, contraction: Contraction) -> Flags:
     """A run of N or X matches anywhere. Left alone, it fills the columns between its flanks."""
     is_masked = np.zeros(family.site_count, bool)
     for mask in family.alphabet.mask.finditer(family.codes.tobytes()):
         is_masked[slice(*mask.span())] = True
     is_masked &= contraction.given_in == NONE
-    kept = ~(is_masked[matches.first] | is_masked[matches.second])
-    return Matches._make(values[kept] for values in matches)
+    return np.asarray(is_masked[matches.first] | is_masked[matches.second])
 
 
 def pooled(
     matches: Matches, pairs: Comparisons, family: Family, contraction: Contraction
-) -> Matches:
+) -> Floats:
     """Give each match to the first given alignment the mean probability of its whole column.
 
     The mean is over all the rows that the newcomer was compared with. A column of a second
@@ -47,8 +45,7 @@ def pooled(
     cell = np.unique(new.astype(np.int64) << 32 | column, return_inverse=True)[1]
     probability = matches.probability.copy()
     probability[chosen] = np.bincount(cell, weight[pair] * to_old.probability)[cell] / possible[new]
-    kept = probability >= SMALLEST_KEPT
-    return Matches(matches.first[kept], matches.second[kept], probability[kept])
+    return probability
 
 
 def _pair_weights(matches: Matches, pair: Ids, pairs: Comparisons, family: Family) -> Doubles:

@@ -4,13 +4,13 @@ import numpy as np
 
 from graphalign.consistency.layout import columns_of
 from graphalign.evidence.gathering import Gathered
-from graphalign.evidence.hmm import Matches
-from graphalign.model.arrays import UNIT, Flags, Ids, Ints, ids, sums_by
+from graphalign.evidence.support import SMALLEST_KEPT, Weighing
+from graphalign.model.arrays import NONE, UNIT, Flags, Ids, Ints, ids, sums_by
 from graphalign.model.graph import Comparisons, Edges
 from graphalign.model.run import Run
 from graphalign.placing.columns import along_old_columns, with_empty_columns
 from graphalign.placing.partners import Plan, choose_partners
-from graphalign.placing.pooling import pooled, unmasked
+from graphalign.placing.pooling import at_masks, pooled
 from graphalign.runtime.workers import Workers
 from graphalign.stages.graph import kept_apart
 from graphalign.stages.posterior import Aligning
@@ -25,11 +25,18 @@ class Placing(Aligning):
     def comparisons(self, run: Run, workers: Workers) -> Comparisons:
         return choose_partners(run.family.backbone, _plan(run), workers)
 
-    def transformed(self, gathered: Gathered, run: Run, workers: Workers) -> Matches:
-        family, contraction = run.family.backbone, run.contraction
-        gathered = gathered._replace(matches=unmasked(gathered.matches, family, contraction))
-        matches = super().transformed(gathered, run, workers)
-        return pooled(matches, run.compared_pairs, family, contraction)
+    def transformed(self, gathered: Gathered, run: Run, workers: Workers) -> Weighing:
+        family, contraction, matches = run.family.backbone, run.contraction, gathered.matches
+        is_masked = at_masks(matches, family, contraction)
+        unmasked = matches._replace(probability=matches.probability * ~is_masked)
+        probability, kept = weighing = super().transformed(
+            gathered._replace(matches=unmasked), run, workers
+        )
+        probability[is_masked] = NONE
+        probability[kept] = pooled(
+            weighing.of_kept(matches), run.compared_pairs, family, contraction
+        )
+        return Weighing(probability, kept[probability[kept] >= SMALLEST_KEPT])
 
     def draft(self, run: Run, in_columns: Flags) -> Ids:
         """The longest paths know nothing of given columns."""
@@ -47,7 +54,7 @@ class Placing(Aligning):
         mean = sums_by(node, rated, len(leader)) // residues
         mean[np.bincount(group[leader])[group[leader]] == 1] = 0
         mean[contraction.given_in[leader] == 0] = UNIT
-        return ids(mean)
+        return ids(mean[node])
 
     def columns(self, run: Run, group: Ids, apart: Ids) -> Ids:
         contraction = run.contraction

@@ -1,14 +1,17 @@
-"""Pins and anchors enter a run before any evidence."""
+"""Pins and anchors enter a run before any evidence, and are carried to relatives."""
 
 import logging
 
 import numpy as np
 
-from graphalign.consistency.closure import FrontierClosure
-from graphalign.model.arrays import ids
+from graphalign.consistency.admissions import Admission
+from graphalign.consistency.closure import ContractedClosure, FrontierClosure
+from graphalign.evidence.ties import IDENTITIES, Relatives
+from graphalign.model.arrays import NONE, Ids, ids
 from graphalign.model.constraints import Anchor
+from graphalign.model.forests import components
 from graphalign.model.graph import ANCHOR_WEIGHT, Edges, Evidence, Fate, Fragments
-from graphalign.model.history import sites_of_pair
+from graphalign.model.history import banned_sites, sites_of_pair
 from graphalign.model.run import Run
 from graphalign.stages.insertion import insert_fragments
 
@@ -46,3 +49,25 @@ def with_anchors(run: Run, closure: FrontierClosure) -> Run:
             refused[0],
         )
     return run
+
+
+def carried(run: Run, relatives: Relatives) -> Ids:
+    """Tie the accepted pins and anchors, then as many of their counterparts as fit.
+
+    Return for each site the lowest that it is tied to, or NONE.
+    """
+    contraction, anchors = run.contraction, run.edges.take(run.edges.is_anchor & run.edges.holds)
+    closure = ContractedClosure(contraction, banned_sites(run), len(run.sites))
+    first, second = ids([]), ids([])
+
+    def tying(one: Ids, other: Ids) -> Ids:
+        nonlocal first, second
+        fits = closure.offer(one, other, np.arange(len(one) + 1)).kind <= Admission.IMPLIED
+        first, second = np.append(first, one[fits]), np.append(second, other[fits])
+        group = components(len(run.sites), *contraction.tying(first, second))
+        return ids(np.where(np.isin(group, group[first], kind="table"), group, NONE))
+
+    ties = tying(anchors.first, anchors.second)
+    for identity in IDENTITIES:
+        ties = tying(*relatives.counterparts(ties, identity))
+    return ties

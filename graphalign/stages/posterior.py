@@ -1,32 +1,35 @@
 """The stages of the default method."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from graphalign.consistency.closure import ContractedClosure
 from graphalign.consistency.layout import columns_of
-from graphalign.consistency.moves import moved_sites, moves_between
+from graphalign.consistency.moves import moved_sites
 from graphalign.consistency.ordering import OrderedClosure
 from graphalign.evidence.closeness import close_pairs
-from graphalign.evidence.confidence import confidence_of, undisputed_copies
+from graphalign.evidence.confidence import confidence_of
 from graphalign.evidence.diagonals import as_fragments
-from graphalign.evidence.gathering import Gathered, gather
-from graphalign.evidence.hmm import Matches
+from graphalign.evidence.gathering import Comparer, Gathered
+from graphalign.evidence.outvoting import RECORDED_FROM, in_thousandths, outvoted_among
 from graphalign.evidence.partners import choose_pairs, effort_for
 from graphalign.evidence.sources import sources_for
-from graphalign.evidence.support import supported
+from graphalign.evidence.support import Weighing, supported
+from graphalign.evidence.ties import Relatives
 from graphalign.evidence.windows import bands_among, windows_for
-from graphalign.model.arrays import NONE, UNIT, Flags, Ids, Ints, ids, lowest_members
+from graphalign.model.arrays import NONE, UNIT, Flags, Ids, Ints, ids
 from graphalign.model.forests import components
 from graphalign.model.graph import Comparisons, Edges, Fate
 from graphalign.model.history import banned_sites, joins_of
 from graphalign.model.run import COMPLETE, Run
 from graphalign.model.stage import Context, Stage
 from graphalign.runtime.workers import Workers
-from graphalign.stages.anchoring import anchor_edge_count, with_anchors
+from graphalign.stages.anchoring import anchor_edge_count, carried, with_anchors
 from graphalign.stages.graph import RESOLUTION, kept_apart
 from graphalign.stages.insertion import joined_groups, recording
+from graphalign.stages.rating import rated
 from graphalign.stages.refining import branches_of, realigned
 from graphalign.stages.tidying import tidied_groups
 
@@ -46,21 +49,33 @@ class Aligning:
         }
 
     def find_probabilities(self, run: Run, context: Context) -> Run:
-        """Propose every likely match of the pairs that are compared, between the anchors."""
+        """Propose every likely match of the pairs that are compared, given the pins and anchors."""
         family, workers = run.family.backbone, context.workers
-        anchored = ids([])
         if joins := anchor_edge_count(run):
             run = with_anchors(run, ContractedClosure(run.contraction, banned_sites(run), joins))
-            anchored = joined_groups(run)
-        run = replace(run, comparisons=self.comparisons(run, workers))
-        windows = windows_for(family, run.compared_pairs, anchored, workers)
-        if not len(windows):
+        run = replace(run, comparisons=self.comparisons(run, workers), recorded_from=RECORDED_FROM)
+        pairs = run.compared_pairs
+        if not len(windows := windows_for(family, pairs, ids([]), workers)):
             return run
-        gathered = gather(family, run.compared_pairs, windows, sources_for(run), workers)
-        matches = self.transformed(gathered, run, workers)
-        run = replace(run, bands=bands_among(gathered.windows, family))
-        del gathered  # the largest arrays of the run
-        return run.proposing(*as_fragments(matches, family, workers))
+        comparer = Comparer.of(family, pairs, windows, sources_for(run), workers)
+        gathered = comparer.gather(windows, workers)
+        if joins:
+            likely = self.transformed(gathered, run, workers).of_kept(gathered.matches)
+            ties = carried(run, Relatives.of(gathered.matches, likely, family))
+            run = replace(run, sites=run.sites.having(tie=ties))
+            gathered = comparer.given(ties).gather(
+                windows_for(family, pairs, ties, workers), workers
+            )
+        weighing = self.transformed(gathered, run, workers)
+        matches, own, outvoted = workers.together(
+            "support",
+            partial(weighing.of_kept, gathered.matches),
+            partial(in_thousandths, gathered.matches.probability.take(weighing.kept)),
+            partial(outvoted_among, gathered.matches, weighing),
+        )
+        run = replace(run, bands=bands_among(gathered.windows, family), outvoted=outvoted)
+        del gathered, weighing  # the largest arrays of the run
+        return run.proposing(*as_fragments(matches, own, family, workers))
 
     def complete_by_weight(self, run: Run, context: Context) -> Run:
         """Accept the columns that the paths left, then each edge that fits, likeliest first."""
@@ -99,25 +114,9 @@ class Aligning:
             is_tidied = moved_sites(refined, placed, fixed=is_given)
             column = self.columns(run, contraction.to_nodes(placed), apart)
 
-        by_node = self.confidence(run, placed, column, evidence, workers)
-        by_node[contraction.node[anchors.first]] = by_node[contraction.node[anchors.second]] = UNIT
-        confidence = by_node[contraction.node]
-        confidence[undisputed_copies(run.family, column, confidence)] = UNIT
-        doubtful = _doubtful(run, confidence)
-        group = lowest_members(np.where(doubtful, len(placed) + np.arange(len(placed)), placed))
-        is_old = contraction.given_in == 0
-        moves, effects, move = moves_between(
-            completed, group, doubtful, run.edges, is_old, is_tidied
-        )
-        sites = run.sites.having(
-            completed=completed,
-            refined=refined,
-            moved_by=np.where(move == NONE, NONE, move + len(run.decisions)),
-            group=group,
-            column=column,
-            confidence=confidence,
-        )
-        return replace(run, sites=sites).deciding(moves, effects)
+        confidence = self.confidence(run, placed, column, evidence, workers)
+        sites = run.sites.having(completed=completed, refined=refined, column=column)
+        return rated(replace(run, sites=sites), placed, confidence, is_tidied)
 
     def most_matches(self, run: Run) -> float:
         """Return the most pairs of residues that the comparisons can align."""
@@ -131,7 +130,7 @@ class Aligning:
         pairs = choose_pairs(family, workers)
         return pairs if 2 * len(pairs) < len(family) * (len(family) - 1) else Comparisons()
 
-    def transformed(self, gathered: Gathered, run: Run, workers: Workers) -> Matches:
+    def transformed(self, gathered: Gathered, run: Run, workers: Workers) -> Weighing:
         """Weigh each match by what the other sequences say of it."""
         matches, overlaps, _ = gathered
         return supported(matches, run.compared_pairs, overlaps, run.family.backbone, workers)
@@ -145,8 +144,9 @@ class Aligning:
         return branches_of(evidence, run.compared_pairs, run.family.backbone)
 
     def confidence(self, run: Run, group: Ids, column: Ids, edges: Edges, workers: Workers) -> Ints:
-        """Take the groups and columns of the sites, and rate each node."""
-        return confidence_of(group, column, edges, run.compared_pairs, run.family.backbone, workers)
+        """Take the groups and columns of the sites, and rate each."""
+        pairs, is_assessed = run.compared_pairs, bool(run.constraints.assessed)
+        return confidence_of(group, column, edges, pairs, run.family.backbone, workers, is_assessed)
 
     def columns(self, run: Run, group: Ids, apart: Ids) -> Ids:
         """Take the groups of the nodes, and return the column of each site."""
@@ -160,11 +160,3 @@ def _likeliest_first(edges: Edges, in_columns: Flags) -> Ids:
     rank = (UNIT - edges.weight[settled:]).astype(np.int16)
     rank[in_columns[settled:]] -= 2 * UNIT
     return ids(settled + np.argsort(rank, kind="stable"))
-
-
-def _doubtful(run: Run, confidence: Ints) -> Flags:
-    """A lone site has no place to doubt. One with a copy or a given column stays in any case."""
-    doubtful = (confidence > 0) & (confidence < round(run.settings.min_confidence * UNIT))
-    doubtful &= run.contraction.given_in == NONE
-    doubtful[run.family.copied_sites] = False
-    return doubtful

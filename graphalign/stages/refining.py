@@ -4,13 +4,13 @@ import numpy as np
 
 from graphalign.consistency.layout import columns_of
 from graphalign.consistency.refinement import Refiner
-from graphalign.model.arrays import NONE, UNIT, Doubles, Ids, ids, scratch, sums_by
+from graphalign.consistency.zones import Zone
+from graphalign.model.arrays import NONE, UNIT, Doubles, Ids, ids, sums_by
 from graphalign.model.clusters import Clusters, average_linkage
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons, Edges
 from graphalign.model.history import banned_sites
 from graphalign.model.pairs import pair_numbers, shorter_lengths
-from graphalign.model.records import Record
 from graphalign.model.run import Run
 from graphalign.runtime.workers import Workers
 
@@ -65,18 +65,10 @@ def _swept_by_zone(
     inside[inside != zone.take(edges.second)] = NONE
 
     def sweep(number: int) -> None:
-        sites, kept = ids(np.flatnonzero(zone == number)), np.flatnonzero(inside == number)
-        local = scratch(len(zone))
-        local[sites] = np.arange(len(sites))
-        lengths = np.bincount(family.sequence_of[sites], minlength=len(family)).tolist()
-        part = Family.in_order([Record("", "X" * length) for length in lengths], family.molecule)
-        own = Edges.of(
-            first=local[edges.first[kept]],
-            second=local[edges.second[kept]],
-            weight=edges.weight[kept],
-        )
-        banned = local[bans[(zone[bans] == number).all(axis=1)]]
-        refiner = Refiner(part, own, banned, local[group[sites]], column[sites])
+        part = Zone.of(zone == number, family)
+        sites, own = part.sites, part.edges(edges, np.flatnonzero(inside == number))
+        start = part.local[group[sites]], column[sites]
+        refiner = Refiner(part.family, own, part.pairs(bans), *start)
         refiner.sweep(parts)
         refined[sites] = sites[refiner.group]
 

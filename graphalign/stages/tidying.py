@@ -22,7 +22,7 @@ def tidied_groups(
     close = pairs.take(is_close)
     if not len(close) or len(run.constraints.given) > 1:
         return Tidied(group, ids([]))
-    is_fixed, is_frozen = run.contraction.given_in != NONE, np.zeros(len(group), bool)
+    is_fixed, is_frozen = run.contraction.given_in != NONE, run.sites.tie != NONE
     is_frozen[np.concatenate([anchors.first, anchors.second, banned_sites(run).ravel()])] = True
     firm = np.flatnonzero((edges.weight >= FIRM_EDGE) & (group[edges.first] == group[edges.second]))
     is_loose = ~is_fixed

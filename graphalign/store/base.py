@@ -11,7 +11,10 @@ class EmbeddedStore:
 
     _run: Run
 
-    def commit(self, run: Run) -> None:
+    def commit(self, run: Run, is_last: bool = True) -> None:
+        self._run = run
+
+    def note_provenance(self, run: Run) -> None:
         self._run = run
 
     def components(self) -> Ids:

@@ -2,11 +2,10 @@
 
 import logging
 import math
-import random
-import time
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 from urllib.parse import urlsplit
 
@@ -16,7 +15,8 @@ from neo4j import exceptions, graph
 from graphalign.errors import GraphalignError, InputError, ServerLostError, ServiceError
 
 Row = dict[str, Any]
-ATTEMPTS = 8
+# Seconds for which the driver retries. A cluster may be electing a leader; one server is just gone.
+RETRY_IN_CLUSTER, RETRY_ON_ONE_SERVER = 30.0, 5.0
 _LOGIN_CODES = ("Unauthorized", "CredentialsExpired")
 _SHUTDOWN_CODES = ("DatabaseUnavailable", "Terminated")
 
@@ -53,12 +53,21 @@ class DuplicateError(InputError):
     """A write would have broken a uniqueness constraint."""
 
 
+class _GuardFailedError(Exception):
+    """Ends a transaction function, so that the driver rolls it back."""
+
+
 class Connection:
-    """Runs each query in a transaction of its own, and turns failures into one clear line."""
+    """Runs each query in a transaction of its own, and turns failures into one clear line.
+
+    The driver retries whatever it calls retryable. One bookmark manager serves all sessions, so on
+    a cluster each query sees what the earlier ones wrote.
+    """
 
     def __init__(self, address: Address, verify: bool = True) -> None:
         self.address = address
         self._driver = _driver_for(address)
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         try:
             with self._explained("cannot reach"):
                 if verify:
@@ -102,28 +111,34 @@ class Connection:
             return [_plain(dict(record)) for record in session.run(query, parameters)]
 
     def _session(self, mode: str) -> neo4j.Session:
-        return self._driver.session(database=self.address.database, default_access_mode=mode)
+        return self._driver.session(
+            database=self.address.database,
+            default_access_mode=mode,
+            bookmark_manager=self._bookmarks,
+        )
 
     def _transact(self, mode: str, queries: list[str], parameters: Row) -> list[Row]:
-        with self._explained("lost"):
-            for attempt in range(ATTEMPTS - 1):
-                try:
-                    return self._attempt(mode, queries, parameters)
-                except exceptions.TransientError as error:
-                    if "Deadlock" not in str(error.code):
-                        raise
-                    time.sleep(random.random() * 0.1 * 2**attempt)
-            return self._attempt(mode, queries, parameters)
+        with self._explained("lost"), self._session(mode) as session:
+            execute = session.execute_read if mode == neo4j.READ_ACCESS else session.execute_write
+            with suppress(_GuardFailedError):
+                return execute(self._attempt, queries, parameters)
+        return []
 
-    def _attempt(self, mode: str, queries: list[str], parameters: Row) -> list[Row]:
-        with self._session(mode) as session, session.begin_transaction() as transaction:
+    def _attempt(
+        self, transaction: neo4j.ManagedTransaction, queries: list[str], parameters: Row
+    ) -> list[Row]:
+        try:
             for guard in queries[:-1]:
                 # A batch is large, and is worth sending only with the query that uses it.
                 wanted = {name: value for name, value in parameters.items() if f"${name}" in guard}
                 if not list(transaction.run(guard, wanted)):
-                    transaction.rollback()
-                    return []
+                    raise _GuardFailedError
             return [dict(record) for record in transaction.run(queries[-1], parameters)]
+        except exceptions.TransientError as error:
+            # The driver would send the same batch again, where only a smaller one can help.
+            if "Memory" in str(error.code):
+                raise self._refusal(error) from None
+            raise
 
     @contextmanager
     def _explained(self, trouble: str) -> Iterator[None]:
@@ -134,8 +149,33 @@ class Connection:
             raise (self._lost(trouble) if going_down else self._refusal(error)) from None
         except OverflowError:
             raise InputError("a number is too large for Neo4j; keep within 64 bits") from None
-        except (exceptions.DriverError, OSError, ValueError):
-            raise self._lost(trouble) from None
+        except (exceptions.DriverError, OSError, ValueError) as error:
+            raise self._insecure(error) or self._lost(trouble) from None
+
+    def _insecure(self, error: BaseException) -> ServiceError | None:
+        """Routing hides why no router answered, so ask the same server directly."""
+        uri = self.address.uri
+        if uri.lower().startswith("neo4j+s"):
+            try:
+                with _driver_for(
+                    replace(self.address, uri=f"bolt{uri[5:].partition('?')[0]}")
+                ) as direct:
+                    direct.verify_connectivity()
+            except (exceptions.DriverError, exceptions.Neo4jError, OSError, ValueError) as cause:
+                error = cause
+        for fault in _causes(error):
+            if isinstance(fault, ssl.SSLCertVerificationError):
+                return ServiceError(
+                    f"the certificate of Neo4j at {self.address} is not trusted "
+                    f"({fault.verify_message}); name its authority's file in SSL_CERT_FILE, or to "
+                    "accept any certificate, write +ssc for +s in NEO4J_URI"
+                )
+            if isinstance(fault, ssl.SSLError):
+                return ServiceError(
+                    f"Neo4j at {self.address} does not answer to encryption ({fault.reason}); "
+                    "if it has none, leave the +s or +ssc out of NEO4J_URI"
+                )
+        return None
 
     def _lost(self, trouble: str) -> ServerLostError:
         return ServerLostError(
@@ -156,7 +196,10 @@ class Connection:
                 "check NEO4J_PASSWORD, and wait some seconds"
             )
         if "Memory" in code:
-            return BatchTooLargeError("Neo4j ran out of memory; give the server a larger heap")
+            return BatchTooLargeError(
+                "Neo4j ran out of memory; restart it with a larger heap: `graphalign db up --heap "
+                "8g`, or for another server, server.memory.heap.max_size"
+            )
         if code.endswith("ConstraintValidationFailed"):
             return DuplicateError(f"Neo4j refused a duplicate: {reason}")
         if code.endswith("AccessMode"):
@@ -173,18 +216,27 @@ class Connection:
 def _driver_for(address: Address) -> neo4j.Driver:
     # The Browser's http address is the likeliest mistake.
     if address.uri.lower().startswith(("bolt", "neo4j")):
+        is_routed = address.uri.lower().startswith("neo4j")
         with suppress(exceptions.ConfigurationError, ValueError):
             return neo4j.GraphDatabase.driver(
                 address.uri,
                 auth=(address.username, address.password),
                 connection_timeout=10,
                 connection_acquisition_timeout=15,
+                max_transaction_retry_time=RETRY_IN_CLUSTER if is_routed else RETRY_ON_ONE_SERVER,
                 telemetry_disabled=True,
             )
     raise ServiceError(
         f"{address} is not a server's address; set NEO4J_URI to bolt://HOST:PORT, "
         "with the login in NEO4J_USERNAME and NEO4J_PASSWORD"
     )
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    if error is not None:
+        yield error
+        for inner in (*getattr(error, "exceptions", ()), error.__cause__ or error.__context__):
+            yield from _causes(inner)
 
 
 def _plain(value: Any) -> Any:

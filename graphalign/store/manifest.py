@@ -31,6 +31,7 @@ def manifest_of(run: Run) -> dict[str, Any]:
         "molecule": run.family.molecule,
         "followers": run.family.followers,
         "parent": run.parent,
+        "recorded_from": run.recorded_from,
         "settings": asdict(run.settings),
         "tree": run.tree and asdict(run.tree),
         "optimum": run.optimum and asdict(run.optimum),
@@ -78,5 +79,6 @@ def run_from(manifest: dict[str, Any], sequences: list[dict[str, Any]], **parts:
         tree=Tree.from_json(tree) if tree else None,
         optimum=Optimum.from_json(optimum) if optimum else None,
         parent=manifest["parent"],
+        recorded_from=manifest.get("recorded_from", 0),
         **parts,
     )

@@ -96,13 +96,12 @@ def _manifest(archive: ZipFile, path: str | Path) -> dict[str, Any]:
 
 def _read(archive: ZipFile, manifest: dict[str, Any]) -> Run:
     version = manifest["version"]
-    names = [name for name in TABLES if name != "segments" or manifest.get("followers")]
     run = run_from(
         manifest,
         _document(archive, "sequences"),
         curation=Constraints.from_json(_document(archive, "curation")),
         provenance=_document(archive, "provenance"),
-        **{name: _table(archive, name, TABLES[name], version) for name in names},
+        **{name: _table(archive, name, TABLES[name], version) for name in TABLES},
     )
     return sound(upgraded(run))
 
@@ -116,5 +115,10 @@ def _table(archive: ZipFile, name: str, table: type[Table], version: int) -> Tab
         stored = np.frombuffer(read_member(archive, member), np.dtype(dtype).newbyteorder("<"))
         return stored.astype(dtype)
 
-    kinds = {c: kind for c, kind in table.stored_kinds().items() if kind.since <= version}
+    members = set(archive.namelist())
+    kinds = {
+        c: kind
+        for c, kind in table.stored_kinds().items()
+        if kind.since <= version and (f"{name}/{c}" in members or not kind.optional)
+    }
     return table.from_stored({c: column(f"{name}/{c}", kind.dtype) for c, kind in kinds.items()})

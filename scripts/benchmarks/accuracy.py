@@ -20,6 +20,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from hashlib import sha256
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import fmean
@@ -49,6 +50,7 @@ PEERS = {
     "dialign-tx": Peer("dialign-tx {} /usr/share/dialign-tx in out.fa", "-D"),
     "muscle5": Peer("muscle -align in -output out.fa -threads 1"),
     "mafft": Peer(f"{MAFFT} --auto in > out.fa"),
+    "mafft-fast": Peer(f"{MAFFT} in > out.fa"),
     "mafft-linsi": Peer(f"{MAFFT} --localpair --maxiterate 1000 in > out.fa"),
     "clustalo": Peer("clustalo -i in -o out.fa --threads 1"),
     # MAFFT's recipe for viral genomes: the other rows are added to the first.
@@ -122,6 +124,18 @@ def run(aligner: str, inputs: list[Path]) -> Outcome:
         if aligner in PEERS:
             return run_peer(PEERS[aligner], inputs, Path(folder))
         return run_graphalign(aligner, inputs, Path(folder))
+
+
+def kept_alignment(peer: str, path: Path) -> Path:
+    """Return the file of a peer's alignment, which is made once for each input."""
+    kept = Path(
+        tempfile.gettempdir(), "graphalign-peers", peer, sha256(path.read_bytes()).hexdigest()
+    )
+    if not kept.exists():
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        (rows,) = run(peer, [path]).alignments
+        kept.write_text("".join(f">{row.header}\n{row.letters}\n" for row in rows))
+    return kept
 
 
 def accuracy_of(outcome: Outcome, inputs: list[Path]) -> dict[str, float]:

@@ -1,17 +1,24 @@
 """Fits the confidence of a residue to reference alignments, or checks it.
 
-    python scripts/fitting/confidence.py SET... [--motifs SET] [--write]
+    python scripts/fitting/confidence.py SET... [--motifs SET] [--assessed PEER...] [--write]
 
 A SET is a folder with in/ and ref/, and all hold one kind of molecule. In a set of motifs, all but
 the reference's upper-case residues are known to be unrelated. A core residue of the reference is
 right if it shares a column with at least half of its reference partners. For each set, this prints
-the share that is right in each band of confidence. With --write it first fits the network, to these
-sets and to simulated families, and prints each half of the families under a fit to the other half.
+the share that is right in each band of confidence, and the chance that a right residue is rated
+above a wrong one (AUC). With --write it first fits the network, to these sets and to simulated
+families, and prints each half of the families under a fit to the other half.
+
+With --assessed it does so for the network of `graphalign assess`, on these peers' alignments.
 """
 
 import argparse
 import json
 import logging
+import sys
+import tempfile
+from itertools import cycle, repeat
+from multiprocessing import Pool
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +26,11 @@ import numpy as np
 from pair_model import true_columns
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit
+from scipy.stats import mannwhitneyu
 from simulated import Simulator
+
+sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
+from accuracy import PEERS, kept_alignment
 
 from graphalign.evidence.confidence import FITTED, Network, features_of, fitted_network
 from graphalign.evidence.parameters import kind_of
@@ -54,8 +65,11 @@ class Sample(NamedTuple):
         return np.where(self.is_lone, 0, network.probabilities(self.features))
 
 
-def aligned(source: Path | dict[str, str], **options: str) -> Run:
-    return in_memory(Request.of(min_confidence=0, **options).new_run(source), Workers(1))
+def aligned(path: Path, peer: str | None, **options: str) -> Run:
+    request = Request.of(min_confidence=0, **options)
+    if peer:
+        return in_memory(request.assessing().new_run(kept_alignment(peer, path)), Workers(1))
+    return in_memory(request.new_run(path), Workers(1))
 
 
 def sample_of(run: Run, truth: Ids, unrelated_weight: float, least_purity: float = 0) -> Sample:
@@ -81,11 +95,11 @@ def sample_of(run: Run, truth: Ids, unrelated_weight: float, least_purity: float
     )
 
 
-def reference_samples(folder: Path, motifs: bool) -> list[Sample]:
+def reference_samples(folder: Path, motifs: bool, peer: str | None) -> list[Sample]:
     samples = []
     paths = sorted((folder / "in").glob("*.fa"))
     for path in paths[:: -(-len(paths) // MOST_FAMILIES)]:
-        run = aligned(path)
+        run = aligned(path, peer)
         column, in_core = true_columns(run.family.backbone, folder / "ref" / path.name)
         samples.append(
             sample_of(run, np.where(in_core, column, NONE), UNRELATED_IN_MOTIF_SETS * motifs)
@@ -93,10 +107,12 @@ def reference_samples(folder: Path, motifs: bool) -> list[Sample]:
     return samples
 
 
-def simulated_sample(kind: str, seed: int) -> Sample:
+def simulated_sample(kind: str, seed: int, peer: str | None) -> Sample:
     rows = Simulator(kind, seed).family()
-    sequences = {f"s{n}": "".join(letter for letter, _ in row) for n, row in enumerate(rows)}
-    run = aligned(sequences, type="protein" if kind == "protein" else "dna")
+    with tempfile.NamedTemporaryFile("w") as file:
+        file.writelines(f">s{n}\n{''.join(x for x, _ in row)}\n" for n, row in enumerate(rows))
+        file.flush()
+        run = aligned(Path(file.name), peer, type="protein" if kind == "protein" else "dna")
     truth = np.array([column for row in run.family.backbone.rows for _, column in rows[row]])
     return sample_of(run, truth, 1, least_purity=0.6)
 
@@ -195,7 +211,11 @@ def report(label: str, samples: list[Sample], networks: list[Network]) -> None:
     bands = [band == b for b in range(10) if np.count_nonzero(band == b) >= FEWEST_IN_A_BAND]
     pairs = [(confidence[inside].mean(), right[inside].mean(), inside.sum()) for inside in bands]
     worst = max(abs(said - found) for said, found, _ in pairs)
-    print(f"{label}: off by {worst:.2f} at most;", *(f"{a:.2f}:{b:.2f}({n})" for a, b, n in pairs))
+    area = mannwhitneyu(confidence[right], confidence[~right])[0] / right.sum() / (~right).sum()
+    print(
+        f"{label}: AUC {area:.3f}; off by {worst:.2f} at most;",
+        *(f"{a:.2f}:{b:.2f}({n})" for a, b, n in pairs),
+    )
 
 
 def main() -> None:
@@ -204,21 +224,28 @@ def main() -> None:
     )
     parser.add_argument("sets", type=Path, nargs="*", metavar="SET")
     parser.add_argument("--motifs", type=Path, action="append", default=[], metavar="SET")
+    parser.add_argument("--assessed", nargs="+", default=[None], choices=PEERS, metavar="PEER")
     parser.add_argument("--write", action="store_true", help="replace the package's network")
     options = parser.parse_args()
     logging.disable(logging.WARNING)
 
-    folders = options.sets + options.motifs
-    sets = {folder.name: reference_samples(folder, folder in options.motifs) for folder in folders}
-    kind = sets[folders[0].name][0].kind
-    network = fitted_network(kind)
+    peers, folders = options.assessed, options.sets + options.motifs
+    jobs = {
+        " by ".join(filter(None, [folder.name, peer])): (folder, folder in options.motifs, peer)
+        for folder in folders
+        for peer in peers
+    }
+    with Pool() as pool:
+        sets = dict(zip(jobs, pool.starmap(reference_samples, jobs.values(), 1), strict=True))
+        kind, seeds = next(iter(sets.values()))[0].kind, range(SIMULATED_FAMILIES * options.write)
+        simulated = pool.starmap(simulated_sample, zip(repeat(kind), seeds, cycle(peers)), 8)
+    network = fitted_network(key := kind + ", assessed" * any(peers))
     if options.write:
-        simulated = [simulated_sample(kind, seed) for seed in range(SIMULATED_FAMILIES)]
         halves = [fit([own[half::2] for own in sets.values()], simulated) for half in (1, 0)]
         for name, samples in sets.items():
             report(f"{name}, left out", samples, halves)
         network, networks = fit(list(sets.values()), simulated), json.loads(FITTED.read_text())
-        networks[kind] = [weights.tolist() for weights in network]
+        networks[key] = [weights.tolist() for weights in network]
         FITTED.write_text(json.dumps(networks).replace("], ", "],\n") + "\n")
     for name, samples in sets.items():
         report(name, samples, [network])

@@ -62,9 +62,7 @@ def examples_in(folder: Path, pairs: int, motifs: bool, share: float) -> list[Ex
         cells = family.lengths[every.one].astype(float) * family.lengths[every.other]
         affordable = np.flatnonzero((cells < LARGEST_PAIR) | motifs)
         sample = every.take(np.random.default_rng(0).permutation(affordable)[:pairs])
-        windows = windows_for(
-            family, sample, np.arange(family.site_count, dtype=np.int32), Workers()
-        )
+        windows = windows_for(family, sample, blank(0), Workers())
         shared = (np.intersect1d(in_core[a:b], in_core[c:d]) for a, b, c, d in windows[:, :4])
         if true_pairs := sum(np.count_nonzero(columns != NONE) for columns in shared):
             weight = share / len(paths) / true_pairs

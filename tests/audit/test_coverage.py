@@ -42,7 +42,7 @@ def test_a_pair_lies_outside_the_band_exactly_when_no_window_held_it(monkeypatch
     computed = []
 
     def watched(*arguments):
-        computed.extend(found := windows.windows_for(*arguments))
+        computed[:] = found = windows.windows_for(*arguments)
         return found
 
     monkeypatch.setattr(posterior_stages, "windows_for", watched)
@@ -52,7 +52,7 @@ def test_a_pair_lies_outside_the_band_exactly_when_no_window_held_it(monkeypatch
     for one, other in near_the_band(run, 60):
         answer = explainer.pair(other, one)
         inside = np.any((top <= one) & (one < bottom) & (left <= other) & (other < right))
-        assert ("outside the band" in told(answer)) != inside
+        assert bool(re.search("outside the band|rules it out", told(answer))) != inside
         seen.add(inside)
     assert seen == {False, True}
 

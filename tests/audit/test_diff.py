@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from graphalign.audit.curation import with_pair
+from graphalign.audit.curation import with_pairs
 from graphalign.audit.diff import diff
 from graphalign.audit.explain import Explainer
 from graphalign.errors import InputError
@@ -49,7 +49,7 @@ def test_the_cut_that_a_pin_overrules_is_named():
     apart = old.sites.group[edges.first] != old.sites.group[edges.second]
     edge = np.flatnonzero(apart & (edges.fate == Fate.CUT))[0]
     sites = [explainer.labels[end[edge]].label for end in (edges.first, edges.second)]
-    found = diff(old, continued(successor(with_pair(old, "pin", *sites), "old")))
+    found = diff(old, continued(successor(with_pairs(old, "pin", sites), "old")))
     cut = explainer.explain(*sites).decisions[0]
     assert [set(cause.split()) for cause in found.causes] == [{"new:", "pin", *sites}]
     assert any(cut in stretch.old_decisions for stretch in found.moved)

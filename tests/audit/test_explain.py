@@ -24,6 +24,7 @@ from tests.support.auditing import (
     edited,
     plain_run,
     telling_pairs,
+    usual_verdicts,
 )
 from tests.support.families import family_of_lengths, run_method, tangled_sequences
 from tests.support.oracles import consistent_pairs, groups_of, is_consistent, pairs_of
@@ -33,11 +34,12 @@ ALIGNING = {"aligned", "indirect", "anchored", "restored", "joined", "copy"}
 EXPECTED = {
     "dialign": {"refused"},
     "mincut": {"refused", "cut", "dropped", "restored"},
-    "posterior": {"refused"},
+    "posterior": {"refused", "outvoted"},
     "doubting": {"refused", "doubtful"},
     "refined": {"parted", "joined", "doubtful"},
     "adding": {"refused", "given"},
     "merging": {"refused", "given"},
+    "assessed": {"given", "doubtful"},
 }
 
 
@@ -116,7 +118,7 @@ def check_answer(run, answer, one, other):
     fates = run.edges.fate[(run.edges.first == min(sites)) & (run.edges.second == max(sites))]
     if answer.verdict in ("cut", "dropped", "refused", "restored"):
         assert Fate[answer.verdict.upper()] in fates
-    assert answer.verdict != "never proposed" or not len(fates)
+    assert answer.verdict not in ("never proposed", "outvoted") or not len(fates)
     for witness in answer.witnesses:
         check_steps(run, witness, groups_for(run, witness))
         if witness.kind == "chain":
@@ -160,8 +162,7 @@ def test_a_thousand_pairs_agree_with_the_alignment_and_have_true_witnesses(kind)
             assert answer.aligned == (answer.verdict in ALIGNING)
         check_answer(run, answer, one, other)
         seen[answer.verdict] += 1
-    usual = {"aligned", "indirect", "never proposed", "banned", "copy", "same sequence"}
-    assert usual | EXPECTED[kind] <= set(seen)
+    assert usual_verdicts(run) | EXPECTED[kind] <= set(seen)
 
 
 @pytest.mark.parametrize("cycles", ["tangles", "threshold", "hybrid"])

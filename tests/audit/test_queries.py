@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 from neo4j import graph
 
-from graphalign.audit.browser import literal, parameters_of
+from graphalign.audit.browser import filled_in, literal, parameters_of
+from graphalign.audit.doubts import places_in
 from graphalign.audit.explain import Explainer
 from graphalign.methods import CLASSIC_METHODS
 from graphalign.model.alignment import Alignment
@@ -23,8 +24,7 @@ from graphalign.store.graph.catalogue import delete_run
 from graphalign.store.graph.schema import EDGE_TYPES
 from graphalign.store.graph.store import Neo4jStore
 from graphalign.store.queries import cypher, named_queries
-from graphalign.store.server.browser import browser_files
-from tests.support.auditing import KINDS_OF_RUN, telling_pairs
+from tests.support.auditing import KINDS_OF_RUN, telling_pairs, usual_verdicts
 from tests.support.commands import EXAMPLES, succeed
 from tests.support.exploring import AWKWARD_NAMES, eventful_run, site_names
 from tests.support.textbook import classic_run
@@ -84,7 +84,7 @@ def test_why_gives_the_verdict_of_explain(stored):
         answer = row["aligned"], row["verdict"], row["decision"]
         assert answer == (expected.aligned, expected.verdict, decision), expected.reason
         verdicts.add(row["verdict"])
-    assert verdicts >= {"aligned", "never proposed", "refused", "banned", "copy", "same sequence"}
+    assert verdicts >= usual_verdicts(stored.run) - {"indirect"}
 
 
 @pytest.mark.parametrize("method", CLASSIC_METHODS)
@@ -126,7 +126,7 @@ def test_a_cut_has_the_sides_and_edges_on_record(stored):
             (stored.sites[decisions.sink[cut]], decisions.sink_size[cut]),
         ]
         removed = set(stored.run.effects.by(cut).edge.tolist())
-        assert len(drawn_edges(rows) & removed) == min(len(removed), 8)
+        assert len(drawn_edges(rows) & removed) == min(len(removed), 12) == rows[0]["drawn"]
     costliest = {max(cuts, key=lambda cut: decisions.cost[cut]) + 1} if cuts else set()
     assert {row["decision"] for row in stored.ask("cut", decision=None)} == costliest
 
@@ -223,20 +223,37 @@ def test_every_picture_is_small_enough_to_read(stored):
         assert bool(parts) == bool(rows), name
 
 
-def test_the_guide_has_something_to_show_at_every_step(database, run_name):
-    guide = html.unescape(browser_files()["guide.html"].decode())
+def test_the_doubts_are_those_of_the_command(stored):
+    places, rows = places_in(stored.run, 5), stored.ask("doubts")
+    assert [(row["stretch"], row["belongs_with"]) for row in rows] == [p.rival for p in places]
+    edges, column = stored.run.edges, stored.run.sites.column
+    for row in rows:
+        drawn_ones = list(drawn_edges([row]))
+        assert np.any(column[edges.first[drawn_ones]] != column[edges.second[drawn_ones]])
+
+
+def test_the_guide_has_something_to_show_at_every_step(database, run_name, tmp_path):
+    succeed("align", EXAMPLES / "proteins.fa", "--method", "mincut", "--neo4j", "--name", run_name)
+    succeed("browse", run_name, "protB1:75", "protC2:53", "--files", tmp_path)
+    guide = html.unescape((tmp_path / "guide.html").read_text())
     setting, *steps = re.findall(r'(?s)runnable">(.*?)</pre>', guide)
-    (values,) = database.read(f"RETURN {setting.removeprefix(':param')} AS map")
-    values = values["map"] | {"run": run_name, "other_run": f"{run_name}-2"}
-    align = re.search(r"graphalign align examples/(\S+) (.*?) --name", guide)
-    succeed("align", EXAMPLES / align[1], *align[2].split(), "--name", run_name)
-    for step in steps[:-1]:
+    values = database.read(f"RETURN {setting.removeprefix(':param')} AS map")[0]["map"]
+    assert values["run"] == run_name
+    for step in steps:
         assert database.write(step, **values), step
     assert [row["kind"] for row in database.read(cypher("curation"), run=run_name)] == ["pin"]
     succeed("resume", run_name)
-    before, after = database.read(steps[-1], **values)
+    before, after = database.read(cypher("side-by-side"), **values)
     assert values["other"] not in before["partners"]
     assert values["other"] in after["partners"]
+
+
+def test_no_query_has_a_sign_that_would_cut_its_link_short():
+    values = dict.fromkeys(("run", "other_run", "site", "other"), "a&b#c") | {
+        "column": 1,
+        "decision": 1,
+    }
+    assert [name for name in named_queries() if set("&#") & set(filled_in(name, values))] == []
 
 
 def test_a_ban_made_in_cypher_is_one_that_the_command_line_sees(database, run_name):

@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from graphalign.audit.appearance import FATE_COLOURS
-from graphalign.audit.browser import link_to
+from graphalign.audit.browser import link_to, parameters_of
+from graphalign.audit.doubts import places_in
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.store import runfile
@@ -15,9 +16,8 @@ from graphalign.store.connection import Address
 from graphalign.store.graph.catalogue import list_runs
 from graphalign.store.graph.schema import EDGE_TYPES
 from graphalign.store.queries import named_queries
-from graphalign.store.server.browser import browser_files
 from tests.support.commands import fail, graphalign, succeed
-from tests.support.exploring import awkward_run, eventful_run, site_names, small_run
+from tests.support.exploring import awkward_run, eventful_run, site_names, small_run, uncut_run
 
 
 @pytest.fixture
@@ -52,7 +52,7 @@ def test_a_file_is_copied_in_once_and_never_over_another_run(file, database, run
     assert browse(file)["run"] == browse(file)["run"] == run_name
     runfile.save(eventful_run("dialign"), file)
     answer = browse(file)
-    assert (answer["run"], answer["query"]) == (f"{run_name}-2", "costliest")
+    assert (answer["run"], answer["query"]) == (f"{run_name}-2", "doubts")
     assert sum(row["name"].startswith(run_name) for row in list_runs(database)) == 2
 
 
@@ -71,7 +71,7 @@ def test_the_files_for_another_server(file, tmp_path):
     style = (tmp_path / "dress" / "style.grass").read_text()
     for fate, colour in FATE_COLOURS.items():
         assert f"relationship.{EDGE_TYPES[fate]} {{ color: {colour};" in style
-    assert (tmp_path / "dress" / "guide.html").read_bytes() == browser_files()["guide.html"]
+    assert f"run: &#39;{file.stem}&#39;" in (tmp_path / "dress" / "guide.html").read_text()
     with zipfile.ZipFile(tmp_path / "dress" / "queries.zip") as favourites:
         assert [favourites.read(name).decode() for name in favourites.namelist()] == list(
             named_queries().values()
@@ -149,5 +149,40 @@ def test_the_browser_logs_in_runs_the_query_and_draws_it_in_our_style(
         page.get_by_test_id("cypherFrameSidebarTable").click()
         expect(page.get_by_role("cell", name='"refused"', exact=True)).to_be_visible()
         assert page.evaluate("window.obeyed") is None
+    finally:
+        succeed("db", "delete", name, "--yes")
+
+
+def test_every_link_draws_a_picture_for_a_default_run_without_a_cut(
+    private_server, page, tmp_path, monkeypatch
+):
+    monkeypatch.delenv("NEO4J_URI", raising=False)
+    monkeypatch.setenv("GRAPHALIGN_HOME", str(private_server.home))
+    run, name = uncut_run(), "uncut"
+    runfile.save(run, tmp_path / "run.galign")
+    succeed("db", "push", tmp_path / "run.galign", "--name", name)
+    expect.set_options(timeout=120_000)
+    try:
+        first = browse(name)
+        assert first["query"] == "doubts"
+        page.goto(first["link"])
+        page.get_by_test_id("password").fill(private_server.password_file.read_text().strip())
+        page.get_by_test_id("connect").click()
+        expect(page.get_by_text(f"walks through the run '{name}'")).to_be_visible()
+        site, other = (each.partition("-")[0] for each in places_in(run)[0].rival)
+        values = {"site": site, "other": other, "column": 30, "other_run": name}
+        for query in sorted(named_queries().keys() - {"runs"}, key=lambda each: each != "pin"):
+            values["other"] = f"{other.partition(':')[0]}:9" if query == "crossings" else other
+            wanted = [f"-p{key}={values[key]}" for key in parameters_of(query) if key in values]
+            page.goto(browse(name, "--query", query, *wanted)["link"])
+            expect(page.get_by_text("Why is it aligned that way?")).to_be_visible()
+            page.get_by_test_id("editor-Run").click()
+            if query in ("ambiguous", "cut", "why-cut", "cycles", "drops"):
+                expect(page.get_by_text("(no changes, no records)").first).to_be_visible()
+            else:
+                expect(page.locator("g.node").first).to_be_attached()
+            if query in ("doubts", "window", "site", "why"):
+                expect(page.locator("g.relationship").first).to_contain_text(re.compile(r"\d‰"))
+                expect(page.locator("g.node").first).to_contain_text(re.compile(r"col\.\d"))
     finally:
         succeed("db", "delete", name, "--yes")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from graphalign.audit.curation import curate, with_pair
+from graphalign.audit.curation import curate, with_pairs
 from graphalign.errors import InputError
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.pipeline import limits
@@ -229,7 +229,7 @@ def test_translated_and_turned_sequences_are_realigned_as_they_were_read(tmp_pat
 
 def pin_at_once(run, pairs):
     """Return what each attempt raised."""
-    changes = [partial(with_pair, kind="pin", one=one, other=other) for one, other in pairs]
+    changes = [partial(with_pairs, kind="pin", stretches=pair) for pair in pairs]
     with ThreadPoolExecutor(len(changes)) as pool:
         attempts = [pool.submit(curate, run, change) for change in changes]
     return [attempt.exception() for attempt in attempts]
@@ -250,7 +250,42 @@ def test_of_crossing_pins_made_at_once_one_is_kept(run):
 def test_a_pin_made_meanwhile_in_the_browser_is_kept(database, run_name):
     def change(run):
         database.write(cypher("pin"), run=run_name, site="s3:9", other="s4:9")
-        return with_pair(run, "pin", "s1:1", "s2:1")
+        return with_pairs(run, "pin", ["s1:1", "s2:1"])
 
     curate(InNeo4j(database, run_name).keep(run_method(SEQUENCES, "mincut")), change)
     assert listed(run_name) == ["pin s1:1 s2:1 waiting", "pin s3:9 s4:9 waiting"]
+
+
+def test_ranges_are_paired_residue_by_residue_and_listed_as_ranges(run):
+    table = succeed("pin", run, "s1:3-5", "s2:4-6", "s3:20", "s4:21")
+    assert [line.split()[1:3] for line in table.splitlines()[1:]] == [
+        ["s1:3-5", "s2:4-6"],
+        ["s3:20", "s4:21"],
+    ]
+    succeed("pin", run, "s1:4-5", "s2:5-6", "s3:20-20", "s4:21-21", "--remove")
+    succeed("ban", run, "s1:28-29", "s2:28-29")
+    assert listed(run) == [
+        "pin s1:3 s2:4 waiting",
+        "ban s1:28 s2:28 waiting",
+        "ban s1:29 s2:29 waiting",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("stretches", "status", "remedy"),
+    [
+        (("s1:3-5", "s2:4-7"), 2, "two ranges of equal length"),
+        (("s1:3-5", "s2:4-6", "s3:1"), 2, "give two sites"),
+        (("s1:3-999", "s2:3-999"), 1, "s1:999 does not exist"),
+        (("s1:3-5", "s2:4-6", "s1:9-10", "s2:1-2"), 1, "cannot be pinned"),
+    ],
+)
+def test_of_a_faulty_command_no_pin_is_kept(run, stretches, status, remedy):
+    assert remedy in fail("pin", run, *stretches, status=status)
+    assert listed(run) == []
+
+
+def test_ranges_pinned_at_once_are_all_kept(run):
+    pairs = [(f"s1:{start}-{start + 2}", f"s2:{start}-{start + 2}") for start in (1, 3, 11, 21)]
+    assert pin_at_once(run, pairs) == [None] * 4
+    assert len(listed(run)) == 11

@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from graphalign.audit.appearance import FATE_COLOURS
+from graphalign.audit.doubts import places_in
 from graphalign.audit.explain import Explainer
 from graphalign.audit.report import report_of, witnesses
 from graphalign.methods import CLASSIC_METHODS
@@ -18,6 +19,7 @@ from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.history import banned_sites
 from graphalign.model.records import printable
+from graphalign.pipeline.request import Request
 from graphalign.store import runfile
 from tests.support.auditing import (
     KINDS_OF_RUN,
@@ -26,16 +28,22 @@ from tests.support.auditing import (
     near_the_band,
     sparse_run,
     telling_pairs,
+    usual_verdicts,
 )
 from tests.support.commands import fail, succeed
 from tests.support.exploring import AWKWARD_NAMES, awkward_run, eventful_run, site_names
-from tests.support.families import related_sequences, run_method, tangled_sequences
+from tests.support.families import continued, related_sequences, run_method, tangled_sequences
+from tests.support.files import named
 from tests.support.following import followed_run
 from tests.support.textbook import classic_run
 
 EXPLAIN = """async (questions) => {
   const { run } = await report;
   return JSON.stringify(questions.map((sites) => explain(run, ...sites)));
+}"""
+IN_VIEW = """async () => {
+  const { firstColumn, columnsInView } = (await report).view;
+  return [firstColumn, firstColumn + columnsInView];
 }"""
 COLOURS = """(canvas) => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -116,7 +124,7 @@ def require_same_explanations(page, run, pairs, sites):
 def test_the_page_gives_the_verdict_of_explain(page, show, method):
     show(eventful_run(method))
     verdicts = require_same_explanations(page, eventful_run(method), 1000, 200)
-    assert verdicts >= {"aligned", "indirect", "never proposed", "refused", "banned", "copy"}
+    assert verdicts >= usual_verdicts(eventful_run(method))
     assert method != "mincut" or verdicts >= {"cut", "dropped", "restored"}
     assert method != "refined" or verdicts >= {"joined", "parted", "doubtful"}
     assert method not in ("adding", "merging") or "given" in verdicts
@@ -290,7 +298,8 @@ def test_names_stay_text(page, show):
 def test_a_run_with_next_to_nothing_in_it(page, show, sequences):
     run = run_method(sequences, METHODS[0])
     show(run)
-    expect(page.locator("#reason")).to_have_text(Explainer(run).site(0).reason)
+    (site,) = page.evaluate("async () => (await report).sites")
+    expect(page.locator("#reason")).to_have_text(Explainer(run).site(site).reason)
 
 
 def test_both_stores_give_the_same_page(tmp_path, run_name):
@@ -323,3 +332,61 @@ def test_the_page_tells_of_an_earlier_moment_in_the_past_tense(page, show):
         click_residue(page, site.id - 1)
     told = f"{step.first} was aligned with {step.second} later parted"
     expect(page.locator("#answer")).to_contain_text(printable(told))
+
+
+def test_the_page_opens_on_a_doubt_and_gathers_the_accepted_ones(page, show, tmp_path):
+    show(run := eventful_run("mincut"))
+    places = places_in(run)
+    for place in (places[0], places[2]):
+        expect(page.locator("#doubt-summary")).to_contain_text(place.summary)
+        shown = page.locator("#doubt-rows td").all_text_contents()
+        assert shown == [text for r in place.alignments for text in (r.name, r.present, r.rival)]
+        first, last = page.evaluate(IN_VIEW)
+        assert max(first, place.columns[0]) < min(last, place.columns[1])
+        page.get_by_label(f"Accept rival {place.rank}", exact=True).check()
+        page.locator("#doubt-list tr").nth(2).locator("button").click()
+    page.locator("#run-name").fill(str(tmp_path / "run.galign"))
+    _, *words = shlex.split(page.locator("#command").text_content())
+    assert words[2:] == [*places[0].rival, *places[2].rival]
+    assert "waiting" in succeed(*words)
+
+
+def test_awkward_names_survive_the_gathered_command(page, show):
+    show(run := awkward_run())
+    for box in page.locator("#doubt-list input").all():
+        box.check()
+    stretches = [printable(each) for place in places_in(run, 30) for each in place.rival]
+    assert shlex.split(page.locator("#command").text_content())[3:] == stretches
+
+
+def test_consensus_sorting_and_motifs(page, show):
+    rows = [
+        "MKNASWHCDEFGHIKL",
+        "WWNPSYYCDEFAAAAA",
+        "MKNGTWHCDEFGHIKL",
+        "WWNPTYYCDEFAAAAC",
+        "MKNASWHCDEFGHIKM",
+    ]
+    show(continued(Request.of().assessing().new_run(named(rows))))
+    profile = page.evaluate("async () => (await report).view.profile")
+    assert "".join(column["consensus"] for column in profile) == "MKNaSWHCDEFGHIKl"
+    assert [column["conservation"] for column in profile[:4]] == [0.6, 0.6, 1, 0.4]
+
+    page.locator("#order").select_option("similar")
+    order = page.evaluate(
+        "async () => { const { run } = await report; return run.order.map((s) => run.names[s]); }"
+    )
+    assert abs(order.index("s2") - order.index("s4")) == 1
+
+    for motif, told in (
+        ("N-{P}-[ST]", "1 of 3: s"),
+        ("n x(1,2) w", "1 of 3: s"),
+        ("QQ", "not found"),
+        ("(a+)+$", "Write letters"),
+    ):
+        page.locator("#motif").fill(motif)
+        expect(page.locator("#motif-count")).to_contain_text(told)
+    page.locator("#motif").fill("CDEF")
+    page.locator("#motif").press("Enter")
+    expect(page.locator("#motif-count")).to_contain_text("2 of 5")
+    assert "#ffe14d" in colours_on(page, "#alignment-canvas")

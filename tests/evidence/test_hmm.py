@@ -10,7 +10,9 @@ from graphalign.evidence import posteriors
 from graphalign.evidence.hmm import SMALLEST_POSTERIOR, Model, Steps
 from graphalign.evidence.parameters import adapted_model
 from graphalign.evidence.posteriors import likely_matches, matches_in
-from graphalign.model.arrays import ids
+from graphalign.evidence.windows import windows_for
+from graphalign.model.arrays import blank, ids
+from graphalign.model.pairs import all_pairs
 from graphalign.runtime.workers import Workers
 from tests.support.families import family_in_order, mutated, random_letters, related_sequences
 
@@ -239,3 +241,25 @@ def test_the_log_odds_of_sources_are_added_to_those_of_the_letters(width):
     expected = in_double_precision(model._replace(codes=np.arange(sites), odds=odds), window)
     assert np.allclose(probability, expected[first, second - window[0, 2]], rtol=5e-3)
     assert len(first) >= np.count_nonzero(expected > 1.01 * SMALLEST_POSTERIOR) > 0
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_tie_conditions_the_probabilities_on_its_match(seed):
+    rng = np.random.default_rng(seed)
+    family = family_in_order([random_letters(rng, 14, "dna") for _ in "ab"], "dna")
+    model, (row, column) = random_model(rng, family), rng.integers(6, 8, 2)
+    # In the limit, a match that outweighs all else is a condition.
+    odds, gap_factors = tables_of(model, whole_table(family))
+    odds[row, column] *= 1e30
+    forward = entering_sums(odds, gap_factors, model.steps) * odds
+    backward = np.flip(entering_sums(np.flip(odds), np.flip(gap_factors), model.steps))
+    expected = forward * backward / (forward * backward)[row, column]
+
+    ties = blank(family.site_count)
+    ties[[row, 14 + column]] = row
+    found = np.zeros_like(expected)
+    first, second, probability = matches_in(
+        windows_for(family, all_pairs(2), ties, Workers()), model._replace(ties=ties)
+    )
+    np.add.at(found, (first, second - 14), probability)
+    assert np.allclose(found, expected, atol=SMALLEST_POSTERIOR * 1.01)

@@ -5,6 +5,7 @@ from graphalign.evidence import blocks, support, triangles
 from graphalign.evidence.blocks import Blocks
 from graphalign.evidence.diagonals import LEVELS, as_fragments
 from graphalign.evidence.hmm import Matches
+from graphalign.evidence.outvoting import in_thousandths
 from graphalign.evidence.overlaps import Overlaps
 from graphalign.model.arrays import NONE, UNIT
 from graphalign.model.pairs import all_pairs
@@ -66,24 +67,25 @@ def supported_by_definition(matches, pairs, overlaps, family):
 @pytest.mark.parametrize("seed", range(6))
 def test_support_is_a_weighted_mean_over_third_sequences(seed, share_compared):
     matches, pairs, overlaps, family = random_evidence(seed, share_compared)
-    found = support.supported(matches, pairs, overlaps, family, Workers())
+    found = support.supported(matches, pairs, overlaps, family, Workers()).of_kept(matches)
     expected = supported_by_definition(matches, pairs, overlaps, family)
     assert expected.any()
     assert np.allclose(symmetric(family.site_count, *found), expected, atol=1e-5)
 
 
 def test_batches_and_threads_change_nothing(monkeypatch):
-    whole = support.supported(*random_evidence(0), Workers())
+    whole = support.supported(*random_evidence(0), Workers()).probability
     monkeypatch.setattr(blocks, "MATCHES_PER_TASK", 1)
     monkeypatch.setattr(triangles, "STEPS_PER_ZONE", 1)
     monkeypatch.setattr(triangles, "SHORTEST_ZONE", 2)
-    assert np.array_equal(support.supported(*random_evidence(0), Workers(3)), whole)
+    assert np.array_equal(support.supported(*random_evidence(0), Workers(3)).probability, whole)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_fragments_are_the_longest_diagonal_runs_of_matches(seed):
     matches, _, _, family = random_evidence(seed)
-    fragments, edges = as_fragments(matches, family)
+    fragments, edges = as_fragments(matches, in_thousandths(matches.probability), family)
+    assert np.array_equal(edges.own, edges.weight)
     given = dict(zip(pairs_of(*matches[:2]), matches.probability, strict=True))
     sites, position = pairs_of(edges.first, edges.second), family.position_of
     assert sorted(sites) == sorted(given)

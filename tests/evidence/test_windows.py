@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 from graphalign.evidence.windows import LARGEST_NUCLEOTIDE_TABLE, window_sides, windows_for
-from graphalign.model.arrays import NONE, ids
+from graphalign.model.arrays import NONE, blank, ids
 from graphalign.model.constraints import Anchor, Constraints
 from graphalign.model.pairs import all_pairs
 from graphalign.runtime.workers import Workers
 from tests.support.families import LETTERS, family_in_order, random_letters, run_method
-from tests.support.oracles import groups_of
 from tests.support.properties import check_rows
 
 
@@ -95,7 +94,7 @@ def awkward_pairs():
 @pytest.mark.parametrize("kind", awkward_pairs())
 def test_windows_are_small_and_speak_for_each_row_once(kind):
     family = family_in_order(awkward_pairs()[kind], "dna")
-    windows = windows_for(family, all_pairs(2), ids(range(family.site_count)), Workers())
+    windows = windows_for(family, all_pairs(2), ids([]), Workers())
     top, bottom, left, right, kept_top, kept_bottom = windows.T
     assert [*kept_top, family.starts[1]] == [0, *kept_bottom]
     assert ((top >= 0) & (top <= kept_top) & (kept_bottom <= bottom)).all()
@@ -104,8 +103,12 @@ def test_windows_are_small_and_speak_for_each_row_once(kind):
     assert window_sides(windows).prod(axis=1).max() <= 4 * LARGEST_NUCLEOTIDE_TABLE
 
 
-def test_anchors_cut_a_table_into_blocks_even_through_a_third_sequence():
-    family = family_in_order(["A" * 10] * 3, "dna")
-    anchored = ids(groups_of(family, [(3, 25), (14, 25), (4, 15)]))
-    windows = windows_for(family, all_pairs(3), anchored, Workers())
-    assert windows[windows[:, 2] < 20, :4].tolist() == [[0, 3, 10, 14], [5, 10, 16, 20]]
+def test_ties_cut_a_table_into_blocks_and_are_their_corners():
+    family, ties = family_in_order(["A" * 10] * 3, "dna"), blank(30)
+    ties[[3, 14, 25]], ties[[4, 15]] = 3, 4
+    windows = windows_for(family, all_pairs(3), ties, Workers())
+    assert windows[windows[:, 2] < 20].tolist() == [
+        [0, 4, 10, 15, 0, 4],
+        [3, 5, 14, 16, 4, 5],
+        [4, 10, 15, 20, 5, 10],
+    ]

@@ -17,7 +17,7 @@ from graphalign.runtime.workers import Workers
 from graphalign.store import runfile
 from graphalign.store.graph import reader, writer
 from graphalign.store.queries import cypher
-from tests.store.graphs import offer, push
+from tests.store.graphs import pull, push
 from tests.support.auditing import edited, telling_pairs
 from tests.support.commands import succeed
 from tests.support.families import continued
@@ -33,7 +33,7 @@ def test_neo4j_gives_the_same_run_and_links_followers_to_leaders(database, run_n
     monkeypatch.setattr(writer, "BATCH", 500)
     monkeypatch.setattr(reader, "PAGE", 7 * 50)
     in_neo4j(following(mixed_sequences(), 6), run_name, "", Workers(2), "paths")
-    assert resumed(run_name, Resumption(Workers())) == followed_run() == offer(database, run_name)
+    assert resumed(run_name, Resumption(Workers())) == followed_run() == pull(database, run_name)
     query = "MATCH (s:Sequence {graphalign_run: $run})-[:FOLLOWS]->() RETURN count(s.follower) AS n"
     family, segments = followed_run().family, followed_run().segments
     led = set(family.sequence_at(segments.first[segments.leader != NONE]))

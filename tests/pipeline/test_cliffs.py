@@ -7,6 +7,7 @@ from graphalign.audit.verify import verify
 from graphalign.evidence import support
 from graphalign.evidence.diagonals import as_fragments
 from graphalign.evidence.hmm import Matches
+from graphalign.evidence.outvoting import in_thousandths
 from graphalign.model.arrays import NONE, ids
 from graphalign.stages import refining
 from tests.support import everyday
@@ -28,7 +29,11 @@ def test_the_faint_level_that_ties_a_long_repeat_together_is_left_to_completion(
     first = ids(np.arange(2 * length - 1) // 2)
     second = ids(length + (np.arange(2 * length - 1) + 1) // 2)
     probability = np.where(second - first == length, 0.95, 0.35).astype(np.float32)
-    _, edges = as_fragments(Matches(first, second, probability), family_of_lengths([length] * 2))
+    _, edges = as_fragments(
+        Matches(first, second, probability),
+        in_thousandths(probability),
+        family_of_lengths([length] * 2),
+    )
     assert set(edges.level) == levels
     assert set(edges.level[edges.weight > 900]) == {0}
 

@@ -4,24 +4,30 @@ import signal
 import subprocess
 import sys
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from itertools import pairwise
+from itertools import count, pairwise
+from types import SimpleNamespace
 
 import neo4j
+import numpy as np
 import pytest
 
 from graphalign.errors import InputError, ServiceError
 from graphalign.methods import GRAPH_METHODS
+from graphalign.model.arrays import NONE
 from graphalign.model.stage import Context
+from graphalign.pipeline import execution
 from graphalign.pipeline.execution import Resumption, advance, in_neo4j, resumed
 from graphalign.runtime.workers import Workers
 from graphalign.store.connection import Connection, DuplicateError
+from graphalign.store.graph import searches
 from graphalign.store.graph.catalogue import delete_run, header_of
 from graphalign.store.graph.reader import read_run
 from graphalign.store.graph.store import Neo4jStore
 from graphalign.store.queries import cypher
-from tests.store.graphs import pull, picture, push, states_of, tangled_run
+from tests.store.graphs import picture, pull, push, states_of, tangled_run
 from tests.store.killed import in_mid_write
 from tests.support.commands import ROOT
 from tests.support.families import continued
@@ -59,7 +65,7 @@ def test_a_run_cut_short_after_any_transaction_goes_on(database, run_name, metho
     while stage != "complete":
         with Rationed(database.address, 1000) as connection, suppress(CutShortError):
             store, run = Neo4jStore.take_over(connection, run_name)
-            store.commit(run)
+            store.commit(run, is_last=False)
             # The first two writes of `advance` commit the run as it stands.
             connection.writes = writes = writes + 1
             advance(run, Context(store, Workers()))
@@ -179,3 +185,46 @@ def test_a_writer_that_waited_for_a_claim_sees_it(database, run_name, transactio
     writer = {"run": run_name, "token": header_of(database, run_name)["token"]}
     transaction.run(cypher("write/claim"), run=run_name, token="new").consume()
     assert answer_once_unblocked(database, transaction, "write/hold", lane=1, **writer) == []
+
+
+def test_a_faint_edge_is_written_once_and_nothing_stays_pending(database, run_name, monkeypatch):
+    written, write = Counter(), Connection.write
+
+    def watched(connection, *queries, **parameters):
+        if queries[-1] in (cypher("write/add-edges"), cypher("write/set-edges")):
+            written.update(parameters["id"])
+        return write(connection, *queries, **parameters)
+
+    monkeypatch.setattr(Connection, "write", watched)
+    run = in_neo4j(tangled_run("posterior"), run_name, "", Workers())
+    times = np.array([written[edge + 1] for edge in range(len(run.edges))])
+    assert set(times[run.edges.level == NONE]) == {1}
+    assert times[run.edges.level != NONE].max() > 1
+    assert not database.read(cypher("read/pending"), run=run_name)
+
+
+def test_a_stopped_run_shows_all_its_edges_and_a_deleted_one_leaves_none_pending(
+    database, run_name
+):
+    stopped = in_neo4j(tangled_run("posterior"), run_name, "", Workers(), "cuts")
+    assert_as_if_undisturbed(database, run_name, stopped)
+    cut_short = f"{run_name}-cut"
+    Neo4jStore.create(database, cut_short, stopped).commit(stopped, is_last=False)
+    assert database.read(cypher("read/pending"), run=cut_short)
+    assert pull(database, cut_short) == stopped
+    delete_run(database, cut_short)
+    assert not database.read("MATCH (n:Pending {graphalign_run: $run}) RETURN n", run=cut_short)
+
+
+def test_the_searches_give_the_same_in_many_small_transactions(database, run_name, monkeypatch):
+    monkeypatch.setattr(searches, "PAGE", 7)
+    assert in_neo4j(tangled_run(), run_name, "", Workers()) == continued(tangled_run())
+
+
+def test_a_stage_is_timed_with_its_writes(database, run_name, monkeypatch):
+    clock, write = count(), Connection.write
+    monkeypatch.setattr(execution, "time", SimpleNamespace(perf_counter=lambda: next(clock)))
+    monkeypatch.setattr(Connection, "write", lambda *a, **k: [next(clock), write(*a, **k)][1])
+    run = in_neo4j(tangled_run(), run_name, "", Workers())
+    assert min(run.provenance["seconds"].values()) > 3
+    assert pull(database, run_name).provenance == run.provenance

@@ -16,7 +16,7 @@ from graphalign.pipeline.execution import advance, in_neo4j
 from graphalign.runtime.workers import Workers
 from graphalign.store.graph import reader, writer
 from graphalign.store.graph.store import Neo4jStore
-from tests.store.graphs import SEQUENCES, pull, picture, push, tangled_run
+from tests.store.graphs import SEQUENCES, picture, pull, push, tangled_run
 from tests.support.auditing import refined_run
 from tests.support.families import continued, new_run
 

@@ -152,6 +152,13 @@ def test_a_server_killed_in_mid_write_is_started_again_and_the_run_goes_on(serve
         assert picture(database, "cut-short") == picture(database, "whole")
 
 
+def test_the_heap_is_the_one_asked_for(server):
+    assert "db down" in fail("db", "up", "--heap", "700m")
+    succeed("db", "down")
+    succeed("db", "up", "--heap", "700m")
+    assert "-Xmx700m" in psutil.Process(server.running().pid).cmdline()
+
+
 def test_down_stops_it(server):
     process = psutil.Process(server.running().pid)
     assert "stopped the server" in graphalign("db", "down").err
@@ -261,3 +268,8 @@ def test_a_failed_download_leaves_nothing_behind(no_server, tmp_path):
 def test_a_home_that_cannot_be_written(no_server):
     no_server.write_text("a file")
     assert "set GRAPHALIGN_HOME" in fail("db", "up")
+
+
+@pytest.mark.parametrize("size", ["8", "1m", "lots", "999999g", "-Xmx1g"])
+def test_a_heap_that_cannot_be_had_is_refused(no_server, size):
+    assert "give a size such as 2g" in fail("db", "up", f"--heap={size}", status=2)

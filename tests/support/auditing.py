@@ -12,10 +12,11 @@ from graphalign.model.constraints import Anchor, Constraints, Pair
 from graphalign.model.curation import successor
 from graphalign.pipeline.request import Request
 from tests.support.families import continued, related_sequences, run_method, tangled_sequences
+from tests.support.files import named
 from tests.support.properties import rows_of
 
 METHODS = GRAPH_METHODS
-KINDS_OF_RUN = (*METHODS, "refined", "doubting", "adding")
+KINDS_OF_RUN = (*METHODS, "refined", "doubting", "adding", "assessed")
 
 
 def place_of(run, site):
@@ -92,6 +93,16 @@ def adding_run(merging):
 
 
 @cache
+def assessed_run():
+    """The greedy alignment of that family is assessed. Then its pin and bans mend it."""
+    sequences = tangled_sequences(0, count=8)
+    rows = rows_of(run_method([*sequences, sequences[7]], "dialign"))
+    plain = continued(Request.of().assessing().new_run(named(rows)))
+    curation = replace(curated_run("dialign").constraints, anchors=())
+    return continued(replace(successor(replace(plain, curation=curation), "plain"), parent=None))
+
+
+@cache
 def sparse_run():
     """So many sequences that only some pairs are compared."""
     return run_method(related_sequences(0, count=130, length=20), "posterior")
@@ -115,6 +126,8 @@ def near_the_band(run, count):
 def audited_run(kind):
     if kind in ("adding", "merging"):
         return adding_run(kind == "merging")
+    if kind == "assessed":
+        return assessed_run()
     if kind == "posterior":
         # Its rarer verdicts fall on sites that the default would call doubtful.
         return curated_run(kind, min_confidence=0.5)
@@ -140,3 +153,11 @@ def telling_pairs(run, seed, count):
 
 def edited(run, table, rows, **values):
     return replace(run, **{table: getattr(run, table).updated(rows, **values)})
+
+
+def usual_verdicts(run):
+    """Those that any of the audited runs has among its telling pairs."""
+    if run.constraints.assessed:
+        return {"given", "doubtful", "copy", "same sequence"}
+    usual = {"aligned", "never proposed", "refused", "banned", "copy", "same sequence"}
+    return usual if run.recorded_from else usual | {"indirect"}

@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import count
 
+from graphalign.consistency.doubts import doubts_in
+from graphalign.model.decisions import Action
 from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 from tests.support.auditing import audited_run
@@ -45,3 +48,11 @@ def site_names(run):
     family, names = run.family, unique_names(run.family.input_records)
     places = zip(family.sequence_of, family.position_of, strict=True)
     return [f"{names[family.rows[sequence]]}:{position + 1}" for sequence, position in places]
+
+
+@cache
+def uncut_run():
+    """A default run that has doubts, but that needed no cut, break or drop."""
+    families = (related_sequences(seed, 12, 150, substitutions=0.3) for seed in count())
+    runs = (run_method(sequences, "posterior") for sequences in families)
+    return next(run for run in runs if run.decisions.action.min() > Action.DROP and doubts_in(run))

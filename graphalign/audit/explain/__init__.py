@@ -7,10 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from graphalign.audit.explain.answer import MOST_ROWS, Explanation, Finding, excerpt_of
+from graphalign.audit.explain.decision import about_decision, sites_for
 from graphalign.audit.explain.facts import pair_facts, site_facts
 from graphalign.audit.explain.followers import about_followers, roots_of
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.pairs import about_pair
+from graphalign.audit.explain.phrases import Facts, first_fit, say, say_all
+from graphalign.audit.explain.rivals import match_of, rivals_of
 from graphalign.audit.explain.story import about_site
 from graphalign.audit.explain.verdicts import (
     OPENINGS,
@@ -19,12 +22,8 @@ from graphalign.audit.explain.verdicts import (
     SITE_REMARKS,
     SITE_RULES,
     WORDS,
-    Facts,
     Rule,
     Verdict,
-    first_fit,
-    say,
-    say_all,
 )
 from graphalign.errors import InputError
 from graphalign.methods import method_of
@@ -85,9 +84,27 @@ class Explainer:
         else:
             finding = about_pair(self.ledger, rule, facts, *originals)
         waiting = (told for *pair, told in self.waiting() if pair == sorted((one, other)))
-        details = (*finding.details, *say_all(PAIR_REMARKS, facts), *waiting)
+        has_rivals = facts["is_weighed"] and not (facts["aligned"] or facts["placed_together"])
+        instead = (
+            [WORDS["instead"].format_map(facts)] if has_rivals and not rule.shows_rivals else []
+        )
+        details = (*finding.details, *instead, *say_all(PAIR_REMARKS, facts), *waiting)
         finding = replace(finding, details=details)
-        return self._presented((one, other), say(OPENINGS, facts), rule, facts, finding)
+        return replace(
+            self._presented((one, other), say(OPENINGS, facts), rule, facts, finding),
+            evidence=match_of(self.ledger, *originals) if facts["is_weighed"] else None,
+            rivals=rivals_of(self.ledger, *originals) if has_rivals else (),
+        )
+
+    @_unless_unsound()
+    def decision(self, number: int) -> Explanation:
+        """Take a decision's number, counted from 1, and explain it by what it hit hardest."""
+        count = len(self._run.decisions)
+        if not 1 <= number <= count:
+            has = f"decisions 1 to {count}, which `cuts` lists" if count else "taken none"
+            raise InputError(f"there is no decision {number}; this run has {has}")
+        sites = sites_for(self.ledger, number - 1)
+        return about_decision(self.ledger, number - 1, self.pair(sites[0], sites[-1]))
 
     def _by_way_of_graph(self, sites: list[int], remarks: tuple[str, ...] = ()) -> Finding:
         """What decided a follower's place was decided for the sites that it follows."""

@@ -153,6 +153,17 @@ class Witness:
 
 
 @dataclass(frozen=True)
+class Match:
+    """How much speaks for two residues. None stands for what the run does not know."""
+
+    first: Residue
+    second: Residue
+    weight: float | None  # with all sequences heard
+    own: float | None  # its probability in the comparison of these two alone
+    source: str | None  # of most of its weight: "pair", "other sequences" or "pin"
+
+
+@dataclass(frozen=True)
 class Finding:
     """What goes with a verdict: what else is worth knowing, and what proves it."""
 
@@ -174,6 +185,8 @@ class Explanation:
     decisions: tuple[int, ...]
     witnesses: tuple[Witness, ...]
     excerpt: Excerpt
+    evidence: Match | None = None  # for the two sites
+    rivals: tuple[Match, ...] = ()  # if they are apart: what each stands with instead
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)

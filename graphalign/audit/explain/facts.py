@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from graphalign.audit.explain.ledger import Ledger
-from graphalign.audit.explain.verdicts import FOLLOWINGS, ORIGINS, Facts, say
+from graphalign.audit.explain.phrases import Facts, say
+from graphalign.audit.explain.rivals import match_facts, rival_facts, tie_facts
+from graphalign.audit.explain.verdicts import FOLLOWINGS, ORIGINS
 from graphalign.audit.labels import amount, counted
 from graphalign.methods import method_of
 from graphalign.model.arrays import NONE
@@ -25,6 +27,9 @@ def run_facts(run: Run) -> Facts:
     return {
         "has_graph": method.has_graph,
         "weighs_probabilities": method.weighs_probabilities,
+        "records_own": run.recorded_from > 0,
+        "recorded_from": amount(run.recorded_from),
+        "assessed": bool(run.constraints.assessed),
         "confidence_means": method.confidence,
         "optimum": outcome and f"the optimum of the method {method.name}, which {outcome.goal},",
     }
@@ -51,7 +56,7 @@ def site_facts(ledger: Ledger, asked: int) -> Facts:
         "proposed": len(ledger.edges_at(site)) > 0,
         "doubtful": ledger.doubtful[site],
         "given": ledger.contraction.given_in[site] != NONE,
-        "trusted": ledger.contraction.given_in[site] == 0,
+        "trusted": ledger.contraction.given_in[site] == 0 and not facts["assessed"],
         "given_column": ledger.given_column[site] + 1,
     }
 
@@ -73,6 +78,8 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
         "other": labels[other_asked],
         "column": residues.column[one] + 1,
         "other_column": residues.column[other] + 1,
+        "is_weighed": False,
+        "near_tie": False,
     }
     if facts["follows"]:
         doubted = labels[one if ledger.confidence[one] <= ledger.confidence[other] else other]
@@ -83,8 +90,8 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
         }
     movers, refined = ledger.movers(one, other), sites.refined[[one, other]]
     move = next((sites.moved_by[site] for site in movers if sites.moved_by[site] != NONE), NONE)
-    return {
-        **edge_facts(ledger, _deciding_edge(ledger, one, other)),
+    facts = {
+        **edge_facts(ledger, ledger.deciding_edge(one, other)),
         **facts,
         "completed_together": sites.completed[one] == sites.completed[other],
         "refined_together": None if refined[0] == NONE else refined[0] == refined[1],
@@ -97,6 +104,11 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
         "given_column": ledger.given_column[one] + 1,
         "other_given_column": ledger.given_column[other] + 1,
     }
+    is_fixed = facts["given_together"] and not facts["assessed"]
+    if facts["same_sequence"] or is_fixed or not facts["has_graph"]:
+        return facts
+    facts |= {**match_facts(ledger, one, other), **tie_facts(ledger, one, other)}
+    return {**facts, **rival_facts(ledger, one, other, facts), "is_weighed": True}
 
 
 def _following_facts(ledger: Ledger, *sites: int) -> dict[str, Any]:
@@ -111,6 +123,7 @@ def _following_facts(ledger: Ledger, *sites: int) -> dict[str, Any]:
 def _told_following(ledger: Ledger, site: int) -> str:
     segments, way = ledger.run.segments, followed_from(site, ledger.run.segments)
     facts = {
+        "assessed": bool(ledger.run.constraints.assessed),
         "basis": segments.basis[way[0][1]],
         "weight": amount(segments.weight[way[0][1]]),
         "follower": ledger.labels[site],
@@ -121,7 +134,7 @@ def _told_following(ledger: Ledger, site: int) -> str:
 
 def edge_facts(ledger: Ledger, edge: int) -> Facts:
     if edge == NONE:
-        return {"edge": NONE, "proposed": False, "fate": None}
+        return {"edge": NONE, "proposed": False, "fate": None, "demanded": False}
     run, edges, fragments = ledger.run, ledger.run.edges, ledger.run.fragments
     fragment, length = edges.fragment[edge], fragments.length[edges.fragment[edge]]
     source = {
@@ -131,6 +144,7 @@ def edge_facts(ledger: Ledger, edge: int) -> Facts:
         "first_segment": ledger.labels.segment(fragments.first[fragment], length),
         "second_segment": ledger.labels.segment(fragments.second[fragment], length),
         "weight": amount(edges.weight[edge]),
+        "own": amount(edges.own[edge]),
         "fragment_weight": amount(fragments.weight[fragment]),
         "round": fragments.round[fragment],
         "first_round": fragments.round[fragment] <= EVIDENCE_ROUND,
@@ -155,13 +169,6 @@ def decision_facts(ledger: Ledger, decision: int) -> Facts:
         source, sink = decisions.source[decision], decisions.sink[decision]
         return {"source": labels[source], "sink": labels[sink]}
     return {"dropped": labels[decisions.subject[decision]]} if action == Action.DROP else {}
-
-
-def _deciding_edge(ledger: Ledger, one: int, other: int) -> int:
-    """Later rounds propose again only what is still open, so if none holds, the last settled it."""
-    edges: list[int] = ledger.edges_between(one, other).tolist()
-    holding = (edge for edge in edges if ledger.run.edges.fate[edge] in (Fate.KEPT, Fate.RESTORED))
-    return next(holding, edges[-1] if edges else NONE)
 
 
 def _is_outside_band(ledger: Ledger, low: int, high: int) -> bool:

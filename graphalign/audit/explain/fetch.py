@@ -46,12 +46,16 @@ def _read_around(part: "PartialRun", sites: Integers) -> None:
         near |= table.completed == table.completed[sites[0]]
     part.read_edges_at(np.append(sites, np.flatnonzero(near)))
 
+    part.read_outvoted_at(sites)
+
     edges = part.run.edges
     direct = np.flatnonzero((edges.first == sites.min()) & (edges.second == sites.max()))
     part.read_fragments(edges.fragment[direct])
     decided = part.decisions_on(direct[edges.decision[direct] != NONE], sites)
     breaks = part.run.successions.broken_by
     part.read_decisions(np.concatenate([decided, moves, table.dropped_by[sites], breaks]))
+    if part.run.constraints.assessed:
+        return  # its refusals need no witness
     effects = part.run.effects.take(np.isin(part.run.effects.edge, direct))
     for decision, edge in zip(effects.decision, effects.edge, strict=True):
         _read_moment(part, decision, edge)

@@ -54,10 +54,8 @@ class Ledger:
     @cached_property
     def given_column(self) -> Ids:
         """Each site's column in the alignment that it was given in, or NONE."""
-        family, column = self.run.family, blank(len(self.run.sites))
-        for given in self.run.constraints.given:
-            column[family.original_site[family.sites_in_rows(given.rows)]] = given.columns
-        return column
+        columns = [given.columns_in(self.run.family) for given in self.run.constraints.given]
+        return ids(np.max([blank(self.run.family.distinct.site_count), *columns], axis=0))
 
     @cached_property
     def is_anchor(self) -> Flags:
@@ -67,6 +65,10 @@ class Ledger:
         """A site that is in a column only to save room has no confidence at all."""
         column, confidence = self.run.residues.column, self.confidence
         return bool(column[one] == column[other] and confidence[one] and confidence[other])
+
+    def stand_together(self, one: int, other: int) -> bool:
+        group = self.run.sites.group
+        return bool(group[one] == group[other]) or self.placed_together(one, other)
 
     def movers(self, one: int, other: int) -> list[int]:
         """Return those of two sites that were moved or doubted, the decisive one first.
@@ -129,6 +131,27 @@ class Ledger:
     def edges_between(self, one: int, other: int) -> Longs:
         starting = np.flatnonzero(self.run.edges.first == min(one, other))
         return np.asarray(starting[self.run.edges.second[starting] == max(one, other)])
+
+    def deciding_edge(self, one: int, other: int) -> int:
+        """A later round proposes only what is still open, so if none holds, the last settled it."""
+        edges: list[int] = self.edges_between(one, other).tolist()
+        holding = (
+            edge for edge in edges if self.run.edges.fate[edge] in (Fate.KEPT, Fate.RESTORED)
+        )
+        return next(holding, edges[-1] if edges else NONE)
+
+    def weights(self, one: int, other: int) -> tuple[int | None, int | None]:
+        """Return a match's weight and its own probability, each as far as the run knows it."""
+        edges, outvoted = self.run.edges, self.run.outvoted
+        if (edge := self.deciding_edge(one, other)) != NONE:
+            if self.is_anchor[edge]:
+                return None, None
+            return int(edges.weight[edge]), int(edges.own[edge]) or None
+        low, high = sorted((one, other))
+        lost = outvoted.take(slice(*outvoted.first.searchsorted(ids([low, low + 1]))))
+        for row in np.flatnonzero(lost.second == high):
+            return None if lost.weight[row] == NONE else int(lost.weight[row]), int(lost.own[row])
+        return None, None
 
     def ends(self, edge: int) -> tuple[int, int]:
         return int(self.run.edges.first[edge]), int(self.run.edges.second[edge])

@@ -7,9 +7,10 @@ import numpy as np
 from graphalign.audit.explain.answer import Finding, Witness
 from graphalign.audit.explain.facts import edge_facts
 from graphalign.audit.explain.ledger import Ledger
+from graphalign.audit.explain.phrases import Facts, capitalised, say_all
 from graphalign.audit.explain.setbacks import why_lost
 from graphalign.audit.explain.story import told_move, told_optimum, told_partners
-from graphalign.audit.explain.verdicts import UNEXAMINED, WORDS, Facts, Rule, Verdict, say_all
+from graphalign.audit.explain.verdicts import UNEXAMINED, WORDS, Rule, Verdict
 from graphalign.audit.labels import counted
 from graphalign.audit.walks import ShortestPaths, matrix_of
 from graphalign.model.arrays import NONE, Longs, ids
@@ -23,12 +24,12 @@ def about_pair(ledger: Ledger, rule: Rule, facts: Facts, one: int, other: int) -
         return Finding()
     if not facts["has_graph"]:
         return Finding(_told_links(ledger, one, other) + told_optimum(ledger))
-    if facts["given_together"]:
+    if not facts["is_weighed"]:
         return Finding(("The rows of a given alignment are not compared with each other.",))
     finding = _behind(ledger, rule, facts, one, other)
     told = [_told_edge(ledger, edge) for edge in ledger.edges_between(one, other)]
-    if rule.verdict != Verdict.NEVER_PROPOSED:
-        told += [f"{reason.capitalize()}." for reason in say_all(UNEXAMINED, facts)[:1]]
+    if not (rule.shows_rivals or facts["placed_together"]):
+        told += [f"{capitalised(reason)}." for reason in say_all(UNEXAMINED, facts)[:1]]
     return replace(finding, details=(*told, *finding.details))
 
 
@@ -48,7 +49,7 @@ def _behind(ledger: Ledger, rule: Rule, facts: Facts, one: int, other: int) -> F
                 (Witness("path", "The edges that link them", steps),),
                 ending=f" through {', '.join(str(step.second) for step in steps[:-1])}",
             )
-        case Verdict.NEVER_PROPOSED:
+        case Verdict.NEVER_PROPOSED | Verdict.OUTVOTED:
             finding = Finding(_told_coverage(ledger, facts, one, other))
             return _with_obstacle(ledger, finding, one, other, "What now keeps them apart")
     return Finding()
@@ -87,7 +88,8 @@ def _about_setback(ledger: Ledger, facts: Facts, one: int, other: int) -> Findin
     if facts["fate"] in (Fate.CUT, Fate.DROPPED):
         return _with_obstacle(ledger, finding, one, other, "Why it cannot be restored")
     chain = finding.witnesses[0].steps
-    if {chain[0].first, chain[-1].second} == {ledger.labels[one], ledger.labels[other]}:
+    is_own = {chain[0].first, chain[-1].second} == {ledger.labels[one], ledger.labels[other]}
+    if is_own and all(step.later != Verdict.PARTED for step in chain):
         return finding
     return _with_obstacle(ledger, finding, one, other, "What now keeps the pair itself apart")
 
@@ -112,7 +114,7 @@ def _held_in_group(ledger: Ledger, site: int) -> Longs:
 
 def _told_support(ledger: Ledger, one: int, other: int) -> tuple[str, ...]:
     held = _held_in_group(ledger, one)
-    if ledger.run.constraints.given:
+    if ledger.run.constraints.fixed:
         return _told_given_support(ledger, one, other, held)
     these, those = map(ledger.compared_with, ledger.family.sequence_of[[one, other]])
     thirds = len(np.intersect1d(these, those))
@@ -141,9 +143,9 @@ def _told_coverage(ledger: Ledger, facts: Facts, one: int, other: int) -> tuple[
     """Say what the evidence looked at, or found, in place of this pair."""
     if not facts["compared"]:
         return told_partners(ledger, one, other)
-    if facts["outside_band"]:
+    if facts["outside_band"] and not facts["crosses_tie"]:
         return (_told_band(ledger, min(one, other), max(one, other)),)
-    return _told_rivals(ledger, one, other), _told_rivals(ledger, other, one)
+    return _told_edges_to(ledger, one, other), _told_edges_to(ledger, other, one)
 
 
 def _told_band(ledger: Ledger, low: int, high: int) -> str:
@@ -156,13 +158,14 @@ def _told_band(ledger: Ledger, low: int, high: int) -> str:
     )
 
 
-def _told_rivals(ledger: Ledger, site: int, other: int) -> str:
+def _told_edges_to(ledger: Ledger, site: int, other: int) -> str:
     """Say what was proposed for a site in the other's sequence."""
     labels, sequence_of = ledger.labels, ledger.family.sequence_of
     rivals = np.unique(ledger.partners(site, ledger.edges_at(site)))
     rivals = rivals[sequence_of[rivals] == sequence_of[other]]
-    found = ", ".join(str(labels[rival]) for rival in rivals) or "nothing"
-    return f"In {labels[other].name}, the evidence paired {labels[site]} with {found}."
+    found = ", ".join(str(labels[rival]) for rival in rivals)
+    has = f"edges to {found}" if len(rivals) > 1 else f"an edge to {found}" if found else "no edge"
+    return f"In {labels[other].name}, {labels[site]} has {has}."
 
 
 def _told_links(ledger: Ledger, one: int, other: int) -> tuple[str, ...]:

@@ -14,7 +14,8 @@ import numpy as np
 from graphalign.audit.explain.answer import Finding, Relation, Step, Witness
 from graphalign.audit.explain.facts import decision_facts
 from graphalign.audit.explain.ledger import Ledger
-from graphalign.audit.explain.verdicts import SETBACKS, say
+from graphalign.audit.explain.phrases import say
+from graphalign.audit.explain.verdicts import SETBACKS
 from graphalign.audit.labels import amount, counted
 from graphalign.audit.walks import ShortestPaths, matrix_of
 from graphalign.model.arrays import NONE, Longs
@@ -38,6 +39,32 @@ def why_lost(ledger: Ledger, decision: int, edges: Sequence[int]) -> Iterator[Fi
     for edge, finding in zip(edges, findings, strict=True):
         is_restored = ledger.run.edges.fate[edge] == Fate.RESTORED
         yield _retold(ledger, fate, decision, finding, "At first ") if is_restored else finding
+
+
+def retold_loss(ledger: Ledger, decision: int, edge: int) -> Finding:
+    """Explain the first decision on an edge, where something later has the headline."""
+    (found,), fate = why_lost(ledger, decision, [edge]), next(iter(ledger.history(edge)))
+    is_told = ledger.run.edges.fate[edge] == Fate.RESTORED
+    return found if is_told else _retold(ledger, fate, decision, found, "At first ")
+
+
+def about_break(ledger: Ledger, decision: int, early: int, late: int) -> Finding:
+    """Take two neighbours whose order it gave up."""
+    run = ledger.run
+    graph, candidate = run.successions, run.sites.candidate
+    joins_them = (graph.source == candidate[early]) & (graph.target == candidate[late])
+    broken, cycle = _first_on_a_cycle(
+        ledger, early, [_Break(early, late, int(joins_them.argmax()))]
+    )
+    others = int(np.count_nonzero(graph.broken_by == decision)) - 1
+    return Finding(
+        (
+            *_told_break(ledger, broken, bool(cycle)),
+            "The sequences put the candidate columns in no one order, so some had to give way.",
+            *[f"It gave up {counted(others, 'other order')} too."] * (others > 0),
+        ),
+        _as_witnesses(ledger, cycle),
+    )
 
 
 def about_drop(ledger: Ledger, drop: int) -> Finding:
@@ -121,6 +148,24 @@ def _why_dropped(ledger: Ledger, drop: int) -> Finding:
     breaks = _breaks_around(ledger, site, drop)
     broken, cycle = _first_on_a_cycle(ledger, site, breaks)
     decision = int(run.successions.broken_by[broken.succession])
+    ends = run.decisions.source[drop], run.decisions.sink[drop]
+    beside = " and ".join(str(labels[end]) for end in ends if end != NONE)
+    cause = "that column crossed others" if cycle else "the rule against crossings cut it off"
+    return Finding(
+        (
+            *_told_break(ledger, broken, bool(cycle)),
+            f"The longest path left for that sequence passes it by, through {beside}. "
+            f"Drop {drop + 1} cost {ledger.tally(run.effects.by(drop).edge)}.",
+        ),
+        _as_witnesses(ledger, cycle),
+        (drop + 1, decision + 1),
+        ending=f", because {cause}",
+    )
+
+
+def _told_break(ledger: Ledger, broken: _Break, is_on_cycle: bool) -> tuple[str, ...]:
+    run, labels = ledger.run, ledger.labels
+    decision = run.successions.broken_by[broken.succession]
     order = (
         f"Break {decision + 1} gave up the order of the columns of {labels[broken.early]} and "
         f"{labels[broken.late]}, which "
@@ -128,20 +173,12 @@ def _why_dropped(ledger: Ledger, drop: int) -> Finding:
     )
     if threshold := run.decisions.threshold[decision]:
         order += f", as it did every order that no more than {threshold} had"
-    ends = run.decisions.source[drop], run.decisions.sink[drop]
-    beside = " and ".join(str(labels[end]) for end in ends if end != NONE)
-    cause = "that column crossed others" if cycle else "the rule against crossings cut it off"
-    witness = Witness("cycle", "The cycle among the candidate columns", ledger.in_hindsight(cycle))
-    return Finding(
-        (
-            f"{order}." if cycle else f"{order}. That order itself lay on no cycle.",
-            f"The longest path left for that sequence passes it by, through {beside}. "
-            f"Drop {drop + 1} cost {ledger.tally(run.effects.by(drop).edge)}.",
-        ),
-        (witness,) if cycle else (),
-        (drop + 1, decision + 1),
-        ending=f", because {cause}",
-    )
+    return (f"{order}." if is_on_cycle else f"{order}. That order itself lay on no cycle.",)
+
+
+def _as_witnesses(ledger: Ledger, cycle: tuple[Step, ...]) -> tuple[Witness, ...]:
+    caption = "The cycle among the candidate columns"
+    return (Witness("cycle", caption, ledger.in_hindsight(cycle)),) if cycle else ()
 
 
 def _breaks_around(ledger: Ledger, site: int, drop: int) -> list[_Break]:
@@ -208,15 +245,15 @@ def _why_refused(ledger: Ledger, refusal: int, edge: int) -> Finding:
             break
     else:
         raise LookupError(f"nothing blocks refusal {refusal + 1}")
-    ending = (
-        f", because pairs accepted earlier already put {chain[0].first} before {chain[-1].second}"
-    )
-    details = [f"Refusal {refusal + 1} came after {counted(turn, 'pair')} had been accepted."]
+    details = [
+        f"The history: refusal {refusal + 1} came after {counted(turn, 'pair')} had been accepted, "
+        f"which put {chain[0].first} before {chain[-1].second}."
+    ]
     if culprit != edge:
-        ending = f" with the rest of its fragment{ending}"
         details.append("The pair itself would have fitted, but a fragment stands or falls whole.")
-    caption = "The accepted pairs that blocked it"
+    caption = "The pairs that blocked it at the time"
     witness = Witness("chain", caption, ledger.in_hindsight(chain), turn)
+    ending = "" if culprit == edge else " with the rest of its fragment"
     return Finding(tuple(details), (witness,), (refusal + 1,), ending)
 
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from graphalign.audit.explain.answer import Finding, Witness
 from graphalign.audit.explain.ledger import Ledger
+from graphalign.audit.explain.phrases import Facts, say_all
 from graphalign.audit.explain.setbacks import about_drop
-from graphalign.audit.explain.verdicts import SITE_REMARKS, WORDS, Facts, say_all
+from graphalign.audit.explain.verdicts import SITE_REMARKS, WORDS
 from graphalign.audit.labels import amount, counted
 from graphalign.methods import method_of
 from graphalign.model.arrays import NONE, Longs

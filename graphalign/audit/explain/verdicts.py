@@ -5,14 +5,12 @@ braces. The report gets these tables as data, and `scripts/maintenance/write_ref
 the rules for a pair into `cypher/why.cypher`.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any, Literal, TypeVar
+from typing import Literal
 
+from graphalign.audit.explain.phrases import Phrase, capitalised, when
 from graphalign.model.graph import Basis, Evidence, Fate
-
-Facts = Mapping[str, Any]
 
 
 class Verdict(StrEnum):
@@ -26,6 +24,7 @@ class Verdict(StrEnum):
     FOLLOWED = "followed"
     LED_APART = "led apart"
     NEVER_PROPOSED = "never proposed"
+    OUTVOTED = "outvoted"
     CUT = "cut"
     DROPPED = "dropped"
     REFUSED = "refused"
@@ -35,15 +34,7 @@ class Verdict(StrEnum):
     NOT_CHOSEN = "not chosen"
     SAME_SEQUENCE = "same sequence"
     UNALIGNED = "unaligned"
-
-
-@dataclass(frozen=True)
-class Phrase:
-    when: Facts
-    says: str
-
-    def fits(self, facts: Facts) -> bool:
-        return all(facts[name] == value for name, value in self.when.items())
+    BROKEN = "broken"
 
 
 @dataclass(frozen=True)
@@ -53,10 +44,13 @@ class Rule(Phrase):
     verdict: Verdict
     cites: Literal["edge_decision", "move"] | None = None  # the fact that names its decision
     witness: str | None = None  # what the search finds, for a page that must send for it
+    shows_rivals: bool = False
 
 
-def when(**facts: object) -> Facts:
-    return facts
+def after_rivals(rule: Rule, with_strength: bool = True) -> Rule:
+    """Say first what stands instead of the pair, and then how strong the pair itself is."""
+    lead = "{rivals}. {strength}. " if with_strength else "{rivals}. "
+    return replace(rule, says=lead + capitalised(rule.says), shows_rivals=True)
 
 
 # Why two residues have no edge, if the evidence never looked at them.
@@ -67,9 +61,52 @@ UNEXAMINED = (
         Verdict.NEVER_PROPOSED,
     ),
     Rule(
+        when(proposed=False, crosses_tie=True),
+        "the pair was never proposed, because a pin or an anchor rules it out, by holding {tie}",
+        Verdict.NEVER_PROPOSED,
+    ),
+    Rule(
         when(proposed=False, outside_band=True),
         "the pair was never proposed, because it lay outside the band that was computed",
         Verdict.NEVER_PROPOSED,
+    ),
+)
+
+_KEEPING_APART = "what keeps them apart, if anything"
+# Why two residues have no edge.
+EDGELESS = (
+    Rule(
+        when(proposed=False, outvoted=True, voted=False),
+        "their own comparison gave this pair a probability of {own}, but it was set aside: one of "
+        "them is masked, or the other sequences show that their two do not overlap",
+        Verdict.OUTVOTED,
+        witness=_KEEPING_APART,
+    ),
+    Rule(
+        when(proposed=False, outvoted=True),
+        "other sequences outvoted this pair: its own comparison gave it a probability of {own}, "
+        "and they left it {weight}, which is too little for an edge",
+        Verdict.OUTVOTED,
+        witness=_KEEPING_APART,
+    ),
+    *UNEXAMINED,
+    Rule(
+        when(proposed=False, records_own=True),
+        "this pair has no edge: its own comparison gave it a probability under {recorded_from}",
+        Verdict.NEVER_PROPOSED,
+        witness=_KEEPING_APART,
+    ),
+    Rule(
+        when(proposed=False, weighs_probabilities=True),
+        "this pair has no edge, and the run is too old to know what its own comparison gave it",
+        Verdict.NEVER_PROPOSED,
+        witness=_KEEPING_APART,
+    ),
+    Rule(
+        when(proposed=False),
+        "no fragment ever proposed the pair",
+        Verdict.NEVER_PROPOSED,
+        witness=_KEEPING_APART,
     ),
 )
 
@@ -109,6 +146,9 @@ SETBACKS = (
 _TIDYING = (
     "to leave close relatives with fewer mismatches and gaps, or a gap at the left end of a repeat"
 )
+_GIVEN_APART = (
+    "the given alignment has them apart, in its columns {given_column} and {other_given_column}"
+)
 PAIR_RULES = (
     Rule(
         when(same_site=True, aligned=False),
@@ -135,16 +175,23 @@ PAIR_RULES = (
         Verdict.NOT_CHOSEN,
     ),
     Rule(
+        when(given_together=True, aligned=True, demanded=True),
+        "{origin} demands it",
+        Verdict.ANCHORED,
+    ),
+    Rule(
+        when(given_together=True, aligned=False, placed_together=True),
+        "the given alignment has them together, but the place of {mover} is too doubtful",
+        Verdict.DOUBTFUL,
+        cites="move",
+    ),
+    Rule(
         when(given_together=True, aligned=True),
         "the given alignment has them together, in its column {given_column}",
         Verdict.GIVEN,
     ),
-    Rule(
-        when(given_together=True),
-        "the given alignment has them apart, in its columns {given_column} and "
-        "{other_given_column}",
-        Verdict.GIVEN,
-    ),
+    after_rivals(Rule(when(given_together=True, assessed=True), _GIVEN_APART, Verdict.GIVEN)),
+    Rule(when(given_together=True), _GIVEN_APART, Verdict.GIVEN),
     # What changed after completion.
     Rule(
         when(aligned=True, completed_together=False, refined_together=False),
@@ -164,17 +211,21 @@ PAIR_RULES = (
         Verdict.DOUBTFUL,
         cites="move",
     ),
-    Rule(
-        when(aligned=False, completed_together=True, refined_together=True),
-        f"completion aligned them, but tidying parted them, {_TIDYING}",
-        Verdict.PARTED,
-        cites="move",
+    after_rivals(
+        Rule(
+            when(aligned=False, completed_together=True, refined_together=True),
+            f"completion aligned them, but tidying parted them, {_TIDYING}",
+            Verdict.PARTED,
+            cites="move",
+        )
     ),
-    Rule(
-        when(aligned=False, completed_together=True),
-        "completion aligned them, but refinement moved {mover}",
-        Verdict.PARTED,
-        cites="move",
+    after_rivals(
+        Rule(
+            when(aligned=False, completed_together=True),
+            "completion aligned them, but refinement moved {mover}",
+            Verdict.PARTED,
+            cites="move",
+        )
     ),
     # They are aligned, as completion left them.
     Rule(
@@ -201,14 +252,12 @@ PAIR_RULES = (
     ),
     # They are apart, as completion left them.
     Rule(when(banned=True), "a ban keeps them apart", Verdict.BANNED),
-    *UNEXAMINED,
-    Rule(
-        when(proposed=False),
-        "no evidence ever proposed the pair",
-        Verdict.NEVER_PROPOSED,
-        witness="what keeps them apart, if anything",
+    *(after_rivals(rule, with_strength=False) for rule in EDGELESS),
+    # A cut and a ban are reasons in themselves.
+    *(
+        rule if rule.verdict in (Verdict.CUT, Verdict.BANNED) else after_rivals(rule)
+        for rule in SETBACKS
     ),
-    *SETBACKS,
 )
 
 _ALONE = "stands in column {column} but is aligned with nothing"
@@ -230,14 +279,24 @@ SITE_RULES = (
         Verdict.UNALIGNED,
     ),
     Rule(when(aligned=True), "is aligned with {partners} in column {column}", Verdict.ALIGNED),
+    Rule(when(doubtful=True), f"{_ALONE}: its place is too doubtful", Verdict.UNALIGNED),
+    Rule(
+        when(given=True, assessed=True),
+        f"{_ALONE}: no other residue in its column is sure enough of its place",
+        Verdict.UNALIGNED,
+    ),
     Rule(
         when(given=True),
         f"{_ALONE}: it was given alone in its column, and nothing joined it",
         Verdict.UNALIGNED,
     ),
-    Rule(when(doubtful=True), f"{_ALONE}: its place is too doubtful", Verdict.UNALIGNED),
     Rule(when(proposed=True), f"{_ALONE}: none of its edges holds", Verdict.UNALIGNED),
-    Rule(when(), f"{_ALONE}: no evidence ever proposed a partner", Verdict.UNALIGNED),
+    Rule(
+        when(weighs_probabilities=True),
+        f"{_ALONE}: with all sequences heard, no match of it was probable enough for an edge",
+        Verdict.UNALIGNED,
+    ),
+    Rule(when(), f"{_ALONE}: no fragment ever proposed a partner", Verdict.UNALIGNED),
 )
 
 # How the sentence about a pair begins.
@@ -256,6 +315,11 @@ ORIGINS = (
     Phrase(when(evidence=Evidence.PIN), "a pin"),
     Phrase(when(evidence=Evidence.ANCHOR), "anchor {anchor}"),
     Phrase(
+        when(records_own=True),
+        "the match of {first_segment} to {second_segment} (probability {weight}, from {own} in "
+        "their own comparison)",
+    ),
+    Phrase(
         when(weighs_probabilities=True),
         "the match of {first_segment} to {second_segment} (probability {weight})",
     ),
@@ -265,6 +329,15 @@ ORIGINS = (
 
 # What placed a follower's residue.
 FOLLOWINGS = (
+    Phrase(
+        when(assessed=True, basis=Basis.FOUNDING),
+        "{follower} was given in a column in which no earlier row has a residue",
+    ),
+    Phrase(
+        when(assessed=True),
+        "{follower} was given in the column of {leader}, to which its nearest relatives give a "
+        "weight of {weight}",
+    ),
     Phrase(
         when(basis=Basis.COPIED),
         "{follower} takes the column of {leader}, as their sequences are nearly identical",
@@ -290,6 +363,11 @@ FOLLOWINGS = (
 
 # Details that need no search. Of these, all that fit are said.
 PAIR_REMARKS = (
+    Phrase(when(is_weighed=True, placed_together=True, proposed=False), "{strength}."),
+    Phrase(
+        when(near_tie=True, crosses_tie=False),
+        "Their sequences were compared on the condition of a pin or an anchor, which holds {tie}.",
+    ),
     Phrase(
         when(placed_together=False, completed_together=False, refined_together=True),
         f"Refinement aligned them later, but tidying parted them again, {_TIDYING}.",
@@ -319,25 +397,9 @@ WORDS = {
     "effect": "{fate} by decision {number}",
     "tidied": f"Move {{number}} ends with tidying, which realigns around gaps {_TIDYING}.",
     "follower": "{name} is a follower: it was placed after the backbone, and has no edges.",
+    "instead": "As it stands, {rivals}.",
     "own_edge": "Their edge",
     "held": "The edges that hold it",
     "lost": "The edges that it lost",
     "moved": "What move {number} changed",
 }
-
-_Row = TypeVar("_Row", bound=Phrase)
-
-
-def first_fit(table: Sequence[_Row], facts: Facts) -> _Row:
-    for row in table:
-        if row.fits(facts):
-            return row
-    raise LookupError("no decision accounts for their edge")
-
-
-def say(table: Sequence[Phrase], facts: Facts) -> str:
-    return first_fit(table, facts).says.format_map(facts)
-
-
-def say_all(table: Sequence[Phrase], facts: Facts) -> tuple[str, ...]:
-    return tuple(row.says.format_map(facts) for row in table if row.fits(facts))

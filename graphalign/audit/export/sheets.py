@@ -72,6 +72,17 @@ def edges(run: Run) -> Sheet:
     }
 
 
+def outvoted(run: Run) -> Sheet:
+    table = run.outvoted
+    return {
+        "id": _ids(table),
+        **_end(run, "first", table.first),
+        **_end(run, "second", table.second),
+        "own": table.own / UNIT,
+        "weight": np.ma.array(table.weight / UNIT, mask=table.weight == NONE),
+    }
+
+
 def fragments(run: Run) -> Sheet:
     table, group = run.fragments, run.sites.group
     agrees = group[run.edges.first] == group[run.edges.second]
@@ -127,7 +138,17 @@ def effects(run: Run) -> Sheet:
 
 SHEETS: dict[str, Callable[[Run], Sheet]] = {
     sheet.__name__: sheet
-    for sheet in (sequences, sites, edges, fragments, successions, decisions, effects, segments)
+    for sheet in (
+        sequences,
+        sites,
+        edges,
+        outvoted,
+        fragments,
+        successions,
+        decisions,
+        effects,
+        segments,
+    )
 }
 
 

@@ -22,19 +22,22 @@ from graphalign.model.outcome import Outcome
 from graphalign.model.placement import shown_confidence
 from graphalign.model.records import printable
 from graphalign.model.run import Run
+from graphalign.store.runfile import SUFFIX
 
 _PAGE = files(__name__) / "page"
 # They share one scope, so each comes after those whose classes it uses at load time.
 _SCRIPTS = (
-    *("record", "facts", "explain"),
-    *("drawing", "alignment", "overview", "answer", "graph", "dotplot", "main"),
+    *("record", "facts", "rivals", "explain"),
+    *("drawing", "columns", "alignment", "overview", "motif", "doubts"),
+    *("answer", "graph", "dotplot", "main"),
 )
 
 DECISIONS_LISTED = 12
 _AGAINST_EVIDENCE = (Action.CUT, Action.DROP, Action.REFUSAL, Action.BAN, Action.MOVE)
 
 
-def report_of(run: Run, title: str) -> str:
+def report_of(run: Run, title: str, name: str = "RUN") -> str:
+    """`name` is that of the run in Neo4j, or its file's without the suffix."""
     require_complete(run)
     script = "\n".join(
         [
@@ -47,6 +50,7 @@ def report_of(run: Run, title: str) -> str:
     jinja = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     return jinja.from_string(_source("report.html")).render(
         title=printable(title),
+        file=printable(name) + SUFFIX,
         style=_source("report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -125,7 +129,10 @@ def _settings(run: Run) -> dict[str, str]:
     values = {"molecule": run.family.molecule, **asdict(run.settings), **demands}
     values |= {"matrix": matrix and matrix.name, "realigns": run.parent}
     sizes = [f"{len(each.rows)} rows in {each.width} columns" for each in constraints.given]
-    values |= {"given": ", and ".join(sizes) or None}
+    values |= {
+        "given": None,
+        "assessed" if constraints.assessed else "given": ", and ".join(sizes) or None,
+    }
     if run.optimum:
         values |= {"gap_open": run.optimum.gap_open, "gap_extend": run.optimum.gap_extend}
     unused = METHODS_USING.keys() - method_of(run).options

@@ -4,33 +4,39 @@ import base64
 import json
 import shlex
 import zlib
-from collections.abc import Collection
-from dataclasses import asdict
+from collections.abc import Collection, Iterator
+from dataclasses import asdict, replace
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphalign.audit import appearance
-from graphalign.audit.explain import Explainer, answer, verdicts
+from graphalign.audit.doubts import place_of
+from graphalign.audit.explain import Explainer, answer, rivals, verdicts
 from graphalign.audit.explain.facts import run_facts
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.report.witnesses import carried_findings
+from graphalign.consistency.doubts import doubts_in
 from graphalign.model.alignment import width_of
+from graphalign.model.alphabet import Alphabet
 from graphalign.model.arrays import NONE, UNIT, ids
 from graphalign.model.decisions import Action
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
 from graphalign.model.history import banned_sites
 from graphalign.model.records import printable
 from graphalign.model.run import Run
+from graphalign.model.similarity import Clustering
 
 # The columns that the page looks up.
 _COLUMNS = {
-    "sites": ("completed", "refined", "moved_by"),
+    "sites": ("completed", "refined", "moved_by", "tie"),
     "comparisons": ("one", "other"),
     "bands": ("top", "bottom", "left", "right"),
     "fragments": ("first", "second", "length", "weight", "round"),
-    "edges": ("first", "second", "fragment", "weight", "fate", "evidence"),
+    "edges": ("first", "second", "fragment", "weight", "fate", "evidence", "own"),
+    "outvoted": ("first", "second", "own", "weight"),
     "segments": ("first", "leader", "weight", "basis"),
     "effects": ("decision", "edge", "fate"),
 }
@@ -43,6 +49,8 @@ _WORDINGS = (
     "PAIR_REMARKS",
     "SITE_REMARKS",
 )
+_OF_RIVALS = ("RIVALS", "STANDINGS", "BACKINGS", "STRENGTHS")
+DOUBTS_LISTED = 30
 
 
 def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
@@ -58,6 +66,8 @@ def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
         "letters": family.letters.upper(),
         "starts": family.starts.tolist(),
         "order": family.in_input_order.tolist(),
+        "similar": Clustering.of(run).order().tolist(),
+        "doubts": list(_doubts(run)),
         "originals": family.originals,
         "width": width_of(run),
         "confidence": appearance.column_confidence(run).round(3).tolist(),
@@ -74,6 +84,21 @@ def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
             for table, columns in _tables(ledger).items()
         },
     }
+
+
+def _doubts(run: Run) -> Iterator[dict[str, Any]]:
+    for rank, doubt in enumerate(doubts_in(run)[:DOUBTS_LISTED], 1):
+        place = place_of(run, doubt, rank)
+        rows = (replace(row, name=printable(row.name)) for row in place.alignments)
+        yield {
+            **doubt._asdict(),
+            "shares": {"present": place.present_share, "rival": place.rival_share},
+            "margin": place.margin,
+            "columns": place.columns,
+            "summary": printable(place.summary),
+            "stretches": list(map(printable, place.rival)),
+            "rows": list(map(asdict, rows)),
+        }
 
 
 def _tables(ledger: Ledger) -> dict[str, dict[str, NDArray[Any]]]:
@@ -106,6 +131,12 @@ def constants(run: Run) -> dict[str, Any]:
     """What the page's scripts must not spell out for themselves. None of it is a user's text."""
     return {
         **{name: list(map(asdict, getattr(verdicts, name))) for name in _WORDINGS},
+        **{name: list(map(asdict, getattr(rivals, name))) for name in _OF_RIVALS},
+        **{
+            name: getattr(rivals, name)
+            for name in ("LEAST_SWING", "SWING_FACTOR", "ERASED", "NEAR_TIE")
+        },
+        "MEANINGS": _meanings(run.family.alphabet),
         "WORDS": verdicts.WORDS,
         "PHRASES": answer.PHRASES,
         "SEQUELS": answer.SEQUELS,
@@ -120,12 +151,18 @@ def constants(run: Run) -> dict[str, Any]:
     }
 
 
+def _meanings(alphabet: Alphabet) -> dict[str, str]:
+    """For each letter of a motif, the letters that it finds."""
+    meant = {x: alphabet.meanings[alphabet.encode(x)[0]] > 0 for x in ascii_uppercase}
+    return {x: "".join(y for y in meant if not (meant[y] & ~meant[x]).any()) for x in meant}
+
+
 def _column(values: NDArray[Any]) -> dict[str, Any]:
     """Deflate all first bytes, then all second ones, and so on: the high ones seldom change.
 
-    Ids mostly rise by one along a fragment, so 32-bit columns hold differences.
+    Ids mostly rise by one along a fragment, so the middling widths hold differences.
     """
-    if values.dtype == np.int32:
+    if values.dtype in (np.int16, np.int32):
         kind, stored = "steps", np.diff(values, prepend=0).astype("<i4")
     elif values.dtype == np.int64:
         kind, stored = "doubles", values.astype("<f8")

@@ -100,8 +100,10 @@ def given_faults(replay: Replay) -> Iterator[str]:
     run = replay.run
     for given in run.constraints.given:
         sites = run.family.sites_in_rows(given.rows)
-        placed = run.sites.take(run.family.original_site[sites])
-        for row in where(placed.group != placed.group[lowest_members(given.columns)]):
+        placed = run.sites_at(sites)
+        # A residue of an assessed alignment may be too doubtful for its group.
+        due = given.columns if given.assessed else placed.group[lowest_members(given.columns)]
+        for row in where((placed.column if given.assessed else placed.group) != due):
             yield f"{replay.site(sites[row])} has left its given column"
         columns, first = np.unique(given.columns, return_index=True)
         for row in first[np.diff(placed.column[first] - columns, prepend=0) < 0]:

@@ -1,4 +1,4 @@
-"""graphalign align, resume and compare"""
+"""graphalign align, assess, resume and compare"""
 
 import os
 from typing import TYPE_CHECKING, Any
@@ -6,13 +6,24 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphalign.cli.messages import progress_bar, say
-from graphalign.cli.options import PATH, method_options, naming_methods, output_options, run_options
+from graphalign.cli.options import (
+    PATH,
+    assessing_options,
+    length_options,
+    method_options,
+    naming_methods,
+    neo4j_options,
+    output_options,
+    run_options,
+    threads_option,
+)
 from graphalign.cli.startup import prepare_worker
 from graphalign.cli.tables import json_option, print_fields, print_json
 from graphalign.errors import InputError, UsageError
 from graphalign.methods import require_graph
 
 if TYPE_CHECKING:
+    from graphalign.model.run import Run
     from graphalign.pipeline.batch.inputs import Inputs
     from graphalign.pipeline.batch.job import Job
     from graphalign.pipeline.delivery import Delivery
@@ -26,10 +37,10 @@ FAULTS_SHOWN = 10
 @click.command()
 @click.argument("inputs", metavar="IN...", type=PATH, nargs=-1, required=True)
 @output_options
+@length_options
 @method_options
 @run_options
-@click.option("--neo4j", is_flag=True, help="Keep the run in Neo4j, and compute through it.")
-@click.option("--name", metavar="RUN", help="The run's name in Neo4j.  [default: from the input]")
+@neo4j_options
 @click.option("--scheduler", metavar="ADDRESS", help="Share the work out on this Dask cluster.")
 def align(
     inputs: tuple[str, ...],
@@ -50,8 +61,6 @@ def align(
     """
     from graphalign.cli.blocks import show_blocks
     from graphalign.pipeline.batch.inputs import Inputs
-    from graphalign.pipeline.delivery import stem_of
-    from graphalign.pipeline.execution import in_memory, in_neo4j, run_stem, workers_for
 
     found = Inputs.of(inputs, [options[flag] for flag in SIDE_FILES if options.get(flag)])
     last = found.sources[-1]
@@ -60,8 +69,7 @@ def align(
             f"there is no file {last}; if it is meant for the output, put -o before "
             "it, and for several inputs add -o FOLDER"
         )
-    if name is not None and not neo4j:
-        raise UsageError("--name names a run in Neo4j; add --neo4j")
+    _require_neo4j_for(name, neo4j)
     if name is not None and found.is_batch:
         raise UsageError("--name names one run; leave it out, or give one input at a time")
     request = _request(options, delivery, stop_after, neo4j)
@@ -72,13 +80,32 @@ def align(
         return
     (source,) = inputs
     delivery = delivery.for_one(source, found.others)
+    run = _computed(request, source, threads, neo4j, name, stop_after, scheduler)
+    delivery.deliver(run, show_blocks)
+
+
+def _require_neo4j_for(name: str | None, neo4j: bool) -> None:
+    if name is not None and not neo4j:
+        raise UsageError("--name names a run in Neo4j; add --neo4j")
+
+
+def _computed(
+    request: "Request",
+    source: str,
+    threads: int | None,
+    neo4j: bool,
+    name: str | None,
+    stop_after: str | None = None,
+    scheduler: str | None = None,
+) -> "Run":
+    from graphalign.pipeline.delivery import stem_of
+    from graphalign.pipeline.execution import in_memory, in_neo4j, run_stem, workers_for
+
     run = request.new_run(source)
     with progress_bar() as progress, workers_for(run, threads, scheduler, progress) as workers:
         if neo4j:
-            run = in_neo4j(run, name, run_stem(stem_of(source)), workers, stop_after)
-        else:
-            run = in_memory(run, workers, stop_after)
-    delivery.deliver(run, show_blocks)
+            return in_neo4j(run, name, run_stem(stem_of(source)), workers, stop_after)
+        return in_memory(run, workers, stop_after)
 
 
 def _request(
@@ -113,8 +140,40 @@ def _align_batch(job: "Job", inputs: "Inputs", threads: int | None, scheduler: s
 
 
 @click.command()
+@click.argument("alignment", metavar="ALN", type=PATH)
+@output_options
+@assessing_options
+@threads_option
+@neo4j_options
+def assess(
+    alignment: str,
+    delivery: "Delivery",
+    threads: int | None,
+    neo4j: bool,
+    name: str | None,
+    **options: Any,
+) -> None:
+    """Weigh the evidence for an alignment that any program made.
+
+    The columns of ALN stay as they are. Each residue gets a confidence, for --confidence, --trim
+    and --case aligned. With --save or --neo4j, `doubts`, `explain` and `report` work on the run,
+    and a pin realigns only the columns around it.
+    """
+    from graphalign.cli.blocks import show_blocks
+    from graphalign.pipeline.summary import told_confidence
+
+    _require_neo4j_for(name, neo4j)
+    request = _request(options, delivery, None, neo4j).assessing()
+    delivery = delivery.for_one(alignment)
+    run = _computed(request, alignment, threads, neo4j, name)
+    delivery.deliver(run, show_blocks)
+    say(told_confidence(run))
+
+
+@click.command()
 @click.argument("run")
 @output_options
+@length_options
 @run_options
 @click.option("--name", metavar="RUN", help="The new run's name in Neo4j.  [default: RUN-2]")
 def resume(

@@ -1,4 +1,4 @@
-"""graphalign explain, cuts, pin, ban, diff and verify"""
+"""graphalign doubts, explain, cuts, pin, ban, diff and verify"""
 
 from dataclasses import asdict
 from functools import partial
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from graphalign.audit.diff import Stretch
 
 KINDS = ("cut", "break", "drop", "refusal", "restore", "ban", "move")
-TABLE_ROWS = 30
+TABLE_ROWS, DOUBTS_SHOWN = 30, 10
 
 LETTERS_SHOWN = 16
 DECISIONS_SHOWN = 3
@@ -28,19 +28,62 @@ STAYING = (
 
 @click.command()
 @click.argument("run")
-@click.argument("one", metavar="SITE")
-@click.argument("other", metavar="[SITE]", required=False)
+@click.option(
+    "--limit",
+    type=click.IntRange(0),
+    default=DOUBTS_SHOWN,
+    metavar="N",
+    help=f"How many places to list; 0 for up to 100.  [default: {DOUBTS_SHOWN}]",
+)
 @json_option
-def explain(run: str, one: str, other: str | None, as_json: bool) -> None:
+def doubts(run: str, limit: int, as_json: bool) -> None:
+    """List the places where another alignment came close.
+
+    RUN is a .galign file or the name of a run in Neo4j. Each place shows the present alignment
+    beside its rival, and the `pin` command that accepts the rival. The most doubtful comes first.
+    """
+    from graphalign.audit.doubts import places_in
+    from graphalign.store.locate import open_run
+
+    state = open_run(run)
+    places = places_in(state, limit + 1 if limit else None)
+    shown = places[: limit or None]
+    if as_json:
+        print_json([place.as_json(run) for place in shown])
+    elif shown:
+        click.echo("\n\n".join("\n".join(place.lines(run)) for place in shown))
+    if not places:
+        say("no other alignment came close anywhere; --confidence shows what is merely unsure")
+    elif len(shown) < len(places):
+        say(f"these are the first {len(shown)}; --limit 0 lists the others too")
+    if state.family.followers:
+        say(f"only the {len(state.family.backbone):,} rows of the backbone were searched")
+
+
+@click.command()
+@click.argument("run")
+@click.argument("one", metavar="[SITE]", required=False)
+@click.argument("other", metavar="[SITE]", required=False)
+@click.option("--decision", type=int, metavar="N", help="Explain this row of `cuts` instead.")
+@json_option
+def explain(
+    run: str, one: str | None, other: str | None, decision: int | None, as_json: bool
+) -> None:
     """Say why two residues are aligned or not, or what became of one.
 
     RUN is a .galign file or the name of a run in Neo4j. SITE is NAME:POSITION, counted from 1.
     """
     from graphalign.audit.explain import Explainer
     from graphalign.audit.explain.fetch import run_for_question
+    from graphalign.store.locate import open_run
 
-    sites = [one] if other is None else [one, other]
-    explanation = Explainer(run_for_question(run, sites)).explain(one, other)
+    if one is not None and decision is None:
+        sites = [one] if other is None else [one, other]
+        explanation = Explainer(run_for_question(run, sites)).explain(one, other)
+    elif one is None and decision is not None:
+        explanation = Explainer(open_run(run)).decision(decision)
+    else:
+        raise UsageError("give one or two sites as NAME:POSITION, or else --decision N")
     if as_json:
         print_json(explanation.as_json())
     else:
@@ -102,29 +145,30 @@ def cuts(
 def _curation_command(kind: str, summary: str) -> click.Command:
     """`pin` and `ban` differ only in what they ask for."""
     usage = (
-        f"{summary}\n\nRUN is a .galign file or the name of a run in Neo4j. SITE is NAME:POSITION. "
+        f"{summary}\n\nRUN is a .galign file or the name of a run in Neo4j. SITE is NAME:POSITION, "
+        "or NAME:FROM-TO for two ranges of equal length. More such pairs may follow. "
         f"The {kind} waits until `graphalign resume RUN` realigns into a new run."
     )
 
     @click.command(kind, help=usage)
     @click.argument("run")
-    @click.argument("sites", metavar="SITE SITE", nargs=-1)
+    @click.argument("sites", metavar="SITE SITE...", nargs=-1)
     @click.option("--remove", is_flag=True, help=f"Take back a {kind} that is still waiting.")
     @click.option("--list", "only_list", is_flag=True, help="Only list the run's pins and bans.")
     @json_option
     def command(
         run: str, sites: tuple[str, ...], remove: bool, only_list: bool, as_json: bool
     ) -> None:
-        from graphalign.audit.curation import curate, listing, with_pair, without_pair
+        from graphalign.audit.curation import curate, listing, with_pairs, without_pairs
 
-        if len(sites) != (0 if only_list else 2) or (only_list and remove):
-            raise UsageError("give two sites as NAME:POSITION, or --list alone")
+        if len(sites) % 2 or bool(sites) == only_list or (only_list and remove):
+            raise UsageError("give two sites as NAME:POSITION or NAME:FROM-TO, or --list alone")
         if only_list:
             state = curate(run, lambda unchanged: unchanged)
         else:
-            change = without_pair if remove else with_pair
-            state = curate(run, partial(change, kind=kind, one=sites[0], other=sites[1]))
-        (print_json if as_json else print_table)(listing(state))
+            change = without_pairs if remove else with_pairs
+            state = curate(run, partial(change, kind=kind, stretches=sites))
+        (print_json if as_json else print_table)(listing(state, as_ranges=not as_json))
         if state.curation.demands:
             say(f"realign with `graphalign resume {run}`")
         else:
@@ -133,7 +177,7 @@ def _curation_command(kind: str, summary: str) -> click.Command:
     return command
 
 
-pin = _curation_command("pin", "Demand that two residues be aligned.")
+pin = _curation_command("pin", "Demand that two residues, or two stretches, be aligned.")
 ban = _curation_command("ban", "Demand that two residues never share a column.")
 
 

@@ -29,12 +29,15 @@ def db() -> None:
 
 
 @db.command()
+@click.option(
+    "--heap", metavar="SIZE", help="Its memory, such as 8g.  [default: a sixth of all, up to 4g]"
+)
 @json_option
-def up(as_json: bool) -> None:
+def up(heap: str | None, as_json: bool) -> None:
     """Start the private server, fetching it the first time."""
     from graphalign.store.server.control import PrivateServer
 
-    PrivateServer().up()
+    PrivateServer().up(heap)
     if os.environ.get("NEO4J_URI"):
         say("warning: NEO4J_URI is set, so other commands will use that server; unset it")
     (print_json if as_json else print_fields)(_private_server())

@@ -24,6 +24,7 @@ TABLES = (
     "sequences",
     "sites",
     "edges",
+    "outvoted",
     "fragments",
     "successions",
     "decisions",
@@ -58,7 +59,8 @@ def report(run: str, output: str, title: str | None) -> None:
         raise UsageError(f"{output} is a name for a saved run; give one that ends in .html")
     require_writable(output)
     spare_sequences(output, "a report", "give a name that ends in .html")
-    write_text(output, report_of(open_run(run), title or (Path(run).stem if is_file(run) else run)))
+    name = Path(run).stem if is_file(run) else run
+    write_text(output, report_of(open_run(run), title or name, name))
 
 
 @click.command()
@@ -172,11 +174,13 @@ def browse(
 ) -> None:
     """Open Neo4j Browser on a run, with a query ready in its editor.
 
-    The query shows the costliest cut, or one SITE's edges, or why two are or are not aligned. A
-    SITE is NAME:POSITION. A .galign file is copied into the database first.
+    The query shows the costliest cut, or the doubts if nothing was cut. With one SITE it shows that
+    residue's edges, and with two, why they are or are not aligned. A SITE is NAME:POSITION. A
+    .galign file is copied into the database first.
     """
     from graphalign.audit import browser
     from graphalign.store import locate
+    from graphalign.store.server.browser import show_in_guide
 
     named = {"run": run, "site": site, "other": other}
     given = named_values(pairs) | {key: value for key, value in named.items() if value is not None}
@@ -187,14 +191,16 @@ def browse(
                 given["run"] = browser.name_in_database(connection, run, progress)
         query = query or browser.first_query(connection, given)
         text = browser.filled_in(query, browser.resolved(connection, query, given))
+        values = browser.guide_values(connection, given)
     link = browser.link_to(connection.address, text)
+    if server := browser.private_server_at(connection.address):
+        show_in_guide(server.folder, values)
     if files:
-        _write_browser_files(files)
+        _write_browser_files(files, values)
     if as_json:
         print_json({"run": given["run"], "query": query, "cypher": text, "link": link})
         return
     click.echo(link)
-    server = browser.private_server_at(connection.address)
     where = f" with the password in {server.password_file}" if server else ""
     say(f"log in as {connection.address.username}{where}, then run the query in the editor")
     if not no_open and _has_screen():
@@ -203,12 +209,12 @@ def browse(
         webbrowser.open(link)
 
 
-def _write_browser_files(folder: str) -> None:
+def _write_browser_files(folder: str, values: dict[str, str]) -> None:
     from graphalign.formats.output import write_parts
     from graphalign.store.server.browser import browser_files
 
     Path(folder).mkdir(parents=True, exist_ok=True)
-    for name, content in browser_files().items():
+    for name, content in browser_files(values).items():
         write_parts(Path(folder, name), [content])
 
 

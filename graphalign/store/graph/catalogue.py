@@ -48,7 +48,7 @@ def delete_run(connection: Connection, name: str) -> None:
         dict.fromkeys(NUMBERED_LABELS, 0),
         lambda query, **batch: connection.write(query, run=name, **batch)[0],
     )
-    connection.write(cypher("delete/run"), run=name)
+    connection.write(cypher("write/clear-pending"), cypher("delete/run"), run=name)
 
 
 def delete_beyond(counts: Mapping[str, int], send: Callable[..., Row]) -> None:

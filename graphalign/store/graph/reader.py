@@ -5,18 +5,19 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from graphalign.errors import InputError
-from graphalign.model.arrays import NONE, blank
+from graphalign.model.arrays import NONE, Flags, blank
 from graphalign.model.constraints import Constraints, Pair
-from graphalign.model.graph import Fate
+from graphalign.model.graph import Fate, Outvoted
 from graphalign.model.run import COMPLETE, TABLES, Run
 from graphalign.store.connection import Connection, Row
 from graphalign.store.graph.catalogue import header_of
+from graphalign.store.graph.pending import read_pending
 from graphalign.store.graph.schema import CODES, Columns, effects_of, from_stored
 from graphalign.store.manifest import MALFORMED, describe, run_from, sound, upgraded
 from graphalign.store.queries import cypher
@@ -29,9 +30,11 @@ _PAGED_BY = {
     "bands": "sequences",
     "segments": "sequences",
     "edges": "sites",
+    "outvoted": "sites",
     "successions": "candidates",
 }
 _LISTS = ("edges", "fates")  # of a decision
+_LATER = ("bands", "segments", "outvoted")  # tables that an older run does not count
 
 _LARGE = ("fragments", "edges", "decisions")
 
@@ -40,17 +43,19 @@ class DamagedRunError(InputError):
     """What the database holds is not a run."""
 
 
-def read_as_stored(connection: Connection, header: Row) -> Run:
+class Stored(NamedTuple):
+    run: Run
+    is_linked: Flags  # by edge: is it a relationship, and not only pending?
+
+
+def read_as_stored(connection: Connection, header: Row) -> Stored:
     """Read the committed rows as they stand, which an unfinished stage may have altered."""
     name = header["graphalign_run"]
-    counts = (
-        {"bands": 0, "segments": 0}
-        | json.loads(header["rows"])
-        | {"sequences": header["sequences"]}
-    )
+    counts = dict.fromkeys(_LATER, 0) | json.loads(header["rows"])
+    counts["sequences"] = header["sequences"]
     stored = {t: _columns(connection, name, t, counts) for t in TABLES if t != "effects"}
     tables: dict[str, Any] = {t: from_stored(TABLES[t], columns) for t, columns in stored.items()}
-    return run_from(
+    run = run_from(
         json.loads(header["manifest"]),
         _read_sequences(connection, name),
         effects=effects_of(stored["decisions"]),
@@ -58,6 +63,7 @@ def read_as_stored(connection: Connection, header: Row) -> Run:
         provenance=json.loads(header["provenance"]),
         **tables,
     )
+    return Stored(run, stored["edges"].get("is_linked", np.zeros(0, bool)))
 
 
 def _read_sequences(connection: Connection, name: str) -> list[Row]:
@@ -83,7 +89,7 @@ def read_run(connection: Connection, header: Row) -> Run:
 
     try:
         with checked(name):
-            return settled(read_as_stored(connection, header), is_unsettled())
+            return settled(read_as_stored(connection, header).run, is_unsettled())
     except DamagedRunError:
         if not is_unsettled():
             raise
@@ -116,13 +122,25 @@ def _columns(connection: Connection, name: str, table: str, counts: dict[str, in
     if not counts[table]:
         return dict.fromkeys(["id", *TABLES[table].kinds(), *_LISTS], np.zeros(0, np.int64))
     last = counts[_PAGED_BY.get(table, table)]
-    columns = _pages(connection, table, last, run=name, count=counts[table])
+    if table == "edges":
+        columns = _edges(connection, name, last, counts[table])
+    else:
+        columns = _pages(connection, table, last, run=name, count=counts[table])
     order = np.argsort(columns["id"])
     complete = all(len(values) == len(order) for values in columns.values())
     if not (complete and np.array_equal(columns["id"][order], np.arange(counts[table]) + 1)):
         raise ValueError(f"some of its {table} are missing or stand twice")
     columns = {key: values[order] for key, values in columns.items()}
     return columns | (_memberships(connection, name, counts) if table == "sites" else {})
+
+
+def _edges(connection: Connection, name: str, sites: int, count: int) -> Columns:
+    """The pending ones are read first: they are forgotten only once all are relationships."""
+    waiting = read_pending(connection, name, count)
+    linked = _pages(connection, "edges", sites, run=name, count=count)
+    unlinked = ~np.isin(waiting["id"], linked["id"])
+    columns = {key: np.append(values, waiting[key][unlinked]) for key, values in linked.items()}
+    return columns | {"is_linked": np.arange(len(columns["id"])) < len(linked["id"])}
 
 
 def _memberships(connection: Connection, name: str, counts: dict[str, int]) -> Columns:
@@ -169,7 +187,12 @@ def _without_unfinished_stage(run: Run) -> Run:
         run,
         edges=edges,
         sites=cleared(
-            run.sites, component="components", candidate="successions", dropped_by="paths", **last
+            run.sites,
+            tie="fragments",
+            component="components",
+            candidate="successions",
+            dropped_by="paths",
+            **last,
         ),
         candidates=cleared(run.candidates, tangle="paths"),
         successions=cleared(run.successions, broken_by="paths"),
@@ -180,7 +203,7 @@ def read_outline(connection: Connection, header: Row, without: Collection[str] =
     """Return a run with some tables left empty: by default, all."""
     with checked(header["graphalign_run"]):
         rows = json.loads(header["rows"]) | dict.fromkeys(without, 0)
-        return read_as_stored(connection, header | {"rows": json.dumps(rows)})
+        return read_as_stored(connection, header | {"rows": json.dumps(rows)}).run
 
 
 class PartialRun:
@@ -196,10 +219,20 @@ class PartialRun:
         for name in _LARGE:
             column, kind = next(iter(TABLES[name].kinds().items()))
             blanks[name] = TABLES[name].of(**{column: np.full(counts[name], kind.default)})
-        self.run = replace(read_outline(connection, header, _LARGE), **blanks)
+        self.run = replace(read_outline(connection, header, (*_LARGE, "outvoted")), **blanks)
 
     def read_edges_at(self, sites: ArrayLike) -> None:
         self._fill("edges", self._ask("edges", sites=_stored(sites), level=None))
+
+    def read_outvoted_at(self, sites: ArrayLike) -> None:
+        """Of this table, only the rows that start at these sites are there at all."""
+        query = cypher("read/outvoted")
+        pages = (
+            self._connection.read(query, run=self._name, low=site - 1, high=site)[0]
+            for site in _stored(sites)
+        )
+        found = [from_stored(Outvoted, {k: np.array(v, int) for k, v in p.items()}) for p in pages]
+        self.run = replace(self.run, outvoted=Outvoted.joined(found))
 
     def read_edges_within(self, sites: ArrayLike, levels: int) -> None:
         """Read the edges that start at these sites and come in at the first few levels."""

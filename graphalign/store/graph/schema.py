@@ -6,7 +6,7 @@ the user's own nodes are safe whatever their labels. Ids count from 1, and NONE 
 
 from collections.abc import Mapping
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,7 @@ CODES = {"types": EDGE_TYPES, "labels": DECISION_LABELS}
 NUMBERED_LABELS = ("Sequence", "Site", "Fragment", "Column", "Decision")
 
 Columns = dict[str, NDArray[Any]]
+_Table = TypeVar("_Table", bound=Table)
 
 
 def for_label(name: str, label: str) -> str:
@@ -50,7 +51,7 @@ def to_stored(table: Table) -> Columns:
     }
 
 
-def from_stored(table: type[Table], columns: Columns) -> Table:
+def from_stored(table: type[_Table], columns: Columns) -> _Table:
     kinds = table.stored_kinds().items()
     return table.from_stored({name: columns[name] - kind.counts_from_zero for name, kind in kinds})
 

@@ -2,11 +2,13 @@
 
 import json
 import secrets
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, count
 from typing import Self
 
+from graphalign.consistency.doubts import doubts_in
 from graphalign.errors import InputError, ServiceError, UsageError
 from graphalign.methods import method_of
 from graphalign.model.arrays import Ids, ids, lowest_members
@@ -18,6 +20,7 @@ from graphalign.store.connection import Connection, DuplicateError, Row
 from graphalign.store.graph.catalogue import delete_beyond, header_of, write_curation
 from graphalign.store.graph.reader import checked, read_as_stored, settled
 from graphalign.store.graph.schema import EDGE_TYPES, VERSION, ensure_constraints
+from graphalign.store.graph.searches import Send, component_labels, tangle_labels
 from graphalign.store.graph.writer import Writer
 from graphalign.store.locate import is_file
 from graphalign.store.manifest import manifest_of, sequences_of
@@ -98,32 +101,34 @@ class Neo4jStore:
         with checked(store.name):
             if header["writing"]:
                 store._discard_uncommitted_rows(json.loads(header["rows"]))
-            store._written = read_as_stored(connection, header)
+            store._written, store._writer.is_linked = read_as_stored(connection, header)
             run = settled(store._written, header["writing"])
         if run.is_complete and not header["writing"]:
             store._finished = run
         return store, run
 
-    def commit(self, run: Run) -> None:
+    def commit(self, run: Run, is_last: bool = True) -> None:
         if run is self._finished:
             return  # left as it is, it stays readable by the release that made it
         self._send(cypher("write/set-run"), header={"writing": True, "schema": VERSION})
-        self._writer.write(self._written, run)
+        self._writer.write(self._written, run, is_last)
         if run.curation != self._written.curation:
             write_curation(self._connection, self.name, run, self._written.curation)
         self._send(cypher("write/set-run"), header=_header(run))
         self._written = run
 
+    def note_provenance(self, run: Run) -> None:
+        self._send(cypher("write/set-run"), header={"provenance": json.dumps(run.provenance)})
+
     def components(self) -> Ids:
-        return self._labels("compute/components", len(self._written.sites))
+        return self._labels(component_labels, len(self._written.sites))
 
     def tangles(self) -> Ids:
-        return self._labels("compute/tangles", len(self._written.candidates))
+        return self._labels(tangle_labels, len(self._written.candidates))
 
-    def _labels(self, query: str, nodes: int) -> Ids:
-        """The queries label a set by any of its members. The model names it by the lowest."""
-        labels = self._send(cypher(query))["labels"][:nodes]
-        if len(labels) != nodes:
+    def _labels(self, search: Callable[[Send, int], list[int]], nodes: int) -> Ids:
+        """A search labels a set by any of its members. The model names it by the lowest."""
+        if len(labels := search(self._send, nodes)) != nodes:
             raise InputError(f"part of the run {self.name} has vanished; delete it and align again")
         return lowest_members(ids(labels))
 
@@ -162,7 +167,17 @@ def _header(run: Run) -> Row:
         "manifest": json.dumps(manifest_of(run)),
         "rows": json.dumps({name: len(getattr(run, name)) for name in TABLES}),
         "provenance": json.dumps(run.provenance),
+        "doubts": _doubts(run) if run.is_complete and len(run.edges) else None,
     }
+
+
+def _doubts(run: Run) -> list[int]:
+    """Five numbers for each, for the query `doubts` to draw. They are never read back."""
+    return [
+        number
+        for doubt in doubts_in(run)
+        for number in (doubt.mover + 1, doubt.target + 1, doubt.length, doubt.present, doubt.rival)
+    ]
 
 
 def _sequence_nodes(run: Run) -> list[Row]:

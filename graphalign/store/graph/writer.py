@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphalign.errors import ServiceError
-from graphalign.model.arrays import NONE, Integers, chunks
+from graphalign.model.arrays import NONE, Flags, Integers, chunks
 from graphalign.model.graph import Edges, Fragments
 from graphalign.model.history import banned_sites
 from graphalign.model.run import Run
 from graphalign.model.table import Table
 from graphalign.runtime.workers import Progress, Workers
 from graphalign.store.connection import BatchTooLargeError, Row
+from graphalign.store.graph import pending
 from graphalign.store.graph.schema import DECISION_LABELS, EDGE_TYPES, Columns, to_stored
 
 LANES = 2
@@ -26,15 +27,16 @@ class Writer:
 
     def __init__(self, send: Callable[[str, Row], int], progress: Progress) -> None:
         self._send, self._progress, self._batch = send, progress, BATCH
+        self.is_linked: Flags = np.zeros(0, bool)  # by edge: is it a relationship yet?
 
-    def write(self, old: Run, new: Run) -> None:
+    def write(self, old: Run, new: Run, is_last: bool) -> None:
         self._sites(old, new)
+        self._outvoted(old, new)
         self._rows("add-comparisons", new.comparisons, _added(old.comparisons, new.comparisons))
         self._bands(old, new)
         self._segments(old, new)
         self._links("add-fragments", new, new.fragments, _added(old.fragments, new.fragments))
-        self._links("add-edges", new, new.edges, _added(old.edges, new.edges))
-        self._links("set-edges", new, new.edges, _changed(old.edges, new.edges))
+        self._edges(old, new, is_last)
         self._candidates(old, new)
         self._decisions(old, new)
         if new.is_complete:
@@ -59,6 +61,28 @@ class Writer:
             if len(rows := np.flatnonzero(is_changed[family.original_site[part]])):
                 columns = to_stored(new.sites_at(np.arange(part.start, part.stop)))
                 self._batches("set-sites", columns, rows, part.start)
+
+    def _edges(self, old: Run, new: Run, is_last: bool) -> None:
+        """Changes come first, while a site has few relationships to search through."""
+        edges, changed = new.edges, _changed(old.edges, new.edges)
+        was_linked = np.pad(self.is_linked, (0, len(edges) - len(old.edges)))
+        self.is_linked = was_linked | (edges.level != NONE) | is_last
+        self._links("set-edges", new, edges, changed[was_linked[changed]])
+        self._links("add-edges", new, edges, np.flatnonzero(self.is_linked & ~was_linked))
+        if is_last:
+            self._send("clear-pending", {})
+        elif not self.is_linked[np.append(changed, _added(old.edges, edges))].all():
+            for node in pending.packed(edges, ~self.is_linked):
+                self._send("set-pending", node)
+
+    def _outvoted(self, old: Run, new: Run) -> None:
+        """Each site holds those that start at it, three numbers for each."""
+        if len(new.outvoted) > len(old.outvoted):
+            _, *rest = to_stored(new.outvoted).values()
+            bounds = np.searchsorted(new.outvoted.first, np.arange(len(new.sites) + 1))
+            numbers = _lists(np.column_stack(rest).ravel(), 3 * bounds)
+            columns = {"first_outvoted": bounds + 1, "outvoted": numbers}
+            self._batches("set-outvoted", columns, np.flatnonzero(np.diff(bounds)))
 
     def _bands(self, old: Run, new: Run) -> None:
         """Each sequence holds the rectangles whose rows are its own, four numbers for each."""

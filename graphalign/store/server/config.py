@@ -1,15 +1,17 @@
 """How the private server is configured and launched."""
 
 import os
+import re
 import socket
 from pathlib import Path
 
+from graphalign.errors import UsageError
 from graphalign.runtime.memory import total_memory
-from graphalign.store.server.browser import extended_browser_jar, login_commands
+from graphalign.store.server.browser import dressed_browser, login_commands
 
 LOOPBACK = "127.0.0.1"
 BOLT_PORT, HTTP_PORT = 7687, 7474
-MEGABYTE = 2**20
+MEGABYTE, LEAST_MEGABYTES = 2**20, 256
 
 
 def free_port(preferred: int) -> int:
@@ -46,7 +48,7 @@ def write_configuration(folder: Path, bolt: int, http: int) -> None:
         "db.tx_log.preallocate": "false",
         "db.tx_log.rotation.retention_policy": "keep_none",
         "dbms.cypher.forbid_exhaustive_shortestpath": "true",
-        "browser.post_connect_cmd": login_commands(http),
+        "browser.post_connect_cmd": login_commands(folder, http),
     }
     for name in ("conf", "web"):  # the Browser is served only if `web` exists
         (folder / name).mkdir(parents=True, exist_ok=True)
@@ -54,19 +56,35 @@ def write_configuration(folder: Path, bolt: int, http: int) -> None:
     (folder / "conf" / "neo4j.conf").write_text("".join(lines))
 
 
-def launch_command(java: str, jars: Path, folder: Path) -> list[str]:
+def heap_of(size: str | None) -> int:
+    """Take a size as Java writes it, and return megabytes. The default is a share of the memory."""
+    if size is None:
+        return _share_of_memory(6, 4096)
+    found, most = (
+        re.fullmatch(r"(\d{1,9})([mg])b?", size.lower(), re.ASCII),
+        total_memory() // MEGABYTE,
+    )
+    megabytes = int(found[1]) * {"m": 1, "g": 1024}[found[2]] if found else 0
+    if not LEAST_MEGABYTES <= megabytes <= most:
+        raise UsageError(
+            f"--heap is {size}; give a size such as 2g, from {LEAST_MEGABYTES}m to {most}m"
+        )
+    return megabytes
+
+
+def launch_command(java: str, jars: Path, folder: Path, heap: int) -> list[str]:
     """Make the class path ready, and return the command."""
     opened = [
         f"--add-opens=java.base/{p}=ALL-UNNAMED" for p in ("java.nio", "java.io", "sun.nio.ch")
     ]
     return [
         java,
-        f"-Xmx{_share_of_memory(6, 4096)}m",
+        f"-Xmx{heap}m",
         "-XX:+UseParallelGC",
         "-XX:+ExitOnOutOfMemoryError",
         *opened,
         "-cp",
-        os.pathsep.join(map(str, [*extended_browser_jar(jars, folder), jars / "*"])),
+        os.pathsep.join(map(str, [*dressed_browser(jars, folder), jars / "*"])),
         "org.neo4j.server.CommunityEntryPoint",
         f"--home-dir={folder}",
         f"--config-dir={folder / 'conf'}",
@@ -75,4 +93,4 @@ def launch_command(java: str, jars: Path, folder: Path) -> list[str]:
 
 
 def _share_of_memory(divisor: int, most: int) -> int:
-    return max(256, min(most, total_memory() // MEGABYTE // divisor))
+    return max(LEAST_MEGABYTES, min(most, total_memory() // MEGABYTE // divisor))

@@ -86,14 +86,21 @@ class PrivateServer:
                 "or set NEO4J_URI and NEO4J_PASSWORD"
             ) from error
 
-    def up(self) -> Running:
+    def up(self, heap: str | None = None) -> Running:
+        megabytes = config.heap_of(heap)
         with self._locked():
             if state := self.running():
+                if heap and f"-Xmx{megabytes}m" not in psutil.Process(state.pid).cmdline():
+                    raise ServiceError(
+                        "the server is running with another heap; stop it with `graphalign db down`"
+                    )
                 self._await_start(lambda: self.running() is not None)
                 self._log_in(state)
                 return state
             java = find_java()
-            command = config.launch_command(java, server_jars(self.home, java), self.folder)
+            command = config.launch_command(
+                java, server_jars(self.home, java), self.folder, megabytes
+            )
             # Another program may take a free port in the seconds before the server binds it.
             with suppress(_PortTakenError):
                 return self._start(command)

@@ -1,21 +1,28 @@
 // The alignment. Only what is in view is drawn, on a canvas that stays put while its frame scrolls.
 
 const RULER_HEIGHT = 18;
-const TRACK_HEIGHT = 30;
-const HEAD = RULER_HEIGHT + TRACK_HEIGHT + 4;
+const TRACK_HEIGHT = 16;
+const TRACKS = ["confidence", "conservation", "consensus"];
+const HEAD = RULER_HEIGHT + TRACKS.length * (TRACK_HEIGHT + 2) + 2;
+const DOUBT_COLOUR = "#b2182b";
+const FOUND_COLOUR = "#ffe14d";
 const LONGEST_NAME = 24;
 const SMALLEST_LETTERED_CELL = 8;
 
+const trackMiddle = (name) => RULER_HEIGHT + (TRACKS.indexOf(name) + 0.5) * (TRACK_HEIGHT + 2);
+
 class AlignmentView {
   answer = null;
+  doubt = null;
+  found = new Set(); // the sites of a motif
 
   constructor(run, { onPick, onDraw }) {
-    Object.assign(this, { run, onDraw });
+    Object.assign(this, { run, onDraw, profile: profileOf(run) });
     [this.frame, this.canvas] = [byId("alignment"), byId("alignment-canvas")];
     const pen = penFor(this.canvas, 1, 1);
     pen.font = `600 12px ${SANS}`;
     const widths = run.names.map((name) => pen.measureText(shortened(name, LONGEST_NAME)).width);
-    this.margin = Math.ceil(widths.reduce((a, b) => Math.max(a, b), 66)) + 14;
+    this.margin = Math.ceil(widths.reduce((a, b) => Math.max(a, b), 76)) + 14;
 
     this.frame.addEventListener("scroll", () => this.draw());
     this.canvas.addEventListener("mousemove", (event) => this.hover(this.siteUnder(event)));
@@ -114,6 +121,7 @@ class AlignmentView {
     const rows = range(frame.scrollTop / line, frame.clientHeight / line, run.names.length);
     Object.assign(pen, { font: `${this.cell - 2}px ${MONO}`, textAlign: "center" });
     for (const row of rows) for (const column of columns) this.drawCell(pen, row, column);
+    if (this.doubt) this.drawDoubt(pen);
     if (this.answer) this.drawAnswer(pen);
     fillRect(pen, "white", 0, 0, frame.clientWidth, HEAD);
     this.drawHead(pen, columns);
@@ -126,6 +134,7 @@ class AlignmentView {
     const [site, [x, y]] = [run.siteAt(row, column), this.place(row, column)];
     const colour = this.colourOf(site);
     if (colour) fillRect(pen, colour, x, y, cell, line);
+    if (this.found.has(site)) fillRect(pen, FOUND_COLOUR, x, y, cell, line);
     if (site === NONE) return fillRect(pen, RULE, x + cell * 0.3, y + line / 2, cell * 0.4, 1);
     const share = this.share[run.original[site]];
     if (share) {
@@ -138,9 +147,24 @@ class AlignmentView {
       pen.fill();
     }
     if (cell < SMALLEST_LETTERED_CELL) return;
-    pen.fillStyle = colour ? INK : FAINT;
+    pen.fillStyle = colour || this.found.has(site) ? INK : FAINT;
     const letter = colour ? run.letters[site] : run.letters[site].toLowerCase();
     pen.fillText(letter, x + cell / 2, y + line / 2 + 1);
+  }
+
+  /** Frame the stretch that would move, in each row that has it, and the one that it would join. */
+  drawDoubt(pen) {
+    const { run, doubt } = this;
+    const frame = (sequence, first, dashes) => {
+      const [[left, top], [right]] = [first, first + doubt.length - 1].map((site) =>
+        this.place(run.rowOf[sequence], run.column(site)),
+      );
+      pen.setLineDash(dashes);
+      pen.strokeRect(left, top, right - left + this.cell, this.line);
+    };
+    Object.assign(pen, { strokeStyle: DOUBT_COLOUR, lineWidth: 1.5 });
+    frame(run.sequenceOf[doubt.target], doubt.target, [3, 2]);
+    for (const sequence of doubt.sequences) frame(sequence, doubt.mover, []);
   }
 
   /** Trace the first witness that is a path, and frame the chosen residues. */
@@ -162,9 +186,18 @@ class AlignmentView {
     const step = roundStep(100 / this.cell);
     const chosen = this.answer?.sites.map(this.run.column) ?? [];
     for (const column of columns) {
-      const [[x], height] = [this.place(0, column), this.run.confidence[column] * TRACK_HEIGHT];
-      const colour = chosen.includes(column) ? INK : `${CONFIDENCE_COLOUR}b0`;
-      fillRect(pen, colour, x, HEAD - 4 - height, this.cell - (this.cell > 4), height);
+      const [[x], { consensus, conservation }] = [this.place(0, column), this.profile[column]];
+      const bar = (track, share, colour) => {
+        const [width, height] = [this.cell - (this.cell > 4), share * TRACK_HEIGHT];
+        const shade = chosen.includes(column) ? INK : `${colour}b0`;
+        fillRect(pen, shade, x, trackMiddle(track) + TRACK_HEIGHT / 2 - height, width, height);
+      };
+      bar("confidence", this.run.confidence[column], CONFIDENCE_COLOUR);
+      bar("conservation", conservation, CONSERVATION_COLOUR);
+      if (this.cell >= SMALLEST_LETTERED_CELL) {
+        const font = `600 ${this.cell - 2}px ${MONO}`;
+        write(pen, consensus, x + this.cell / 2, trackMiddle("consensus"), { font });
+      }
       if ((column + 1) % step === 0)
         write(pen, column + 1, x + this.cell / 2, 9, { colour: FAINT });
     }
@@ -181,6 +214,8 @@ class AlignmentView {
       write(pen, name, margin - 8, this.place(row + 0.5, 0)[1], { align: "right", font, colour });
     }
     fillRect(pen, "white", 0, 0, margin - 1, HEAD);
-    write(pen, "confidence", margin - 8, HEAD - 16, { align: "right", colour: CONFIDENCE_COLOUR });
+    [CONFIDENCE_COLOUR, CONSERVATION_COLOUR, INK].forEach((colour, i) =>
+      write(pen, TRACKS[i], margin - 8, trackMiddle(TRACKS[i]), { align: "right", colour }),
+    );
   }
 }

@@ -46,8 +46,10 @@ function aboutPair(run, one, other) {
   const found =
     rule.cites === "edge_decision" ? unpackFinding(run, run.findings.edges[facts.edge]) : null;
   const waiting = run.waiting.filter((row) => row.includes(one) && row.includes(other));
+  const hasRivals = facts.is_weighed && !facts.aligned && !facts.placed_together;
   const details = [
     ...run.edgesBetween(run.original[one], run.original[other]).map((edge) => toldEdge(run, edge)),
+    ...(hasRivals && !rule.shows_rivals ? [fill(WORDS.instead, facts)] : []),
     ...sayAll(PAIR_REMARKS, facts),
     ...waiting.map((row) => row.at(-1)),
   ];

@@ -9,7 +9,7 @@ function siteFacts(run, asked) {
     proposed: run.edgesAt(site).length > 0,
     doubtful: Boolean(sites.doubtful[site]),
     given: sites.given_in[site] >= 0,
-    trusted: sites.given_in[site] === 0,
+    trusted: sites.given_in[site] === 0 && !run.facts.assessed,
     raised_by_copies: run.shown.confidence[site] !== sites.confidence[site],
     column: sites.column[site] + 1,
     given_column: sites.given_column[site] + 1,
@@ -30,11 +30,9 @@ function pairFacts(run, asked, otherAsked) {
     .sort((a, b) => (sites.doubtful[a] ^ placed) - (sites.doubtful[b] ^ placed));
   const move = movers.map((site) => sites.moved_by[site]).find((each) => each !== NONE) ?? NONE;
   const doubted = sites.confidence[one] <= sites.confidence[other] ? one : other;
-  const edges = run.edgesBetween(one, other);
-  const holding = edges.find((edge) => [Fate.KEPT, Fate.RESTORED].includes(run.edges.fate[edge]));
-  return {
+  const facts = {
     ...run.facts,
-    ...edgeFacts(run, holding ?? edges.at(-1) ?? NONE),
+    ...edgeFacts(run, run.decidingEdge(one, other)),
     ...followingFacts(run, one, other),
     same_site: one === other,
     same_sequence: same(run.sequenceOf),
@@ -55,7 +53,12 @@ function pairFacts(run, asked, otherAsked) {
     other_column: sites.column[other] + 1,
     given_column: sites.given_column[one] + 1,
     other_given_column: sites.given_column[other] + 1,
+    is_weighed: false,
   };
+  const isFixed = facts.given_together && !facts.assessed;
+  if (facts.follows || facts.same_sequence || isFixed || !facts.has_graph) return facts;
+  Object.assign(facts, matchFacts(run, one, other), tieFacts(run, one, other));
+  return { ...facts, ...rivalFacts(run, one, other, facts), is_weighed: true };
 }
 
 function followingFacts(run, ...sites) {
@@ -69,6 +72,7 @@ function toldFollowing(run, site) {
   const { first, leader, weight, basis } = run.segments;
   const own = first.findLastIndex((start) => start <= site);
   const facts = {
+    assessed: run.facts.assessed,
     basis: basis[own],
     weight: amount(weight[own]),
     follower: run.told(site),
@@ -90,6 +94,7 @@ function edgeFacts(run, edge) {
     first_segment: run.segment(fragments.first[fragment], fragments.length[fragment]),
     second_segment: run.segment(fragments.second[fragment], fragments.length[fragment]),
     weight: amount(edges.weight[edge]),
+    own: amount(edges.own[edge]),
     fragment_weight: amount(fragments.weight[fragment]),
     round: fragments.round[fragment],
     first_round: fragments.round[fragment] <= EVIDENCE_ROUND,

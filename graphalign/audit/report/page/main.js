@@ -13,13 +13,18 @@ class Report {
     });
     this.overview = new Overview(run, this.view);
     this.dotPlot = new DotPlot(run, this.visit);
+    this.motifs = new MotifSearch(run, this.view);
+    this.doubts = new Doubts(run, (place) => this.showDoubt(place));
     this.listen();
     this.configure();
     this.restore();
   }
 
   listen() {
-    byId("display").addEventListener("change", () => this.configure());
+    byId("display").addEventListener("change", ({ target }) => {
+      this.configure();
+      if (target.id === "order") this.visit(this.sites);
+    });
     byId("alignment").addEventListener("keydown", (event) => this.press(event));
     byId("search").addEventListener("change", () => this.search(byId("search").value));
     for (const button of document.querySelectorAll("[data-sites]")) {
@@ -31,7 +36,7 @@ class Report {
     addEventListener("hashchange", () => this.restore());
     addEventListener("resize", () => {
       this.overview.draw();
-      this.show();
+      if (this.sites.length) this.visit(this.sites);
     });
   }
 
@@ -39,15 +44,24 @@ class Report {
     const [size, colouring, marks] = ["size", "colouring", "marks"].map((id) => byId(id).value);
     const lost = where(FATE_NAMES.length, (fate) => !holds(fate));
     const fates = marks === "lost" ? lost : JSON.parse(marks);
+    const order = byId("order").value === "input" ? this.run.inputOrder : this.run.similar;
+    if (order !== this.run.order) this.run.arrange(order);
     this.view.configure({ cell: Number(size), colouring, fates });
     this.overview.draw();
   }
 
-  /** Start from the residues in the address, else from the first decision listed. */
+  /** Start from the residues in the address, else from the first doubt or decision listed. */
   restore() {
     const asked = new URLSearchParams(location.hash.slice(1)).getAll("site");
     const listed = document.querySelector("[data-sites]")?.dataset.sites;
-    if (!(asked.length && this.search(asked.join(" ")))) this.visit(JSON.parse(listed ?? "[0]"));
+    if (this.run.doubts.length) this.doubts.choose(0);
+    if (asked.length ? this.search(asked.join(" ")) : this.run.doubts.length) return;
+    this.visit(listed ? JSON.parse(listed) : [bestConservedSite(this.run, this.view.profile)]);
+  }
+
+  showDoubt(place) {
+    this.view.doubt = place;
+    this.visit([place.target, place.mover].map((first) => first + (place.length >> 1)));
   }
 
   search(text) {

@@ -58,18 +58,23 @@ class Run {
   constructor(parts) {
     Object.assign(this, parts);
     this.siteCount = this.sites.group.length;
-    this.rowOf = [];
-    this.order.forEach((sequence, row) => (this.rowOf[sequence] = row));
-
+    this.inputOrder = this.order;
     this.sequenceOf = new Int32Array(this.letters.length);
     this.names.forEach((_, sequence) => this.sequenceOf.fill(sequence, ...this.sitesOf(sequence)));
     this.original = this.sequenceOf.map(
       (sequence, site) => site - this.starts[sequence] + this.starts[this.originals[sequence]],
     );
     this.groupSize = new Int32Array(this.letters.length);
+    this.original.forEach((_, site) => this.groupSize[this.group(site)]++);
+    this.arrange(this.inputOrder);
+  }
+
+  /** Put the sequences in rows. */
+  arrange(order) {
+    Object.assign(this, { order, rowOf: [] });
+    order.forEach((sequence, row) => (this.rowOf[sequence] = row));
     this.grid = new Int32Array(this.names.length * this.width).fill(NONE);
     this.original.forEach((_, site) => {
-      this.groupSize[this.group(site)]++;
       this.grid[this.row(site) * this.width + this.column(site)] = site;
     });
   }
@@ -105,6 +110,13 @@ class Run {
   edgesBetween(one, other) {
     const [low, high] = ascending([one, other]);
     return rowsWith(this.edges.first, low).filter((edge) => this.edges.second[edge] === high);
+  }
+
+  /** A later round proposes only what is still open, so if none holds, the last settled it. */
+  decidingEdge(one, other) {
+    const edges = this.edgesBetween(one, other);
+    const holding = edges.find((edge) => [Fate.KEPT, Fate.RESTORED].includes(this.edges.fate[edge]));
+    return holding ?? edges.at(-1) ?? NONE;
   }
 
   /** Each fate that an edge was given, in order, with the decision that gave it. */

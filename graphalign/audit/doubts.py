@@ -1,0 +1,171 @@
+"""The places where another alignment came close, each with both alignments and the mend."""
+
+import shlex
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from graphalign.audit.labels import Labels, counted
+from graphalign.consistency.doubts import Doubt, doubts_in
+from graphalign.consistency.mending import Demands, columns_around, mended
+from graphalign.consistency.zones import Zone
+from graphalign.errors import UsageError
+from graphalign.methods import method_of
+from graphalign.model.alignment import GAP, require_complete
+from graphalign.model.arrays import Ids, ids
+from graphalign.model.history import banned_sites
+from graphalign.model.records import printable
+from graphalign.model.run import Run
+
+MOVERS_SHOWN, OTHERS_SHOWN = 3, 3
+NAMES_TOLD = 6
+BETWEEN = "    "
+
+
+@dataclass(frozen=True)
+class Row:
+    """One row in both alignments. The stretches in doubt are in upper case."""
+
+    name: str
+    present: str
+    rival: str
+    moves: bool
+
+
+@dataclass(frozen=True)
+class Place:
+    """Everything counts from 1. The shares are of the evidence that is at stake."""
+
+    rank: int
+    rival: tuple[str, str]  # the first stretch may belong in the columns of the second
+    columns: tuple[int, int]
+    rows: tuple[str, ...]  # those that would move
+    present_share: float
+    rival_share: float
+    margin: float
+    alignments: tuple[Row, ...]
+
+    def as_json(self, run: str) -> dict[str, Any]:
+        return asdict(self) | {"command": pin_command(run, self.rival)}
+
+    @property
+    def summary(self) -> str:
+        others = self.rows[1:NAMES_TOLD]
+        more = len(self.rows) - 1 - len(others)
+        names = ", ".join(others) + f" and {counted(more, 'other row')}" * (more > 0)
+        company = f", and {names} would move with it" * bool(others)
+        return f"{self.rival[0]} may belong with {self.rival[1]}{company}."
+
+    def lines(self, run: str) -> Iterator[str]:
+        yield f"{self.rank}. Columns {self.columns[0]}-{self.columns[1]}: {printable(self.summary)}"
+        yield ""
+        names = [printable(row.name) for row in self.alignments]
+        present = f"present: {self.present_share:.0%}"
+        indent, width = max(map(len, names)), max(len(self.alignments[0].present), len(present))
+        rival = f"rival: {self.rival_share:.0%} (margin {self.margin:.2f})"
+        yield f"     {'':{indent}}  {present:{width}}{BETWEEN}{rival}"
+        for name, row in zip(names, self.alignments, strict=True):
+            mark = ">" if row.moves else " "
+            yield f"   {mark} {name:{indent}}  {row.present:{width}}{BETWEEN}{row.rival}"
+        yield ""
+        yield f"   {printable(pin_command(run, self.rival))}"
+
+
+def pin_command(run: str, stretches: tuple[str, ...]) -> str:
+    words = [run, *stretches]
+    guard = ["--"] * any(word.startswith("-") for word in words)
+    return shlex.join(["graphalign", "pin", *guard, *words])
+
+
+def require_evidence(run: Run) -> None:
+    require_complete(run)
+    if not method_of(run).has_graph:
+        raise UsageError(
+            f"the method {run.settings.method} keeps no evidence to doubt its alignment by; "
+            "give the alignment to `graphalign assess`"
+        )
+
+
+def places_in(run: Run, limit: int | None = None) -> list[Place]:
+    require_evidence(run)
+    return [place_of(run, doubt, rank) for rank, doubt in enumerate(doubts_in(run)[:limit], 1)]
+
+
+def place_of(run: Run, doubt: Doubt, rank: int) -> Place:
+    family, labels, stretches = run.family, Labels(run), doubt.stretches
+    columns, (zone, rival) = run.sites.column[stretches], _rival_alignment(run, doubt)
+    present = _present_share(run, zone, rival)
+    copies = (s for s, original in enumerate(family.originals) if s != original in doubt.sequences)
+    return Place(
+        rank,
+        (_range(labels, doubt.mover, doubt.length), _range(labels, doubt.target, doubt.length)),
+        (int(columns.min()) + 1, int(columns.max()) + 1),
+        tuple(map(labels.name_of, (*doubt.sequences, *copies))),
+        present / 100,
+        (100 - present) / 100,
+        (2 * present - 100) / 100,
+        _side_by_side(run, doubt, zone, rival),
+    )
+
+
+def _range(labels: Labels, site: int, length: int) -> str:
+    return f"{labels[site].label}-{labels[site].position + length - 1}"
+
+
+def _rival_alignment(run: Run, doubt: Doubt) -> tuple[Zone, Ids]:
+    """The rival is what the present evidence makes of the place, once the stretches are pinned."""
+    family, column, stretches = run.family.backbone, run.sites.column, doubt.stretches
+    columns = columns_around(stretches.ravel(), column, family)
+    zone = Zone.of((columns.start <= column) & (column < columns.stop), family)
+    moves = np.isin(np.arange(len(family)), doubt.sequences)
+    held = run.edges.take(run.edges.is_anchor & run.edges.holds)
+    pins = np.concatenate([np.column_stack([held.first, held.second]), stretches.T])
+    evidence = run.edges.take(slice(np.count_nonzero(run.edges.is_anchor), None))
+    return zone, mended(zone, column, ids(moves), evidence, Demands(ids(pins), banned_sites(run)))
+
+
+def _present_share(run: Run, zone: Zone, rival: Ids) -> int:
+    """Of the weight of the edges that one alignment alone keeps, return the present's percent."""
+    edges, present = zone.edges(run.edges), run.sites.column[zone.sites]
+    ours, theirs = (each[edges.first] == each[edges.second] for each in (present, rival))
+    kept, gained = (edges.weight[only].sum(dtype=int) for only in (ours & ~theirs, theirs & ~ours))
+    return round(100 * int(kept) / int(kept + gained))
+
+
+def _side_by_side(run: Run, doubt: Doubt, zone: Zone, rival: Ids) -> tuple[Row, ...]:
+    family, column, stretches = run.family.backbone, run.sites.column, doubt.stretches
+    moves = np.isin(np.arange(len(family)), doubt.sequences)
+    shown = [*doubt.sequences[:MOVERS_SHOWN], *_staying(run, doubt)]
+    is_meant = np.isin(column[zone.sites], column[stretches[0]]) & moves[zone.family.sequence_of]
+    is_meant |= np.isin(column[zone.sites], column[stretches[1]]) & ~moves[zone.family.sequence_of]
+    letters = [
+        family.letters[site].upper() if meant else family.letters[site].lower()
+        for site, meant in zip(zone.sites.tolist(), is_meant.tolist(), strict=True)
+    ]
+    both = (_texts(zone, shown, letters, each) for each in (column[zone.sites], rival))
+    names = (run.family.names[sequence] for sequence in shown)
+    return tuple(map(Row, names, *both, moves[shown].tolist()))
+
+
+def _staying(run: Run, doubt: Doubt) -> list[int]:
+    """Return the target's sequence, and then those that draw the mover's stretch most."""
+    family, edges, column = run.family.backbone, run.edges, run.sites.column
+    pull = np.zeros(len(family))
+    for own, other in ((edges.first, edges.second), (edges.second, edges.first)):
+        near = np.flatnonzero((doubt.mover <= own) & (own < doubt.mover + doubt.length))
+        near = near[column[other[near]] == column[own[near] + (doubt.target - doubt.mover)]]
+        pull += np.bincount(family.sequence_of[other[near]], edges.weight[near], len(family))
+    pull[family.sequence_of[doubt.target]], pull[list(doubt.sequences)] = np.inf, 0
+    return [int(each) for each in np.argsort(-pull, kind="stable")[:OTHERS_SHOWN] if pull[each]]
+
+
+def _texts(zone: Zone, shown: list[int], letters: list[str], column: Ids) -> list[str]:
+    """Leave out the columns in which none of these rows has a residue."""
+    rows = [zone.family.sites_of(sequence) for sequence in shown]
+    filled = np.unique(np.concatenate([column[row] for row in rows]))
+    grid = np.full((len(rows), len(filled)), GAP)
+    for text, row in zip(grid, rows, strict=True):
+        text[filled.searchsorted(column[row])] = letters[row]
+    return list(map("".join, grid))

@@ -1,0 +1,69 @@
+"""Reads an alignment whose columns a run is to keep."""
+
+from collections.abc import Sequence
+
+from graphalign.errors import InputError
+from graphalign.formats.codons import translated
+from graphalign.formats.molecules import molecule_of
+from graphalign.formats.sequences import (
+    Source,
+    label_of_source,
+    read_records,
+    require_residues,
+    ungapped,
+    warn_of_odd_records,
+)
+from graphalign.formats.text import brief
+from graphalign.model.alphabet import GAP_LETTERS
+from graphalign.model.given import GivenAlignment
+from graphalign.model.records import Record
+from graphalign.model.settings import Settings
+from graphalign.pipeline.reading import Reading, refuse_translation
+
+_AS_DASHES = str.maketrans(dict.fromkeys(GAP_LETTERS, "-"))
+
+
+def read_assessed(source: Source, molecule: str | None, settings: Settings) -> Reading:
+    label = label_of_source(source)
+    rows = aligned_rows(source, label, "give an alignment, or make one with `graphalign align`")
+    records = ungapped(rows)
+    molecule = molecule_of(records, label, molecule)
+    if molecule == "protein":
+        refuse_translation(settings, label)
+    given = (GivenAlignment.of(0, gapping_of(rows, label, settings.codon), assessed=True),)
+    if settings.codon:
+        return Reading(translated(records, settings.genetic_code, label), "protein", given)
+    return Reading(records, molecule, given)
+
+
+def gapped_records(source: Source, label: str) -> list[Record]:
+    records = read_records(source)
+    bare = ungapped(records)
+    require_residues(bare, label)
+    warn_of_odd_records(bare, label)
+    return records
+
+
+def aligned_rows(source: Source, label: str, remedy: str) -> list[Record]:
+    rows = gapped_records(source, label)
+    if odd := [row for row in rows if len(row.letters) != len(rows[0].letters)]:
+        raise InputError(
+            f"{label} is not aligned: {brief(rows[0].name)} has {len(rows[0].letters):,} "
+            f"columns and {brief(odd[0].name)} has {len(odd[0].letters):,}; {remedy}"
+        )
+    return rows
+
+
+def gapping_of(rows: Sequence[Record], label: str, codon: bool) -> list[str]:
+    """Return the rows with one letter for each site."""
+    if not codon:
+        return [row.letters for row in rows]
+    for row in rows:
+        text = row.letters.translate(_AS_DASHES)
+        frames = {tuple(letter == "-" for letter in text[start::3]) for start in range(3)}
+        if len(frames) > 1:
+            raise InputError(
+                f"{label} is not aligned in whole codons, as in {brief(row.name)}; "
+                "align it with --codon first, or leave that out"
+            )
+    return [row.letters[::3] for row in rows]
