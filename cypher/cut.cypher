@@ -1,4 +1,4 @@
-// One cut, with up to 12 of its edges and the ways to them: the cut numbered $decision, or the costliest if that is null
+// One cut, with its eight heaviest edges at most, and the ways to them: the cut numbered $decision, or the costliest if that is null
 MATCH (cut:Decision:Cut {graphalign_run: $run})
 WHERE cut.id > 0 AND cut.id = coalesce($decision, cut.id)
 WITH cut ORDER BY cut.cost DESC, cut.id LIMIT 1
@@ -18,7 +18,7 @@ CALL (cut, gone, root) {
 CALL (cut, gone, root, side) {
   UNWIND side AS member
   MATCH removed = (member)-[edge]-(:Site) WHERE edge.fragment IS NOT NULL AND edge.id IN cut.edges
-  WITH member, removed, edge ORDER BY edge.weight DESC, edge.id LIMIT 12
+  WITH member, removed, edge ORDER BY edge.weight DESC, edge.id LIMIT 8
   MATCH way = shortestPath((root)-[*0..]-(member))
   WHERE all(step IN relationships(way) WHERE step.level <= cut.round AND NOT step.id IN gone)
   RETURN collect(removed) + collect(way) AS paths, count(*) AS drawn

@@ -5,14 +5,15 @@ WITH run, site.column AS column, collect(site) AS sites, avg(site.confidence) AS
   count(DISTINCT site.group) AS groups
 WHERE 2 * (size(sites) - groups + 1) >= run.sequences AND size(sites) > groups
 WITH column, sites, confidence ORDER BY confidence, column LIMIT 3
+// The three least sure residues of each are drawn, with their heaviest edge in it and out of it.
 CALL (sites) {
   UNWIND sites AS site
-  MATCH lost = (site)-[edge:CUT|DROPPED|REFUSED|BANNED|PARTED]-()
-  WITH lost ORDER BY edge.weight DESC, edge.id LIMIT 5
-  RETURN collect(lost) AS overruled
+  WITH site ORDER BY site.confidence, site.id LIMIT 3
+  RETURN collect([site] + [stays IN [true, false] | COLLECT {
+    MATCH link = (site)-[edge]-(other:Site)
+    WHERE edge.id > 0 AND (other.column = site.column) = stays
+    RETURN link ORDER BY edge.weight DESC, edge.id LIMIT 1
+  }]) AS picture
 }
-RETURN column, size(sites) AS residues, round(confidence / 1000, 3) AS confidence,
-  sites + overruled + [site IN sites |
-    [join = (site)-[edge:INCIDENT|RESTORED]->() WHERE edge.turn IS NOT NULL | join]
-    + [join = (site)-[:JOINED]-() WHERE site.moved_by IS NOT NULL | join][..1]] AS picture
+RETURN column, size(sites) AS residues, round(confidence / 1000, 3) AS confidence, picture
 ORDER BY confidence, column

@@ -87,7 +87,7 @@ CALL (one, other, verdict) {
 RETURN aligned, verdict, decision.id AS decision, one.column AS column, other.column AS other_column,
   [one, other] + links + [direct = (one)--(other) | direct]
     + [site IN [one, other] | [led = (site)-[:OF]->()-[:FOLLOWS]->() | led]]
-    + [end = (decision)-[:SOURCE|SINK]->() | end]
+    + [end = (decision)-[:SOURCE|SINK]->() WHERE decision:Cut|Drop | end]
     + [site IN [one, other] | COLLECT {
       MATCH own = (site)-[edge]-(partner:Site) WHERE edge.id > 0 AND partner.column = site.column
       RETURN own ORDER BY partner.sequence IN [one.sequence, other.sequence] DESC,

@@ -19,7 +19,7 @@ STIFFENING = (0.1, 0.1, 0.5)
 # Ties spread in rounds, each to the sequences that have a tied one of at least this identity.
 IDENTITIES = (*(step / 20 for step in range(19, 0, -1)), 0.0, 0.0)
 CLOSENESS = 6  # a tied sequence's vote weighs as this power of its identity
-LEAST_SHARE = 0.25  # of its votes
+LEAST_SHARE = 0.6  # of its votes
 
 
 def held_at(ties: Ids, model: Model, family: Family) -> Model:
@@ -38,11 +38,11 @@ class Relatives(NamedTuple):
     identity: Doubles  # by two sequences; 0 if they were not compared
 
     @classmethod
-    def of(cls, own: Matches, supported: Matches, family: Family) -> "Relatives":
-        blocks, identity = Blocks.of(own, family), np.zeros((len(family), len(family)))
+    def of(cls, matches: Matches, family: Family) -> "Relatives":
+        blocks, identity = Blocks.of(matches, family), np.zeros((len(family), len(family)))
         longer = np.maximum(family.lengths[blocks.one], family.lengths[blocks.other])
-        identity[blocks.one, blocks.other] = blocks.sums(own, family)[:, 1] / longer
-        return cls(family, supported, identity + identity.T)
+        identity[blocks.one, blocks.other] = blocks.sums(matches, family)[:, 1] / longer
+        return cls(family, matches, identity + identity.T)
 
     def counterparts(self, ties: Ids, least_identity: float) -> tuple[Ids, Ids]:
         """Return ties, and for each a site that most of its votes go to. The surest come first."""

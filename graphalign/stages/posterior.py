@@ -60,8 +60,7 @@ class Aligning:
         comparer = Comparer.of(family, pairs, windows, sources_for(run), workers)
         gathered = comparer.gather(windows, workers)
         if joins:
-            likely = self.transformed(gathered, run, workers).of_kept(gathered.matches)
-            ties = carried(run, Relatives.of(gathered.matches, likely, family))
+            ties = carried(run, Relatives.of(gathered.matches, family))
             run = replace(run, sites=run.sites.having(tie=ties))
             gathered = comparer.given(ties).gather(
                 windows_for(family, pairs, ties, workers), workers

@@ -153,9 +153,7 @@ def main() -> None:
         print("SP / TC {:.2f} / {:.2f}, then {:.2f} / {:.2f}".format(*rows[:, 4:].mean(axis=0)))
     else:
         wrong, outvoted = rows.sum(axis=0)
-        print(
-            f"{len(rows)} pairs of {len(paths)} families: {wrong:.0f} contradictions, {outvoted:.0f} outvoted"
-        )
+        print(f"of {len(rows)} answers, {wrong:.0f} are contradictory and {outvoted:.0f} outvoted")
 
 
 if __name__ == "__main__":

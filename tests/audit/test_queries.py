@@ -126,7 +126,7 @@ def test_a_cut_has_the_sides_and_edges_on_record(stored):
             (stored.sites[decisions.sink[cut]], decisions.sink_size[cut]),
         ]
         removed = set(stored.run.effects.by(cut).edge.tolist())
-        assert len(drawn_edges(rows) & removed) == min(len(removed), 12) == rows[0]["drawn"]
+        assert len(drawn_edges(rows) & removed) == min(len(removed), 8) == rows[0]["drawn"]
     costliest = {max(cuts, key=lambda cut: decisions.cost[cut]) + 1} if cuts else set()
     assert {row["decision"] for row in stored.ask("cut", decision=None)} == costliest
 

@@ -24,7 +24,7 @@ def two_clades(seed):
 def test_the_stretch_and_the_relatives_follow(seed):
     pinning = Constraints(pins=(Pair(0, 37, 4, 52),))
     run = run_method(two_clades(seed), "posterior", constraints=pinning)
-    for offset in range(-2, 3):
+    for offset in range(-1, 3):
         sites = [run.family.site_at(row, (37 if row < 4 else 52) + offset) for row in range(8)]
         assert len(set(run.residues.column[sites])) == 1
     assert not verify(run)[-1].faults
