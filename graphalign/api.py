@@ -93,7 +93,7 @@ class Result:
 
 
 def align(
-    sequences: Source,
+    sequences: Source | None = None,
     method: str | None = None,
     *,
     threads: int | None = None,

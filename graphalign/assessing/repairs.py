@@ -36,7 +36,8 @@ def repaired(run: Run, given: GivenAlignment) -> GivenAlignment:
         growth = int(new.max()) + 1 - len(columns)
         column[column >= columns.stop] += growth
         column[zone.sites], width = columns.start + new, width + growth
-    return GivenAlignment.of(0, _gapped(column, width, run.family), assessed=True)
+    markup = given.markup._replace(of_columns=())  # those columns are no more
+    return GivenAlignment.of(0, _gapped(column, width, run.family), assessed=True, markup=markup)
 
 
 def _with_neighbours(pair: Ids, column: Ids, run: Run) -> Integers:

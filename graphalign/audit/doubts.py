@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.audit.labels import Labels, counted
+from graphalign.audit.labels import Labels, counted, shapes_word
 from graphalign.consistency.doubts import Doubt, doubts_in
 from graphalign.consistency.mending import Demands, columns_around, mended
 from graphalign.consistency.zones import Zone
@@ -15,6 +15,7 @@ from graphalign.errors import UsageError
 from graphalign.methods import method_of
 from graphalign.model.alignment import GAP, require_complete
 from graphalign.model.arrays import Ids, ids
+from graphalign.model.graph import Edges
 from graphalign.model.history import banned_sites
 from graphalign.model.records import printable
 from graphalign.model.run import Run
@@ -46,6 +47,7 @@ class Place:
     rival_share: float
     margin: float
     alignments: tuple[Row, ...]
+    remark: str = ""  # on what structures or base pairs say
 
     def as_json(self, run: str) -> dict[str, Any]:
         return asdict(self) | {"command": pin_command(run, self.rival)}
@@ -60,6 +62,8 @@ class Place:
 
     def lines(self, run: str) -> Iterator[str]:
         yield f"{self.rank}. Columns {self.columns[0]}-{self.columns[1]}: {printable(self.summary)}"
+        if self.remark:
+            yield f"   {self.remark}"
         yield ""
         names = [printable(row.name) for row in self.alignments]
         present = f"present: {self.present_share:.0%}"
@@ -96,7 +100,7 @@ def places_in(run: Run, limit: int | None = None) -> list[Place]:
 def place_of(run: Run, doubt: Doubt, rank: int) -> Place:
     family, labels, stretches = run.family, Labels(run), doubt.stretches
     columns, (zone, rival) = run.sites.column[stretches], _rival_alignment(run, doubt)
-    present = _present_share(run, zone, rival)
+    present = _present_share(run.edges, run, zone, rival) or 0
     copies = (s for s, original in enumerate(family.originals) if s != original in doubt.sequences)
     return Place(
         rank,
@@ -107,6 +111,7 @@ def place_of(run: Run, doubt: Doubt, rank: int) -> Place:
         (100 - present) / 100,
         (2 * present - 100) / 100,
         _side_by_side(run, doubt, zone, rival),
+        _remark_on_shapes(run, zone, rival),
     )
 
 
@@ -126,12 +131,29 @@ def _rival_alignment(run: Run, doubt: Doubt) -> tuple[Zone, Ids]:
     return zone, mended(zone, column, ids(moves), evidence, Demands(ids(pins), banned_sites(run)))
 
 
-def _present_share(run: Run, zone: Zone, rival: Ids) -> int:
+def _present_share(edges: Edges, run: Run, zone: Zone, rival: Ids) -> int | None:
     """Of the weight of the edges that one alignment alone keeps, return the present's percent."""
-    edges, present = zone.edges(run.edges), run.sites.column[zone.sites]
+    edges, present = zone.edges(edges), run.sites.column[zone.sites]
     ours, theirs = (each[edges.first] == each[edges.second] for each in (present, rival))
     kept, gained = (edges.weight[only].sum(dtype=int) for only in (ours & ~theirs, theirs & ~ours))
-    return round(100 * int(kept) / int(kept + gained))
+    return round(100 * int(kept) / int(kept + gained)) if kept + gained else None
+
+
+def _remark_on_shapes(run: Run, zone: Zone, rival: Ids) -> str:
+    if not len(letters := run.by_letters):
+        return ""
+    has_shape = np.array([each.has_shape for each in run.family.records])[run.family.sequence_of]
+    edges = run.edges.take(has_shape[run.edges.first] & has_shape[run.edges.second])
+    shares = [
+        _present_share(Edges.of(first=one, second=other, weight=own), run, zone, rival)
+        for one, other, own in ((edges.first, edges.second, edges.own), letters.columns().values())
+    ]
+    if shares[0] is None or shares[1] is None:
+        return ""
+    return (
+        f"Compared two by two, the rows give the rival {100 - shares[0]}% with their "
+        f"{shapes_word(run)}, and {100 - shares[1]}% by letters alone."
+    )
 
 
 def _side_by_side(run: Run, doubt: Doubt, zone: Zone, rival: Ids) -> tuple[Row, ...]:

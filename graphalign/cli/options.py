@@ -92,7 +92,12 @@ _MIN_CONFIDENCE = _setting(
     "min-confidence", "Below this, a residue counts as unaligned.", type=float
 )
 
-assessing_options = together(type_option, _CODON_OPTIONS, _MIN_CONFIDENCE)
+_SHAPE_OPTIONS = together(
+    _file("structures", "Use the proteins' structures: DIR/NAME.pdb or DIR/NAME.cif.", "DIR"),
+    _switch("fold", "Use the base pairs of RNA: those of a given SS_cons, or else predicted."),
+)
+
+assessing_options = together(type_option, _CODON_OPTIONS, _SHAPE_OPTIONS, _MIN_CONFIDENCE)
 
 neo4j_options = together(
     click.option("--neo4j", is_flag=True, help="Keep the run in Neo4j, and compute through it."),
@@ -106,6 +111,7 @@ method_options = together(
     type_option,
     _switch("adjust-direction", "Reverse-complement records that lie on the other strand."),
     _CODON_OPTIONS,
+    _SHAPE_OPTIONS,
     _switch("translate", "Compare DNA as peptides, in all three frames."),
     _file("add-to", "Add the input to this alignment, whose columns do not change.", "ALN"),
     _switch("realign-new", "With --add-to: ignore the input's own columns, if it is aligned."),

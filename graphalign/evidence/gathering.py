@@ -1,17 +1,18 @@
 """From the pairs to compare to the probability of each likely match."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from graphalign.evidence.closeness import close_pairs
-from graphalign.evidence.hmm import Matches, Model, portable
+from graphalign.evidence.context import in_context
+from graphalign.evidence.hmm import Matches, Model, Window, portable
 from graphalign.evidence.overlaps import Overlaps, overlaps_of
 from graphalign.evidence.parameters import adapted_model, close_model, fair_odds
 from graphalign.evidence.posteriors import likely_under
 from graphalign.evidence.sources import EvidenceSource
 from graphalign.evidence.ties import held_at
+from graphalign.model.alphabet import PROTEIN
 from graphalign.model.arrays import NONE, Flags, Ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
@@ -34,7 +35,7 @@ class Comparer(NamedTuple):
     pairs: Comparisons
     is_close: Flags
     models: tuple[Model, Model]  # by `is_close`
-    sources: Sequence[EvidenceSource]
+    source: EvidenceSource | None  # close pairs need none
 
     @classmethod
     def of(
@@ -42,13 +43,16 @@ class Comparer(NamedTuple):
         family: Family,
         pairs: Comparisons,
         windows: Ids,
-        sources: Sequence[EvidenceSource],
+        source: EvidenceSource | None,
         workers: Workers,
     ) -> "Comparer":
         is_close = close_pairs(family, pairs, workers)
         # Reads that do not overlap show no likeness either, but some of them are close.
         typical = adapted_model(family, windows, may_be_saturated=bool(is_close.mean() < FEW_CLOSE))
-        return cls(family, pairs, is_close, (typical, close_model(family, typical)), sources)
+        close = close_model(family, typical)
+        if family.alphabet is PROTEIN and not is_close.all():
+            typical = in_context(typical, family, workers)
+        return cls(family, pairs, is_close, (typical, close), source)
 
     def given(self, ties: Ids) -> "Comparer":
         """Condition the model on these sites being aligned."""
@@ -56,13 +60,30 @@ class Comparer(NamedTuple):
         return self._replace(models=(typical, close))
 
     def gather(self, windows: Ids, workers: Workers) -> Gathered:
-        family, pairs, is_close, models, sources = self
+        family, pairs, is_close, models, source = self
         pair = pair_numbers(windows[:, 0], windows[:, 2], pairs, family)
-        jobs = [(windows[is_close[pair] == number], model) for number, model in enumerate(models)]
-        matches, filled = likely_under(jobs, workers, sources)
+        matches, filled = self._likely(windows, source, workers)
         log_odds = portable(np.log([fair_odds(family, model) for model in models]))
         overlaps = overlaps_of(matches, pairs, family, is_close, log_odds)
         if len(ties := models[0].ties):
             corner = ties[windows[:, 1] - 1]
             overlaps.is_related[pair[(corner == ties[windows[:, 3] - 1]) & (corner != NONE)]] = True
         return Gathered(matches, overlaps, filled)
+
+    def by_letters(self, windows: Ids, workers: Workers) -> Matches:
+        """Compare without it those pairs that the source speaks on, to show what it changes."""
+        source = self.source
+        spoken = [
+            n for n, row in enumerate(windows.tolist()) if source and source.speaks_on(Window(*row))
+        ]
+        return self._likely(windows[spoken], None, workers)[0]
+
+    def _likely(
+        self, windows: Ids, source: EvidenceSource | None, workers: Workers
+    ) -> tuple[Matches, Ids]:
+        is_close = self.is_close[
+            pair_numbers(windows[:, 0], windows[:, 2], self.pairs, self.family)
+        ]
+        typical, close = self.models
+        jobs = (windows[~is_close], typical, source), (windows[is_close], close, None)
+        return likely_under(jobs, workers)

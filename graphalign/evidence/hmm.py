@@ -36,6 +36,7 @@ from graphalign.runtime.lanes import (
     exceeds,
     load,
     lowest_bit,
+    maximum,
     mirrored,
     splat,
     store,
@@ -52,6 +53,10 @@ SMALLEST_POSTERIOR = 0.01
 # Sums are scaled down before they pass CEILING and never fall under FLOOR, so the product of two
 # neither overflows nor becomes denormal, which would be a hundred times slower.
 FLOOR, CEILING, SCALE_DOWN = 2.0**-55, 2.0**55, 2.0**-16
+
+# Evidence of x nats has odds of (1 + x / 16) ** 16, which unlike `exp` are the same everywhere.
+SQUARINGS, LEAST_BASE = 4, 0.5
+CONTEXT_SIZE = 13
 
 # The rows of `Workspace.state`. The first five carry over from one row of the table to the next.
 DIRECT, GAPPED, SHORT, LONG, UNRELATED, ENTERING, MATCHED, OPENED = range(8)
@@ -75,10 +80,11 @@ class Model(NamedTuple):
     odds: Floats
     steps: Steps
     letters: int  # how many of the codes are not ambiguous
-    cell_odds: Floats = np.empty((0, 0), np.float32)  # other evidence on one window, if any
+    cell_nats: Floats = np.empty((0, 0), np.float32)  # other evidence on one window, if any
     # By site and code: what a column of the table has in place of `odds`, if anything.
     site_odds: Floats = np.empty((0, 0), np.float32)
     ties: Ids = np.empty(0, np.int32)  # by site, if any: the same for those known to be aligned
+    context: Floats = np.empty((0, 0), np.float32)  # by site, if any: a bias, then features
 
 
 class Window(NamedTuple):
@@ -93,23 +99,25 @@ class Window(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    profile: (
-        Floats  # by direction: striped odds for each code and for one row, then gap-open factors
-    )
-    profiled: Ids  # the columns that `profile` is for
+    profile: Floats  # by direction: striped odds for each code and one row, gap-open factors
+    context: Floats  # striped, for the backward sweep
+    profiled: Ids  # the columns that those are for
+    odds: Floats  # the whole table, striped likewise, if there is more to it than letters
     state: Floats
     backward: Floats  # the whole table of backward sums
     scalings: Ids  # by row: how often the backward sums had been scaled down
     totals: Doubles  # the matches in the sweep's last column; the present scale; its overhang
 
     @classmethod
-    def of(cls, rows: int, columns: int, cells: int, codes: int) -> "Workspace":
-        stride = ((columns // WIDTH + 2) | 1) * WIDTH
+    def of(cls, rows: int, columns: int, cells: int, model: Model) -> "Workspace":
+        stride, size = ((columns // WIDTH + 2) | 1) * WIDTH, cells + rows * WIDTH
         return cls(
-            aligned_zeros((2, codes + 2, stride), np.float32),
+            aligned_zeros((2, len(model.odds) + 2, stride), np.float32),
+            aligned_zeros((stride * model.context.shape[1],), np.float32),
             blank(2),
+            aligned_zeros((size if len(model.context) + len(model.cell_nats) else 0,), np.float32),
             aligned_zeros((OPENED + 1, stride), np.float32),
-            aligned_zeros((cells + rows * WIDTH,), np.float32),
+            aligned_zeros((size,), np.float32),
             scratch(rows),
             np.zeros(3),
         )
@@ -121,7 +129,7 @@ class Matches(NamedTuple):
     probability: Floats
 
 
-def portable(values: Doubles) -> Floats:
+def portable(values: Doubles | Floats) -> Floats:
     """Keep 12 bits, which hides how one processor's `exp` differs from another's in the last."""
     mantissa, exponent = np.frexp(values)
     return np.asarray(np.ldexp(np.rint(mantissa * 4096) / 4096, exponent), np.float32)
@@ -199,6 +207,7 @@ def _build_profile(window: Window, model: Model, space: Workspace) -> None:
         return
     space.profiled[0], space.profiled[1] = window.left, window.right
     size, codes, profile = _padded(window), len(model.odds), space.profile
+    features = model.context.shape[1]
     for column in range(size):
         site, place = window.left + column, _place(window, FORWARD, column)
         is_real, site = site < window.right, min(site, window.right - 1)
@@ -207,6 +216,10 @@ def _build_profile(window: Window, model: Model, space: Workspace) -> None:
             odds = model.site_odds[site, code] if own else model.odds[code, model.codes[site]]
             profile[FORWARD, code, place] = odds if is_real else 0
         profile[FORWARD, codes + 1, place] = model.gap_factors[site] if is_real else 0
+        start, lane = divmod(_place(window, BACKWARD, column), WIDTH)
+        for feature in range(features):
+            at = (start * features + feature) * WIDTH + lane
+            space.context[at] = model.context[site, feature]
     for code in range(codes + 2):
         for at in range(0, size, WIDTH):
             vector = load(profile[FORWARD, code], size - WIDTH - at)
@@ -254,9 +267,9 @@ def _advance(window: Window, direction: int, site: int, model: Model, space: Wor
     size, steps, profile = _padded(window), model.steps, space.profile[direction]
     odds, column_factors = profile[model.codes[site]], profile[-1]
     row_factor = splat(model.gap_factors[site])
-    if len(model.cell_odds):
-        _multiply(window, direction, odds, model.cell_odds[site - window.top], profile[-2])
+    if len(model.context) or len(model.cell_nats):
         odds = profile[-2]
+        _full_odds(window, direction, site, model, space, odds)
     short_extend, long_extend = _all(steps.short_extend), _all(steps.long_extend)
     short = long = unrelated = _all(0.0)
     for at in range(0, size, WIDTH):
@@ -295,14 +308,47 @@ def _advance(window: Window, direction: int, site: int, model: Model, space: Wor
 
 
 @helper
-def _multiply(window: Window, direction: int, odds: Floats, factors: Floats, into: Floats) -> None:
-    """Multiply a striped row by one in plain order."""
-    size = _padded(window)
-    for lane in range(WIDTH):
-        for vector in range(size // WIDTH):
-            column, place = lane * (size // WIDTH) + vector, vector * WIDTH + lane
-            place = size - 1 - place if direction == BACKWARD else place
-            into[place] = odds[place] * factors[column] if column < len(factors) else 0
+def _full_odds(
+    window: Window, direction: int, site: int, model: Model, space: Workspace, odds: Floats
+) -> None:
+    """The backward sweep comes first, and keeps each row for the forward one."""
+    size, row = _padded(window), site - window.top
+    kept = space.odds[row * size : (row + 1) * size]
+    if direction == FORWARD:
+        for at in range(0, size, WIDTH):
+            store(odds, at, mirrored(load(kept, size - WIDTH - at)))
+        return
+    if len(model.cell_nats):
+        nats, vectors = model.cell_nats[row], size // WIDTH
+        kept[:] = 0
+        for lane in range(WIDTH):
+            for vector in range(min(vectors, len(nats) - lane * vectors)):
+                kept[size - 1 - (vector * WIDTH + lane)] = nats[lane * vectors + vector]
+    letters = space.profile[BACKWARD, model.codes[site]]
+    for at in range(0, size, WIDTH):
+        total = load(kept, at) if len(model.cell_nats) else _all(0.0)
+        if len(model.context):
+            total = total + _context_nats(model.context[site], space.context, at)
+        total = load(letters, at) * _as_odds(total)
+        store(kept, at, total)
+        store(odds, at, total)
+
+
+@helper
+def _context_nats(own: Floats, striped: Floats, at: int) -> Lanes:
+    start = at * CONTEXT_SIZE
+    nats = load(striped, start) + splat(own[0])
+    for feature in range(1, CONTEXT_SIZE):
+        nats = nats + load(striped, start + feature * WIDTH) * splat(own[feature])
+    return nats
+
+
+@helper
+def _as_odds(nats: Lanes) -> Lanes:
+    odds = maximum(_all(1.0) + nats * _all(0.5**SQUARINGS), _all(LEAST_BASE))
+    for _ in range(SQUARINGS):
+        odds = odds * odds
+    return odds
 
 
 @helper

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from graphalign.evidence.hmm import Matches, Model, Steps, Window, Workspace, posteriors
-from graphalign.evidence.sources import EvidenceSource, cell_odds
+from graphalign.evidence.sources import EvidenceSource
 from graphalign.evidence.windows import band, window_sides
 from graphalign.model.alphabet import sample_of
 from graphalign.model.arrays import NONE, Ids, batches, ids, scratch
@@ -19,53 +19,66 @@ FLATTENINGS = 3
 CELLS_PER_TASK = 3e7
 PARTIAL_BELOW, PARTIAL_OVERHANG = 0.7, 0.03
 
+Job = tuple[Ids, Model, EvidenceSource | None]
+
 
 def likely_matches(
-    windows: Ids, model: Model, workers: Workers, sources: Sequence[EvidenceSource] = ()
+    windows: Ids, model: Model, workers: Workers, source: EvidenceSource | None = None
 ) -> tuple[Matches, Ids]:
     """Return the matches, and the windows that were filled in the end."""
-    return likely_under([(windows, model)], workers, sources)
+    return likely_under([(windows, model, source)], workers)
 
 
-def likely_under(
-    jobs: Sequence[tuple[Ids, Model]], workers: Workers, sources: Sequence[EvidenceSource]
-) -> tuple[Matches, Ids]:
-    """Like `likely_matches`, for several sets of windows that each have their own model."""
+def likely_under(jobs: Sequence[Job], workers: Workers) -> tuple[Matches, Ids]:
+    """Like `likely_matches`, for several sets of windows that each have their own evidence."""
     tasks = [
         (windows[task], number)
-        for number, (windows, _) in enumerate(jobs)
+        for number, (windows, _, _) in enumerate(jobs)
         for task in batches(window_sides(windows).prod(axis=1), CELLS_PER_TASK)
     ]
-    decode = partial(_decoded_under, models=[model for _, model in jobs], sources=sources)
+    decode = partial(_decoded_under, evidence=[job[1:] for job in jobs])
     return joined(workers.spread(decode, tasks, "probabilities"))
 
 
 def _decoded_under(
-    task: tuple[Ids, int], models: list[Model], sources: Sequence[EvidenceSource]
+    task: tuple[Ids, int], evidence: list[tuple[Model, EvidenceSource | None]]
 ) -> tuple[Matches, Ids]:
-    return _decoded(task[0], models[task[1]], sources)
+    return _heard(task[0], *evidence[task[1]])
 
 
-def matches_in(windows: Ids, model: Model, sources: Sequence[EvidenceSource] = ()) -> Matches:
-    return _decoded(windows, model, sources)[0]
+def matches_in(windows: Ids, model: Model, source: EvidenceSource | None = None) -> Matches:
+    return _heard(windows, model, source)[0]
 
 
-def _decoded(
-    windows: Ids, model: Model, sources: Sequence[EvidenceSource] = (), may_seed: bool = True
-) -> tuple[Matches, Ids]:
+def _heard(windows: Ids, model: Model, source: EvidenceSource | None) -> tuple[Matches, Ids]:
     """Letters alone go through the kernel many windows at a time, and other evidence singly."""
+    if not source:
+        return _decoded(windows, model)
+    filler, parts = _Filler(windows, model._replace(cell_nats=np.zeros((1, 1), np.float32))), []
+    for row in windows[:, None]:
+        window, likely = Window(*row[0].tolist()), None
+        for rounds_left in reversed(range(source.rounds * source.speaks_on(window))):
+            # A round hands on all its rows, though the window speaks only for some.
+            kept = row[:, [0, 1, 2, 3, 0, 1]] if rounds_left else row
+            scored = model._replace(cell_nats=source.log_odds(window, likely))
+            done, matches = filler.fill(kept, scored)
+            if not (likely := matches if done else _with_flatter_model(kept, scored, filler, True)):
+                break
+        parts.append((likely, row) if likely else _decoded(row, model))
+    return joined(parts)
+
+
+def _decoded(windows: Ids, model: Model, may_seed: bool = True) -> tuple[Matches, Ids]:
     filler, parts = _Filler(windows, model), []
     while len(windows):
-        first, scored = Window(*windows[0].tolist()), model
-        if sources:
-            scored = model._replace(cell_odds=cell_odds(sources, first))
-        done, matches = filler.fill(windows[:1] if sources else windows, scored)
+        done, matches = filler.fill(windows, model)
         if done:
             parts.append((matches, windows[:done]))
-        elif flatter := _with_flatter_model(windows[:1], scored, filler, may_seed):
+        elif flatter := _with_flatter_model(windows[:1], model, filler, may_seed):
             parts.append((flatter, windows[:1]))
         else:
-            parts.append(_decoded(band(first, model.codes, model.letters), model, sources, False))
+            seeded = band(Window(*windows[0].tolist()), model.codes, model.letters)
+            parts.append(_decoded(seeded, model, False))
         windows = windows[max(done, 1) :]
     return joined(parts)
 
@@ -76,7 +89,7 @@ class _Filler:
     def __init__(self, windows: Ids, model: Model) -> None:
         sides = window_sides(windows)
         rows, columns = sides.max(axis=0)
-        self._space = Workspace.of(rows, columns, sides.prod(axis=1).max(), len(model.odds))
+        self._space = Workspace.of(rows, columns, sides.prod(axis=1).max(), model)
         # Each site's probabilities sum to 1 at most, which bounds how many can reach one percent.
         most = 100 * sides.min(axis=1)
         room = most.max() + most.sum() // 20 + 1
@@ -118,8 +131,9 @@ def _flattened(model: Model) -> Model:
     scale = 0.97 * np.sum(model.odds * pair_share) / np.sum(flatter * pair_share)
     return model._replace(
         odds=flatter * np.float32(scale),
-        cell_odds=np.sqrt(model.cell_odds),
+        cell_nats=model.cell_nats / np.float32(2),
         site_odds=np.sqrt(model.site_odds) * np.float32(scale),
+        context=model.context * np.float32(0.7),
     )
 
 
@@ -161,7 +175,8 @@ def _suited_to(window: Window, model: Model) -> Model:
         model.odds,
         steps,
         model.letters,
-        model.cell_odds,
+        model.cell_nats,
         model.site_odds,
         model.ties,
+        model.context,
     )

@@ -3,7 +3,8 @@
 Sequences are drawn one by one, each with a chance that grows with what it adds to those before it,
 as in k-means++ seeding (Arthur and Vassilvitskii 2007). Always taking the most distant would fill
 the backbone with outliers, and taking any would miss a rare long form. So one draw in four takes
-the one that adds the most residues.
+the one that adds the most residues. Every other draw takes a sequence that has a structure, while
+there is one: the backbone is where the others gain from it.
 """
 
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ import numpy as np
 from graphalign.evidence.partners import SPARING, Effort, effort_for
 from graphalign.evidence.words import WordIndex
 from graphalign.model.alphabet import PROTEIN
-from graphalign.model.arrays import UNIT, Doubles, Floats, Ids, Longs, ids
+from graphalign.model.arrays import UNIT, Doubles, Flags, Floats, Ids, Longs, ids
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
 
@@ -103,10 +104,12 @@ class _Pool(NamedTuple):
         size, count = self.size, len(self.sequences)
         luck, typical = 1 / _scrambled(count), np.minimum(size, np.sort(size)[count // 2])
         distance, waiting = np.full(count, UNIT), np.ones(count, bool)
+        is_known = _have_structures(self.family, self.sequences)
         for draw in range(count):
             added = typical * distance
             gain = added * added * added * luck if draw % BOLD_EVERY else size * distance
-            drawn = int(np.where(waiting, gain, -1).argmax())
+            offered = waiting & is_known if draw % 2 and is_known[waiting].any() else waiting
+            drawn = int(np.where(offered, gain, -1).argmax())
             yield (
                 int(self.sequences[drawn]),
                 UNIT - int(distance[waiting & (size > 0)].max(initial=0)),
@@ -122,4 +125,9 @@ def _candidates(family: Family, free: Ids) -> Ids:
     is_taken = np.zeros(len(free), bool)
     is_taken[np.arange(count) * len(free) // count] = True
     is_taken[np.argsort(-lengths, kind="stable")[:LONGEST]] = True
+    is_taken[np.flatnonzero(_have_structures(family, free))[:LONGEST]] = True
     return ids(free[is_taken])
+
+
+def _have_structures(family: Family, sequences: Ids) -> Flags:
+    return np.array([bool(family.records[sequence].trace) for sequence in sequences.tolist()])

@@ -4,14 +4,15 @@ Each generation is as large as all the rows before it, and may follow any of the
 leaders enough, the rest of the family is the last.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from graphalign.evidence.available import source_for
 from graphalign.evidence.hmm import Model
 from graphalign.evidence.parameters import PROBES, adapted_model
-from graphalign.evidence.sources import EvidenceSource, sources_for
+from graphalign.evidence.sources import EvidenceSource
 from graphalign.evidence.windows import windows_for
 from graphalign.evidence.words import WordIndex
 from graphalign.following.copying import copied
@@ -31,7 +32,7 @@ MOST_LEADERS, MOST_LEADING_SITES = 8000, 600_000
 SITES_PER_TASK, VOTED_SITES_PER_TASK, MOST_ROWS_PER_TASK = 500_000, 20_000, 500
 
 
-Placer = Callable[[Ids, Ids, Leaders, Model, Family, Sequence[EvidenceSource]], Segments]
+Placer = Callable[[Ids, Ids, Leaders, Model, Family, EvidenceSource | None], Segments]
 
 
 def with_followers(run: Run, workers: Workers) -> Run:
@@ -50,7 +51,8 @@ class Voters:
     """Has the leaders vote, with the model that the first followers to need one gave."""
 
     def __init__(self, run: Run, workers: Workers) -> None:
-        self._family, self._sources, self._workers = run.family.distinct, sources_for(run), workers
+        self._family, self._workers = run.family.distinct, workers
+        self._source = source_for(self._family)
         self._model: Model | None = None
 
     def on_the_rest(
@@ -66,7 +68,7 @@ class Voters:
         model = seen_through_columns(self._model, leaders)
         return self._workers.map(
             lambda some: place(
-                followers[some], nearest[some], leaders, model, family, self._sources
+                followers[some], nearest[some], leaders, model, family, self._source
             ),
             batches(family.lengths[followers], VOTED_SITES_PER_TASK),
             "followers",

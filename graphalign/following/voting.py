@@ -5,7 +5,6 @@ profile, and a gap is cheaper where the rows differ in theirs. A leader's votes 
 its expected identity. The follower takes the chain of columns with the most votes.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -71,10 +70,10 @@ def voted(
     leaders: Leaders,
     model: Model,
     family: Family,
-    sources: Sequence[EvidenceSource],
+    source: EvidenceSource | None,
 ) -> Segments:
     """`nearest` has a row of leaders for each follower."""
-    ballots = ballots_for(followers, nearest, leaders, model, family, sources)
+    ballots = ballots_for(followers, nearest, leaders, model, family, source)
     bounds = np.append(ballots.site.searchsorted(family.starts[followers]), len(ballots.site))
     chosen = heaviest_chains(ballots.site, ballots.column, ballots.votes, bounds)
     return along(ballots.take(chosen), leaders, family)
@@ -92,7 +91,7 @@ def ballots_for(
     leaders: Leaders,
     model: Model,
     family: Family,
-    sources: Sequence[EvidenceSource],
+    source: EvidenceSource | None,
 ) -> Ballots:
     cells = np.cumsum(family.lengths[nearest], axis=1) * family.lengths[followers, None]
     is_heard = (cells <= CELLS_PER_FOLLOWER) | (np.arange(nearest.shape[1]) < FEWEST_VOTERS)
@@ -100,7 +99,7 @@ def ballots_for(
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
     if not len(windows):
         return Ballots(*(ids([]) for _ in Ballots._fields))
-    poll = _poll(matches_in(windows, model, sources), followers, family)
+    poll = _poll(matches_in(windows, model, source), followers, family)
     ballots = Ballots(*(scratch(len(poll.votes)) for _ in Ballots._fields))
     count = _count(poll, leaders.column, blank(leaders.width), scratch(len(poll.votes)), ballots)
     return ballots.take(np.flatnonzero(ballots.votes[:count] >= FEWEST_VOTES))

@@ -11,9 +11,16 @@ from typing import NamedTuple
 from graphalign.errors import InputError
 from graphalign.formats import fasta
 from graphalign.formats.flatfile import parse_flatfile
-from graphalign.formats.interleaved import parse_clustal, parse_msf, parse_phylip, parse_stockholm
+from graphalign.formats.interleaved import (
+    parse_clustal,
+    parse_msf,
+    parse_phylip,
+    parse_stockholm,
+    stockholm_markup,
+)
 from graphalign.formats.nexus import parse_nexus
 from graphalign.formats.text import Line, LineError, brief
+from graphalign.model.markup import Markup
 from graphalign.model.records import Record
 
 MOST_RECORDS = 200_000
@@ -35,6 +42,7 @@ class Parsed(NamedTuple):
     records: list[Record]  # with any gaps still in them
     format: str
     ignored: list[str]
+    markup: Markup = Markup()
 
 
 def parse(lines: Sequence[Line], label: str) -> Parsed:
@@ -52,7 +60,10 @@ def parse(lines: Sequence[Line], label: str) -> Parsed:
     except LineError as error:
         raise InputError(f"{label}, {error}") from None
     title = [f"the text above the first record ({brief(lines[0].text.strip())})"] if start else []
-    return Parsed(records, name, title + sorted(notes))
+    markup = Markup()
+    if name == "Stockholm" and records:
+        markup = stockholm_markup(lines[start:], len(records[0].letters), notes)
+    return Parsed(records, name, title + sorted(notes), markup)
 
 
 def _detect(lines: Sequence[Line], label: str) -> tuple[str, int]:

@@ -1,11 +1,13 @@
 """Clustal, Stockholm, MSF and PHYLIP: alignments in blocks, whose lines start with a name."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import pairwise, product
 
 from graphalign.formats.letters import letters_of
 from graphalign.formats.text import Line, LineError, brief
+from graphalign.model.markup import Markup
 from graphalign.model.records import Record
 
 _MSF_NAME = re.compile(r"\s*Name:\s*(\S+)\s.*?Len:\s*([0-9]{1,12})")
@@ -32,6 +34,20 @@ def parse_stockholm(lines: Sequence[Line]) -> list[Record]:
     return [
         Record(" ".join([r.header, *descriptions.get(r.header, ())]), r.letters) for r in records
     ]
+
+
+def stockholm_markup(lines: Sequence[Line], width: int, ignored: set[str]) -> Markup:
+    """Posterior probabilities are left out, since each run has its own."""
+    of_file, pieces = [], defaultdict[str, str](str)
+    for line in lines:
+        kind, tag, text = (*line.text.split(maxsplit=2), "", "")[:3]
+        if kind == "#=GF" and tag:
+            of_file.append((tag, text.rstrip()))
+        elif kind == "#=GC" and tag != "PP_cons":
+            pieces[tag] += "".join(text.split())
+    for tag in [tag for tag, text in pieces.items() if len(text) != width]:
+        ignored.add(f"#=GC {brief(tag)}, which has {len(pieces.pop(tag))} columns of {width}")
+    return Markup(tuple(of_file), tuple(pieces.items()))
 
 
 def parse_msf(lines: Sequence[Line]) -> list[Record]:

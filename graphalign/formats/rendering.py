@@ -59,6 +59,8 @@ def _clustal(alignment: Alignment, _: Placer) -> Iterator[str]:
 def _stockholm(alignment: Alignment, place: Placer) -> Iterator[str]:
     placement = place()
     yield "# STOCKHOLM 1.0"
+    for tag, text in alignment.markup.of_file:
+        yield f"#=GF {tag:4} {len(alignment) if tag == 'SQ' else text}".rstrip()
     names, labels, rows = _row_names(alignment), [], []
     for row, (name, record) in enumerate(zip(names, alignment.records, strict=True)):
         if description := readable(record.header).split()[1:]:
@@ -69,6 +71,9 @@ def _stockholm(alignment: Alignment, place: Placer) -> Iterator[str]:
         labels += [name, f"#=GR {name} PP"]
         rows += [record.letters, marks[:NONE].tobytes().decode()]
     yield ""
+    for tag, text in alignment.markup.of_columns:
+        labels.append(f"#=GC {tag}")
+        rows.append(text)
     rows.append(_tenths(placement.column_confidence).tobytes().decode())
     yield from map(str.__add__, _padded([*labels, "#=GC PP_cons"]), rows)
     yield "//"

@@ -26,12 +26,15 @@ def label_of_source(source: Source) -> str:
 
 def read_records(source: Source) -> list[Record]:
     """Take a path, a mapping of names to strings, or Biopython records. Gaps are kept."""
-    return _parsed(source).records
+    return read_parsed(source).records
 
 
 def read_sequences(source: Source) -> list[Record]:
     """Like `read_records`, without the gaps, and with warnings about odd records."""
-    label, parsed = label_of_source(source), _parsed(source)
+    return sequences_in(read_parsed(source), label_of_source(source))
+
+
+def sequences_in(parsed: Parsed, label: str) -> list[Record]:
     records = ungapped(parsed.records)
     require_residues(records, label)
     if records != parsed.records:
@@ -51,7 +54,7 @@ def require_residues(records: Iterable[Record], label: str) -> None:
         raise InputError(f"{label} has names but no sequences; put letters under each name")
 
 
-def _parsed(source: Source) -> Parsed:
+def read_parsed(source: Source) -> Parsed:
     label = label_of_source(source)
     if isinstance(source, str | PathLike):
         parsed = parse(read_lines(fspath(source)), label)

@@ -74,7 +74,9 @@ def reverse_complement(record: Record, molecule: str) -> Record:
     has_uracil = "T" not in letters and ("U" in letters or molecule == "rna")
     complements = _COMPLEMENTS.replace("T", "U") if has_uracil else _COMPLEMENTS
     table = str.maketrans(_BASES + _BASES.lower(), complements + complements.lower())
-    return replace(record, letters=record.letters.translate(table)[::-1], flipped=True)
+    return replace(
+        record, letters=record.letters.translate(table)[::-1], flipped=True, base_pairs=None
+    )
 
 
 def _longest(records: Sequence[Record]) -> int:

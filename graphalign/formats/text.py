@@ -68,13 +68,21 @@ def read_lines(source: str | Path) -> list[Line]:
     return lines_of(_read(source), label_of(source))
 
 
-def lines_of(data: bytes, label: str) -> list[Line]:
-    """Return the lines that are not blank, whatever the compression, encoding and line ends."""
+def read_text(source: str | Path) -> str:
+    return _text_of(_read(source), label_of(source))
+
+
+def _text_of(data: bytes, label: str) -> str:
     plain = unpacked(data, label, MOST_BYTES)
     _require_room(len(plain), f"{label} {'holds' if plain is data else 'unpacks to'}")
     # DOS ends a file with Ctrl-Z, and `cat` leaves byte-order marks at the start of inner lines.
     text = _decode(plain, label).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.replace("\n\ufeff", "\n")
+    return text.replace("\n\ufeff", "\n")
+
+
+def lines_of(data: bytes, label: str) -> list[Line]:
+    """Return the lines that are not blank, whatever the compression, encoding and line ends."""
+    text = _text_of(data, label)
     if (count := text.count("\n")) > MOST_LINES:
         raise InputError(
             f"{label} has {count:,} lines, and the limit is {MOST_LINES:,}; "

@@ -21,7 +21,7 @@ WIDENING = 3  # of an alignment, against its typical row
 
 class Posterior(Method):
     name = "posterior"
-    options = ("terminals", "cycles", "min_confidence")
+    options = ("terminals", "cycles", "min_confidence", "structures", "fold")
     checks = ("fates", *RESOLUTION_CHECKS, *COMPLETION_CHECKS)
     confidence = "the probability that it is rightly placed"
     places_rows = weighs_probabilities = True

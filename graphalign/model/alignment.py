@@ -22,9 +22,11 @@ from graphalign.model.arrays import (
 )
 from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment
+from graphalign.model.markup import STRUCTURE, Markup
 from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 from graphalign.model.run import Run
+from graphalign.model.shapes import BasePairs
 
 GAP = "-"
 CELLS_AT_ONCE = 2**20
@@ -36,6 +38,7 @@ class Alignment(Mapping[str, str]):
 
     records: tuple[Record, ...]
     molecule: str
+    markup: Markup = Markup()  # noqa: RUF009, as it is a tuple
 
     @classmethod
     def of(cls, run: Run, case: str = "input") -> "Alignment":
@@ -51,14 +54,16 @@ class Alignment(Mapping[str, str]):
         for batch in batches(np.full(len(family), width), CELLS_AT_ONCE):
             records += _rows(run, family.in_input_order[batch], width, case)
         if step == 1:
-            return cls(tuple(records), family.molecule)
+            return cls(tuple(records), family.molecule, markup_of(run))
         bases = "".join(record.coding for record in family.records).upper()
-        return cls(tuple(records), "rna" if bases.count("U") > bases.count("T") else "dna")
+        molecule = "rna" if bases.count("U") > bases.count("T") else "dna"
+        return cls(tuple(records), molecule, markup_of(run))
 
     def keeping(self, columns: Flags) -> "Alignment":
         rows = (ascii_codes(record.letters)[columns].tobytes().decode() for record in self.records)
         headers = (record.header for record in self.records)
-        return Alignment(tuple(map(Record, headers, rows)), self.molecule)
+        records = tuple(map(Record, headers, rows))
+        return Alignment(records, self.molecule, self.markup.keeping(columns))
 
     @property
     def width(self) -> int:
@@ -135,6 +140,19 @@ def given_columns(run: Run, given: GivenAlignment) -> Ids:
     shift[given.columns] = run.sites.column[sites] - given.columns
     beside = np.maximum(np.searchsorted(given.filled, column, "right") - 1, 0)
     return ids(column + shift[given.filled[beside]])
+
+
+def markup_of(run: Run) -> Markup:
+    """Return what the given alignment came with, and for folded RNA a structure if it had none."""
+    markup, width, step = Markup(), width_of(run), letters_per_site(run.family)
+    for given in run.constraints.given[:1]:
+        columns = step * given_columns(run, given)[:, None] + np.arange(step)
+        markup = given.markup.widened(columns.ravel(), width * step)
+    if markup.structure or not run.settings.fold:
+        return markup
+    family, column = run.family.backbone, run.sites.column
+    structure = BasePairs.of(family).consensus(column, rows_reaching(column, family), width)
+    return markup._replace(of_columns=((STRUCTURE, structure), *markup.of_columns))
 
 
 def letters_per_site(family: Family) -> int:

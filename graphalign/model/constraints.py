@@ -51,10 +51,7 @@ class Constraints:
             tuple(Anchor(*anchor) for anchor in data["anchors"]),
             tuple(Pair(*pin) for pin in data["pins"]),
             tuple(Pair(*ban) for ban in data["bans"]),
-            tuple(
-                GivenAlignment(each["first_row"], tuple(each["cigars"]), bool(each.get("assessed")))
-                for each in data.get("given", ())
-            ),
+            tuple(map(GivenAlignment.from_json, data.get("given", ()))),
         )
 
     def __add__(self, later: "Constraints") -> "Constraints":

@@ -45,7 +45,12 @@ class Family:
         residues = [alphabet_of(molecule).encode(record.letters).tobytes() for record in records]
         ranked = sorted(
             range(len(records)),
-            key=lambda row: (residues[row], row not in gapping, records[row].header),
+            key=lambda row: (
+                residues[row],
+                row not in gapping,
+                not records[row].trace,
+                records[row].header,
+            ),
         )
         first_with: dict[tuple[bytes, Hashable], int] = {}
         original = {row: row for row in ranked}

@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from graphalign.model.alphabet import GAP_LETTERS
 from graphalign.model.arrays import Ids, Longs, blank, ids, spans, starts_of
 from graphalign.model.family import Family
+from graphalign.model.markup import Markup
 
 _STRETCH = re.compile(f"([{re.escape(GAP_LETTERS)}]+)|[^{re.escape(GAP_LETTERS)}]+")
 _CIGAR = re.compile(r"(?:[1-9][0-9]{0,8}[MD])+")
@@ -23,10 +25,16 @@ class GivenAlignment:
     first_row: int
     cigars: tuple[str, ...]
     assessed: bool = False  # then its rows are compared with each other, and a pin may mend it
+    markup: Markup = Markup()  # noqa: RUF009, as it is a tuple
 
     @classmethod
-    def of(cls, first_row: int, rows: Iterable[str], assessed: bool = False) -> "GivenAlignment":
-        return cls(first_row, tuple(map(_cigar, rows)), assessed)
+    def of(cls, first_row: int, rows: Iterable[str], **rest: Any) -> "GivenAlignment":
+        return cls(first_row, tuple(map(_cigar, rows)), **rest)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "GivenAlignment":
+        markup = Markup.from_json(data.get("markup", ()))
+        return cls(data["first_row"], tuple(data["cigars"]), bool(data.get("assessed")), markup)
 
     @property
     def rows(self) -> range:

@@ -161,6 +161,15 @@ class Outvoted(Table):
 
 
 @dataclass(frozen=True, eq=False)
+class ByLetters(Table):
+    """What letters alone give the likely matches of two rows with structures. Sorted by `first`."""
+
+    first: Ids = index(**_LATE)
+    second: Ids = index(**_LATE)
+    own: Shorts = number(np.int16, **_LATE)
+
+
+@dataclass(frozen=True, eq=False)
 class Candidates(Table):
     """Candidate columns: two or more sites, at most one of each sequence, left by the cuts."""
 

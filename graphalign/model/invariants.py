@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from graphalign.model.alignment import letters_per_site
 from graphalign.model.alphabet import RESIDUE_LETTERS
 from graphalign.model.arrays import NONE, UNIT, Integers, spans, starts_of
 from graphalign.model.constraints import Anchor, Pair
@@ -13,6 +14,7 @@ from graphalign.model.family import Family
 from graphalign.model.graph import ANCHOR_WEIGHT, Basis, Evidence, Fate
 from graphalign.model.run import STAGES, Run
 from graphalign.model.settings import MOLECULES
+from graphalign.model.shapes import shapes_fit
 
 
 def first_fault(run: Run) -> str | None:
@@ -34,8 +36,8 @@ def first_fault(run: Run) -> str | None:
     for name, (values, low, high) in _ranges(run).items():
         if len(values) and not low <= values.min() <= values.max() < high:
             return f"a value of {name} is out of range"
-    if np.any(np.diff(run.outvoted.first) < 0):
-        return "its outvoted matches are out of order"
+    if any(np.any(np.diff(table.first) < 0) for table in (run.outvoted, run.by_letters)):
+        return "its matches are out of order"
     if not _segments_fit(run):
         return "its segments do not cover its followers, or do not lead back to the graph"
     if not _fragments_fit(run):
@@ -65,6 +67,7 @@ def _is_sound(family: Family) -> bool:
         and all(map(_is_header, (record.header for record in family.records)))
         and set(family.letters) <= set(RESIDUE_LETTERS)
         and _codons_fit(family)
+        and all(map(shapes_fit, family.records))
         and np.array_equal(family.lengths[list(family.originals)], family.lengths)
     )
 
@@ -77,6 +80,8 @@ def _given_fit(run: Run) -> bool:
         if not (
             isinstance(given.first_row, int) and given.first_row == row and given.fits(lengths)
         ):
+            return False
+        if not given.markup.fits(given.width * letters_per_site(family)):
             return False
         row += len(given.cigars)
     if run.constraints.assessed and (len(run.constraints.given), row) != (1, len(family)):
@@ -201,6 +206,9 @@ def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
         "outvoted.second": (run.outvoted.second, 0, sites),
         "outvoted.own": (run.outvoted.own, 0, UNIT + 1),
         "outvoted.weight": (run.outvoted.weight, NONE, UNIT + 1),
+        "by_letters.first": (run.by_letters.first, 0, sites),
+        "by_letters.second": (run.by_letters.second, 0, sites),
+        "by_letters.own": (run.by_letters.own, 0, UNIT + 1),
         "candidates.tangle": (run.candidates.tangle, NONE, candidates),
         "successions.source": (run.successions.source, 0, candidates),
         "successions.target": (run.successions.target, 0, candidates),

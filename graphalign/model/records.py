@@ -1,6 +1,6 @@
 """A sequence as the user gave it, and text and numbers as people read them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 DECIMALS = 9  # enough for any score, and too few for the noise of adding tenths
 
@@ -17,6 +17,12 @@ class Record:
     letters: str
     coding: str = ""  # the DNA that the letters were translated from, to be written in their place
     flipped: bool = False  # is this the reverse complement of what was typed?
+    trace: str = field(default="", repr=False)  # a packed `Trace`, if it has a structure
+    base_pairs: str | None = field(default=None, repr=False)  # packed `BasePairs`, if it was folded
+
+    @property
+    def has_shape(self) -> bool:
+        return bool(self.trace) or self.base_pairs is not None
 
     @property
     def name(self) -> str:

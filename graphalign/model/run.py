@@ -14,6 +14,7 @@ from graphalign.model.decisions import Decisions, Effects
 from graphalign.model.family import Family
 from graphalign.model.graph import (
     Bands,
+    ByLetters,
     Candidates,
     Comparisons,
     Edges,
@@ -49,6 +50,7 @@ class Run:
     fragments: Fragments = field(default_factory=Fragments)
     edges: Edges = field(default_factory=Edges)
     outvoted: Outvoted = field(default_factory=Outvoted)
+    by_letters: ByLetters = field(default_factory=ByLetters)
     candidates: Candidates = field(default_factory=Candidates)
     successions: Successions = field(default_factory=Successions)
     decisions: Decisions = field(default_factory=Decisions)

@@ -51,6 +51,7 @@ class Settings:
 
     # Probabilities
     min_confidence: float = 0.75  # a residue below this keeps its column, but counts as unaligned
+    fold: bool = False
 
     # The graph
     capacity: str = "support"

@@ -18,11 +18,12 @@ from graphalign.formats.strands import CLEAR, LIKELY, reversed_against
 from graphalign.formats.text import STANDARD_STREAM, listed
 from graphalign.methods import method_named
 from graphalign.model.given import GivenAlignment
+from graphalign.model.markup import Markup
 from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 from graphalign.model.settings import Settings
 from graphalign.pipeline.given import aligned_rows, gapped_records, gapping_of
-from graphalign.pipeline.reading import Reading, oriented, refuse_translation
+from graphalign.pipeline.reading import Reading, oriented, read_input, refuse_translation
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +34,7 @@ class OldAlignment:
 
     label: str
     rows: tuple[Record, ...]
+    markup: Markup
     realign_new: bool = False
 
     @classmethod
@@ -51,14 +53,15 @@ class OldAlignment:
             )
         label = label_of_source(source)
         label = "the alignment to add to" if label == label_of_source([]) else label
-        rows = aligned_rows(source, label, "align it first, or put all the sequences in one input")
-        return cls(label, tuple(rows), realign_new)
+        parsed = read_input(source, settings)
+        rows = aligned_rows(parsed, label, "align it first, or put all the sequences in one input")
+        return cls(label, tuple(rows), parsed.markup, realign_new)
 
     def combined_with(self, source: Source, molecule: str | None, settings: Settings) -> Reading:
         label, old = label_of_source(source), list(self.rows)
         if label == self.label == label_of_source(STANDARD_STREAM):
             raise UsageError("standard input can be read once; give one of the two as a file")
-        new = _renamed(gapped_records(source, label), old, label)
+        new = _renamed(gapped_records(read_input(source, settings), label), old, label)
         merging = self._keeps_columns(new, label)
         molecule = molecule_of(ungapped(old + new), f"{label} with {self.label}", molecule)
         if molecule == "protein":
@@ -67,14 +70,13 @@ class OldAlignment:
             rows = _on_other_strand(ungapped(new), ungapped(old), settings, merging)
             new = oriented(new, rows, molecule, settings, label)
         parts = [(old, self.label), (new, label)]
-        given = tuple(
-            GivenAlignment.of(number * len(old), gapping_of(*part, settings.codon))
-            for number, part in enumerate(parts[: 1 + merging])
-        )
+        given = [GivenAlignment.of(0, gapping_of(*parts[0], settings.codon), markup=self.markup)]
+        if merging:
+            given.append(GivenAlignment.of(len(old), gapping_of(*parts[1], settings.codon)))
         if not settings.codon:
-            return Reading(ungapped(old + new), molecule, given)
+            return Reading(ungapped(old + new), molecule, tuple(given))
         proteins = (translated(ungapped(rows), settings.genetic_code, name) for rows, name in parts)
-        return Reading([record for part in proteins for record in part], "protein", given)
+        return Reading([record for part in proteins for record in part], "protein", tuple(given))
 
     def _keeps_columns(self, new: Sequence[Record], label: str) -> bool:
         has_gaps = any(record.letters != without_gaps(record.letters) for record in new)

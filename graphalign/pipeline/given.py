@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from graphalign.errors import InputError
 from graphalign.formats.codons import translated
+from graphalign.formats.detection import Parsed
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import (
     Source,
     label_of_source,
-    read_records,
     require_residues,
     ungapped,
     warn_of_odd_records,
@@ -18,34 +18,35 @@ from graphalign.model.alphabet import GAP_LETTERS
 from graphalign.model.given import GivenAlignment
 from graphalign.model.records import Record
 from graphalign.model.settings import Settings
-from graphalign.pipeline.reading import Reading, refuse_translation
+from graphalign.pipeline.reading import Reading, read_input, refuse_translation
 
 _AS_DASHES = str.maketrans(dict.fromkeys(GAP_LETTERS, "-"))
 
 
 def read_assessed(source: Source, molecule: str | None, settings: Settings) -> Reading:
     label = label_of_source(source)
-    rows = aligned_rows(source, label, "give an alignment, or make one with `graphalign align`")
+    parsed = read_input(source, settings)
+    rows = aligned_rows(parsed, label, "give an alignment, or make one with `graphalign align`")
     records = ungapped(rows)
     molecule = molecule_of(records, label, molecule)
     if molecule == "protein":
         refuse_translation(settings, label)
-    given = (GivenAlignment.of(0, gapping_of(rows, label, settings.codon), assessed=True),)
+    gapping = gapping_of(rows, label, settings.codon)
+    given = (GivenAlignment.of(0, gapping, assessed=True, markup=parsed.markup),)
     if settings.codon:
         return Reading(translated(records, settings.genetic_code, label), "protein", given)
     return Reading(records, molecule, given)
 
 
-def gapped_records(source: Source, label: str) -> list[Record]:
-    records = read_records(source)
-    bare = ungapped(records)
+def gapped_records(parsed: Parsed, label: str) -> list[Record]:
+    bare = ungapped(parsed.records)
     require_residues(bare, label)
     warn_of_odd_records(bare, label)
-    return records
+    return parsed.records
 
 
-def aligned_rows(source: Source, label: str, remedy: str) -> list[Record]:
-    rows = gapped_records(source, label)
+def aligned_rows(parsed: Parsed, label: str, remedy: str) -> list[Record]:
+    rows = gapped_records(parsed, label)
     if odd := [row for row in rows if len(row.letters) != len(rows[0].letters)]:
         raise InputError(
             f"{label} is not aligned: {brief(rows[0].name)} has {len(rows[0].letters):,} "

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 from graphalign.errors import InputError
 from graphalign.formats.codons import open_strands, translated
+from graphalign.formats.detection import Parsed
 from graphalign.formats.molecules import molecule_of
-from graphalign.formats.sequences import Source, label_of_source, read_sequences
+from graphalign.formats.sequences import Source, label_of_source, read_parsed, sequences_in
 from graphalign.formats.strands import CLEAR, LIKELY, flipping, reversed_rows
 from graphalign.formats.text import listed
 from graphalign.model.given import GivenAlignment
 from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 from graphalign.model.settings import Settings
+from graphalign.pipeline.folding import with_given_pairs
 
 log = logging.getLogger(__name__)
 
@@ -24,8 +26,14 @@ class Reading(NamedTuple):
     given: tuple[GivenAlignment, ...] = ()
 
 
+def read_input(source: Source, settings: Settings) -> Parsed:
+    parsed = read_parsed(source)
+    return with_given_pairs(parsed, label_of_source(source)) if settings.fold else parsed
+
+
 def read_family(source: Source, molecule: str | None, settings: Settings) -> Reading:
-    label, records = label_of_source(source), read_sequences(source)
+    label = label_of_source(source)
+    records = sequences_in(read_input(source, settings), label)
     molecule = molecule_of(records, label, molecule)
     if molecule == "protein":
         refuse_translation(settings, label)

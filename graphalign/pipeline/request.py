@@ -4,16 +4,18 @@ import logging
 import platform
 from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Self, get_args
 
 import numpy
 
-from graphalign.errors import InputError, UsageError, require_choice
+from graphalign.errors import InputError, UsageError, require_choice, require_extra
 from graphalign.formats.anchors import read_anchors
+from graphalign.formats.detection import parse
 from graphalign.formats.matrices import read_matrix
-from graphalign.formats.sequences import Source
-from graphalign.formats.text import Snapshot, listed
+from graphalign.formats.sequences import Source, label_of_source
+from graphalign.formats.text import Snapshot, listed, read_lines
 from graphalign.methods import METHODS, METHODS_USING, method_named, require_graph
 from graphalign.methods.base import Method
 from graphalign.model.constraints import Constraints
@@ -21,9 +23,12 @@ from graphalign.model.family import Family
 from graphalign.model.run import Run
 from graphalign.model.settings import MOLECULES, Settings
 from graphalign.pipeline.adding import OldAlignment
+from graphalign.pipeline.delivery import stem_of
+from graphalign.pipeline.folding import folded
 from graphalign.pipeline.given import read_assessed
 from graphalign.pipeline.limits import require_feasible
-from graphalign.pipeline.reading import Reading, read_family
+from graphalign.pipeline.reading import Reading, read_family, refuse_translation
+from graphalign.pipeline.structures import StructureFolder
 from graphalign.runtime.jit import numba_version
 from graphalign.version import __version__
 
@@ -40,6 +45,7 @@ class Request:
     add_to: OldAlignment | None = None
     tree: str | Path | None = None
     assesses: bool = False  # the input is an alignment, whose columns are to stay
+    structures: StructureFolder | None = None
 
     @classmethod
     def of(cls, **options: Any) -> Self:
@@ -47,21 +53,26 @@ class Request:
         chosen = {name: value for name, value in options.items() if value is not None}
         molecule, anchors = chosen.pop("type", None), chosen.pop("anchors", None)
         add_to, realign_new = chosen.pop("add_to", None), chosen.pop("realign_new", False)
-        tree = chosen.pop("tree", None)
+        tree, structures = chosen.pop("tree", None), chosen.pop("structures", None)
         require_choice("type", molecule, (None, *MOLECULES))
         for name in chosen:
             require_choice("option", name, [setting.name for setting in fields(Settings)])
-        in_use = [name for name in chosen if name != "translate" or chosen[name]]
-        method = _method_for(in_use + ["tree"] * (tree is not None), chosen.pop("method", None))
+        in_use = [name for name in chosen if name not in ("translate", "fold") or chosen[name]]
+        in_use += ["tree"] * (tree is not None) + ["structures"] * (structures is not None)
+        method = _method_for(in_use, chosen.pop("method", None))
         if "matrix" in chosen:
             chosen["matrix"] = read_matrix(chosen["matrix"])
         settings = Settings(method.name, **chosen)
         method.check_options(settings, tree)
         if anchors is not None:
             require_graph(method.name, "--anchors")
-        return cls(
-            settings, molecule, anchors, OldAlignment.of(add_to, realign_new, settings), tree
-        )
+        if settings.fold and (settings.codon or structures is not None):
+            raise UsageError("--fold is for RNA, and --codon and --structures for proteins; choose")
+        if settings.fold:
+            require_extra("RNA", "fold")
+        old = OldAlignment.of(add_to, realign_new, settings)
+        folder = None if structures is None else StructureFolder.of(structures)
+        return cls(settings, molecule, anchors, old, tree, structures=folder)
 
     def assessing(self) -> Self:
         return replace(self, assesses=True)
@@ -72,22 +83,54 @@ class Request:
         files: dict[str, Any] = {
             name: Snapshot.of(path) for name in named if (path := getattr(self, name))
         }
-        return replace(self, **files)
+        return replace(self, structures=self.structures and self.structures.shared(), **files)
 
     def require_old_alignment(self) -> None:
         if self.add_to is None:
             raise UsageError("--keep-length keeps the width of an alignment; add --add-to ALN")
 
-    def new_run(self, source: Source) -> Run:
-        read = read_assessed if self.assesses else read_family
-        reading = (self.add_to.combined_with if self.add_to else read)(
-            source, self.molecule, self.settings
-        )
+    def new_run(self, source: Source | None) -> Run:
+        """Without a source, the structures are the input."""
+        reading = self._read(source)
         constraints = _constraints(reading, self.anchors)
         family = Family.of(reading.records, reading.molecule, constraints.rows, constraints.gapping)
         method = method_named(self.settings.method)
         run = Run.new(method.arranged(family, constraints), self.settings, constraints)
-        return admitted(method.prepared(run, self.tree))
+        run = admitted(method.prepared(run, self.tree))
+        return replace(run, family=folded(run.family)) if self.settings.fold else run
+
+    def structures_fingerprint(self, source: Snapshot) -> str:
+        """Tell apart the contents of the structure files that this family would use."""
+        if not self.structures:
+            return ""
+        records = [*parse(read_lines(source), source).records, *getattr(self.add_to, "rows", ())]
+        return self.structures.fingerprint_for(stem_of(source), records)
+
+    def _read(self, source: Source | None) -> Reading:
+        if source is None:
+            return self._read_structures()
+        read = read_assessed if self.assesses else read_family
+        reading = (self.add_to.combined_with if self.add_to else read)(
+            source, self.molecule, self.settings
+        )
+        label, is_protein = label_of_source(source), reading.molecule == "protein"
+        if self.settings.fold and is_protein:
+            raise InputError(f"{label} holds proteins, and --fold is for RNA; leave it out")
+        if not self.structures:
+            return reading
+        if not is_protein:
+            raise InputError(
+                f"{label} holds nucleotides, and --structures is for proteins; "
+                "add --codon for genes, or give --fold in its place for RNA"
+            )
+        stem = stem_of(fspath(source)) if isinstance(source, str | PathLike) else ""
+        return reading._replace(records=self.structures.attached(reading.records, stem, label))
+
+    def _read_structures(self) -> Reading:
+        if not self.structures or self.add_to:
+            raise UsageError("there is nothing to align; name a file of sequences")
+        refuse_translation(self.settings, str(self.structures.path))
+        return Reading(self.structures.records(), "protein")
 
 
 def _method_for(options: Collection[str], asked: str | None) -> Method:

@@ -8,8 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.evidence.available import source_for
+from graphalign.evidence.hmm import Matches, Window
 from graphalign.methods import METHODS, method_named
 from graphalign.model.alphabet import alphabet_of
+from graphalign.model.arrays import UNIT, ids
+from graphalign.model.family import Family
+from graphalign.model.records import Record
+from graphalign.model.shapes import BasePairs, Trace
 from graphalign.pipeline.execution import in_memory
 from graphalign.pipeline.request import Request
 from graphalign.runtime.jit import KERNELS
@@ -54,6 +60,7 @@ def _jobs() -> Iterator[Callable[[], object]]:
     yield partial(align, _simulated("protein", 1400, 60))
     yield partial(align, _simulated("dna", 3, 2100))
     yield partial(align, _simulated("dna", 3, 90), translate=True)
+    yield _hear_shapes
     yield partial(ScoreRequest.of().score, {"a": "MKVLAAGIW", "b": "MKVL-AGIW"}, ONE_THREAD)
     two = _simulated("dna", 2, 300)
     for options in (
@@ -65,6 +72,17 @@ def _jobs() -> Iterator[Callable[[], object]]:
     ):
         yield partial(PairRequest.of(**options).align, two)
     yield partial(LayoutRequest.of().lay_out, two, ONE_THREAD)
+
+
+def _hear_shapes() -> None:
+    """The extras only read and fold, so the sources are compiled with or without them."""
+    window, likely = Window(0, 2, 2, 4, 0, 2), Matches(ids([0]), ids([2]), np.ones(1, np.float32))
+    trace = Trace(np.eye(2, 3, dtype=np.float32), np.ones(2, np.float32)).packed()
+    pairs = BasePairs(ids([0]), ids([1]), ids([UNIT])).packed()
+    for record in (Record("", "GC", trace=trace), Record("", "GC", base_pairs=pairs)):
+        if source := source_for(Family.in_order([record, record], "protein")):
+            source.log_odds(window, None)
+            source.log_odds(window, likely)
 
 
 def _simulated(molecule: str, count: int, length: int) -> dict[str, str]:

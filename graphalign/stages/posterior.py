@@ -9,13 +9,18 @@ from graphalign.consistency.closure import ContractedClosure
 from graphalign.consistency.layout import columns_of
 from graphalign.consistency.moves import moved_sites
 from graphalign.consistency.ordering import OrderedClosure
+from graphalign.evidence.available import source_for
 from graphalign.evidence.closeness import close_pairs
 from graphalign.evidence.confidence import confidence_of
 from graphalign.evidence.diagonals import as_fragments
 from graphalign.evidence.gathering import Comparer, Gathered
-from graphalign.evidence.outvoting import RECORDED_FROM, in_thousandths, outvoted_among
+from graphalign.evidence.outvoting import (
+    RECORDED_FROM,
+    in_thousandths,
+    outvoted_among,
+    recorded_by_letters,
+)
 from graphalign.evidence.partners import choose_pairs, effort_for
-from graphalign.evidence.sources import sources_for
 from graphalign.evidence.support import Weighing, supported
 from graphalign.evidence.ties import Relatives
 from graphalign.evidence.windows import bands_among, windows_for
@@ -57,13 +62,16 @@ class Aligning:
         pairs = run.compared_pairs
         if not len(windows := windows_for(family, pairs, ids([]), workers)):
             return run
-        comparer = Comparer.of(family, pairs, windows, sources_for(run), workers)
+        comparer = Comparer.of(family, pairs, windows, source_for(family), workers)
         gathered = comparer.gather(windows, workers)
         if joins:
             ties = carried(run, Relatives.of(gathered.matches, family))
             run = replace(run, sites=run.sites.having(tie=ties))
-            gathered = comparer.given(ties).gather(
-                windows_for(family, pairs, ties, workers), workers
+            comparer, windows = comparer.given(ties), windows_for(family, pairs, ties, workers)
+            gathered = comparer.gather(windows, workers)
+        if comparer.source:
+            run = replace(
+                run, by_letters=recorded_by_letters(comparer.by_letters(windows, workers))
             )
         weighing = self.transformed(gathered, run, workers)
         matches, own, outvoted = workers.together(

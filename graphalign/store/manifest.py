@@ -41,7 +41,15 @@ def manifest_of(run: Run) -> dict[str, Any]:
 
 def sequences_of(family: Family) -> list[dict[str, Any]]:
     entries = zip(family.records, family.rows, family.originals, strict=True)
-    return [vars(record) | {"row": row, "original": original} for record, row, original in entries]
+    return [
+        _entry(record) | {"row": row, "original": original} for record, row, original in entries
+    ]
+
+
+def _entry(record: Record) -> dict[str, Any]:
+    """Few records have a shape, and a run may have 200,000."""
+    unused = {"trace": "", "base_pairs": None}.items()
+    return dict(item for item in vars(record).items() if item not in unused)
 
 
 def upgraded(run: Run) -> Run:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from graphalign.evidence import posteriors
-from graphalign.evidence.hmm import SMALLEST_POSTERIOR, Model, Steps
+from graphalign.evidence.hmm import CONTEXT_SIZE, SMALLEST_POSTERIOR, Model, Steps
 from graphalign.evidence.parameters import adapted_model
 from graphalign.evidence.posteriors import likely_matches, matches_in
 from graphalign.evidence.windows import windows_for
@@ -224,20 +224,27 @@ class Table(NamedTuple):
     """Evidence with a log-odds for each pair of sites."""
 
     nats: np.ndarray
+    rounds: int = 2
 
-    def log_odds(self, rows, columns):
-        return self.nats[rows, columns]
+    def speaks_on(self, window):
+        return True
+
+    def log_odds(self, window, likely):
+        return self.nats[window.top : window.bottom, window.left : window.right].copy()
 
 
 @pytest.mark.parametrize("width", [5, 16, 33, 100])
-def test_the_log_odds_of_sources_are_added_to_those_of_the_letters(width):
+def test_the_log_odds_of_context_and_source_are_added_to_those_of_the_letters(width):
     rng = np.random.default_rng(width)
     family = family_in_order(related_sequences(0, 2, width, "dna"), "dna")
     model, window, sites = random_model(rng, family), whole_table(family), family.site_count
-    sources = [Table(rng.integers(-4, 4, (sites, sites)) / 8) for _ in range(2)]
-    (first, second, probability), _ = likely_matches(window, model, Workers(), sources)
+    source = Table(rng.uniform(-0.5, 0.5, (sites, sites)).astype(np.float32))
+    context = rng.normal(0, 0.2, (sites, CONTEXT_SIZE)).astype(np.float32)
+    first, second, probability = matches_in(window, model._replace(context=context), source)
 
-    odds = model.odds[np.ix_(family.codes, family.codes)] * np.exp(sum(s.nats for s in sources))
+    bias, features = context[:, 0], context[:, 1:]
+    nats = source.nats + bias[:, None] + bias + features @ features.T
+    odds = model.odds[np.ix_(family.codes, family.codes)] * (1 + nats / 16) ** 16
     expected = in_double_precision(model._replace(codes=np.arange(sites), odds=odds), window)
     assert np.allclose(probability, expected[first, second - window[0, 2]], rtol=5e-3)
     assert len(first) >= np.count_nonzero(expected > 1.01 * SMALLEST_POSTERIOR) > 0

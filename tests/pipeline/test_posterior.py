@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from graphalign.audit.verify import verify
-from graphalign.evidence import sources
 from graphalign.evidence.confidence import confidence_of
 from graphalign.model.alignment import is_aligned
 from graphalign.model.arrays import UNIT, ids
@@ -140,18 +139,3 @@ def test_a_domain_that_only_two_sequences_have_is_aligned():
     run = run_method(sequences, "posterior")
     one, other = (run.family.site_at(row, 150) + np.arange(1, 80) for row in (0, 1))
     assert np.array_equal(run.sites.column[one], run.sites.column[other])
-
-
-class Shift:
-    """Evidence that each residue belongs with the one five places on."""
-
-    def log_odds(self, rows, columns):
-        return 8 * np.eye(rows.stop - rows.start, columns.stop - columns.start, 5)
-
-
-def test_a_registered_source_has_a_say(monkeypatch):
-    rng = np.random.default_rng(0)
-    sequences = sorted(random_letters(rng, 40) for _ in range(2))
-    monkeypatch.setattr(sources, "SOURCES", (lambda run: Shift(),))
-    run = sound_run(sequences)
-    assert np.array_equal(run.sites.column[:35], run.sites.column[45:])

@@ -160,7 +160,8 @@ class Match:
     second: Residue
     weight: float | None  # with all sequences heard
     own: float | None  # its probability in the comparison of these two alone
-    source: str | None  # of most of its weight: "pair", "other sequences" or "pin"
+    source: str | None  # of most of its weight: "pair", "structures", "other sequences" or "pin"
+    by_letters: float | None = None  # what `own` would be without their structures or base pairs
 
 
 @dataclass(frozen=True)

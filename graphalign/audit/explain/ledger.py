@@ -153,6 +153,17 @@ class Ledger:
             return None if lost.weight[row] == NONE else int(lost.weight[row]), int(lost.own[row])
         return None, None
 
+    def by_letters(self, one: int, other: int) -> int | None:
+        """Return what letters alone give a match, or None unless both rows have a structure."""
+        records, table = self.family.records, self.run.by_letters
+        if not all(
+            records[sequence].has_shape for sequence in self.family.sequence_of[[one, other]]
+        ):
+            return None
+        low, high = sorted((one, other))
+        own = table.take(slice(*table.first.searchsorted(ids([low, low + 1]))))
+        return int(own.own[own.second == high].sum())
+
     def ends(self, edge: int) -> tuple[int, int]:
         return int(self.run.edges.first[edge]), int(self.run.edges.second[edge])
 

@@ -14,7 +14,7 @@ from graphalign.audit.explain.verdicts import EDGELESS
 from graphalign.audit.labels import amount, weight_of
 from graphalign.model.arrays import NONE
 
-# Other sequences have raised or outvoted a match if they changed it by this much, and this factor.
+# Other sequences or structures have swung a match if they changed it by this much, and this factor.
 LEAST_SWING, SWING_FACTOR = 100, 1.5
 ERASED = "under 0.004"  # what is left of a match that support gave up
 NEAR_TIE = 15  # residues
@@ -23,9 +23,9 @@ RIVALS = (
     Phrase(when(partner=None), "{site} is aligned with nothing"),
     Phrase(
         when(faces_gap=True),
-        "{site} has no partner in {other_name}, but {stands} with {partner}{backing}",
+        "{site} has no partner in {other_name}, but {stands} with {partner}{backing}{shape_part}",
     ),
-    Phrase(when(), "{site} {stands} with {partner} instead{backing}"),
+    Phrase(when(), "{site} {stands} with {partner} instead{backing}{shape_part}"),
 )
 STANDINGS = (Phrase(when(aligned=True), "is aligned"), Phrase(when(), "shares a doubtful column"))
 
@@ -41,6 +41,12 @@ BACKINGS = (
         ", at a probability of {weight}, which other sequences raised from {own}",
     ),
     Phrase(when(), ", at a probability of {weight} ({own} in their own comparison)"),
+)
+
+SHAPE_PARTS = (
+    Phrase(when(shape_swing="raised"), ", thanks to their {shapes} (letters alone give {letters})"),
+    Phrase(when(shape_swing="lowered"), ", despite their {shapes} (letters alone give {letters})"),
+    Phrase(when(), ""),
 )
 
 # What speaks for the pair that was asked about.
@@ -65,18 +71,30 @@ def match_facts(ledger: Ledger, one: int, other: int) -> dict[str, Any]:
         ledger.weights(one, other),
         ledger.run.sites.tie,
     )
-    low, high = sorted((weight or 0, own or 0))
-    has_swung = high - low >= LEAST_SWING and high >= SWING_FACTOR * low
+    letters, faint = ledger.by_letters(one, other), f"under {amount(ledger.run.recorded_from)}"
+    is_demanded = edge != NONE and bool(ledger.is_anchor[edge])
     return {
         "proposed": edge != NONE,
-        "demanded": edge != NONE and bool(ledger.is_anchor[edge]),
+        "demanded": is_demanded,
         "tied": bool(tie[one] == tie[other] != NONE),
         "outvoted": edge == NONE and own is not None,
         "voted": weight is not None,
         "weight": amount(weight) if weight else ERASED,
         "own": amount(own or 0),
-        "swing": has_swung and ("raised" if high == weight else "outvoted"),
+        "swing": _swing(own or 0, weight or 0, "outvoted"),
+        "shaped": letters is not None and bool(letters or own) and not is_demanded,
+        "shape_swing": letters is not None
+        and not is_demanded
+        and _swing(letters, own or 0, "lowered"),
+        "letters": amount(letters) if letters else faint,
+        "with_shapes": amount(own) if own else faint,
     }
+
+
+def _swing(before: int, after: int, fall: str) -> str | bool:
+    low, high = sorted((before, after))
+    has_swung = high - low >= LEAST_SWING and high >= SWING_FACTOR * low
+    return has_swung and ("raised" if high == after else fall)
 
 
 def tie_facts(ledger: Ledger, one: int, other: int) -> Facts:
@@ -112,9 +130,13 @@ def match_of(ledger: Ledger, one: int, other: int) -> Match:
     weight, own = (None if each is None else weight_of(each) for each in ledger.weights(one, other))
     if facts["demanded"] or facts["tied"]:
         source = "pin"
+    elif own and facts["swing"] == "raised":
+        source = "other sequences"
     elif weight or own:
-        source = "other sequences" if own and facts["swing"] == "raised" else "pair"
-    return Match(ledger.labels[one], ledger.labels[other], weight, own, source)
+        source = "structures" if facts["shape_swing"] == "raised" else "pair"
+    letters = ledger.by_letters(one, other)
+    by_letters = None if letters is None else weight_of(letters)
+    return Match(ledger.labels[one], ledger.labels[other], weight, own, source, by_letters)
 
 
 def _told_rival(ledger: Ledger, site: int, other: int, of_run: Facts) -> str:
@@ -127,6 +149,7 @@ def _told_rival(ledger: Ledger, site: int, other: int, of_run: Facts) -> str:
             "faces_gap": labels[partner].name != labels[other].name,
             "stands": say(STANDINGS, facts),
             "backing": say(BACKINGS, facts),
+            "shape_part": say(SHAPE_PARTS, facts),
         }
     return say(RIVALS, facts)
 

@@ -361,9 +361,18 @@ FOLLOWINGS = (
     ),
 )
 
+_WITH_AND_WITHOUT = "an own probability of {with_shapes} with them, and {letters} by letters alone."
 # Details that need no search. Of these, all that fit are said.
 PAIR_REMARKS = (
     Phrase(when(is_weighed=True, placed_together=True, proposed=False), "{strength}."),
+    *(
+        Phrase(when(is_weighed=True, shaped=True, shape_swing=swing), f"Their {{shapes}} {effect}")
+        for swing, effect in (
+            ("raised", "speak for this pair: it has " + _WITH_AND_WITHOUT),
+            ("lowered", "speak against this pair: it has " + _WITH_AND_WITHOUT),
+            (False, "change little: this pair has " + _WITH_AND_WITHOUT),
+        )
+    ),
     Phrase(
         when(near_tie=True, crosses_tie=False),
         "Their sequences were compared on the condition of a pin or an anchor, which holds {tie}.",

@@ -83,6 +83,12 @@ def outvoted(run: Run) -> Sheet:
     }
 
 
+def by_letters(run: Run) -> Sheet:
+    table = run.by_letters
+    ends = _end(run, "first", table.first) | _end(run, "second", table.second)
+    return {"id": _ids(table), **ends, "own": table.own / UNIT}
+
+
 def fragments(run: Run) -> Sheet:
     table, group = run.fragments, run.sites.group
     agrees = group[run.edges.first] == group[run.edges.second]
@@ -143,6 +149,7 @@ SHEETS: dict[str, Callable[[Run], Sheet]] = {
         sites,
         edges,
         outvoted,
+        by_letters,
         fragments,
         successions,
         decisions,

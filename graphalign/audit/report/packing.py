@@ -19,7 +19,7 @@ from graphalign.audit.explain.facts import run_facts
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.report.witnesses import carried_findings
 from graphalign.consistency.doubts import doubts_in
-from graphalign.model.alignment import width_of
+from graphalign.model.alignment import letters_per_site, markup_of, width_of
 from graphalign.model.alphabet import Alphabet
 from graphalign.model.arrays import NONE, UNIT, ids
 from graphalign.model.decisions import Action
@@ -37,6 +37,7 @@ _COLUMNS = {
     "fragments": ("first", "second", "length", "weight", "round"),
     "edges": ("first", "second", "fragment", "weight", "fate", "evidence", "own"),
     "outvoted": ("first", "second", "own", "weight"),
+    "by_letters": ("first", "second", "own"),
     "segments": ("first", "leader", "weight", "basis"),
     "effects": ("decision", "edge", "fate"),
 }
@@ -49,7 +50,7 @@ _WORDINGS = (
     "PAIR_REMARKS",
     "SITE_REMARKS",
 )
-_OF_RIVALS = ("RIVALS", "STANDINGS", "BACKINGS", "STRENGTHS")
+_OF_RIVALS = ("RIVALS", "STANDINGS", "BACKINGS", "SHAPE_PARTS", "STRENGTHS")
 DOUBTS_LISTED = 30
 
 
@@ -70,6 +71,8 @@ def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
         "doubts": list(_doubts(run)),
         "originals": family.originals,
         "width": width_of(run),
+        "hasShape": [int(record.has_shape) for record in family.records],
+        "structure": markup_of(run).structure[:: letters_per_site(family)],
         "confidence": appearance.column_confidence(run).round(3).tolist(),
         "facts": {
             name: printable(fact) if isinstance(fact, str) else fact
@@ -94,6 +97,7 @@ def _doubts(run: Run) -> Iterator[dict[str, Any]]:
             **doubt._asdict(),
             "shares": {"present": place.present_share, "rival": place.rival_share},
             "margin": place.margin,
+            "remark": place.remark,
             "columns": place.columns,
             "summary": printable(place.summary),
             "stretches": list(map(printable, place.rival)),
@@ -141,6 +145,7 @@ def constants(run: Run) -> dict[str, Any]:
         "PHRASES": answer.PHRASES,
         "SEQUELS": answer.SEQUELS,
         "UNIT": UNIT,
+        "HAS_STRUCTURE": bool(markup_of(run).structure),
         "EVIDENCE_ROUND": EVIDENCE_ROUND,
         "Fate": {fate.name: fate.value for fate in Fate},
         "FATE_NAMES": [fate.name.lower() for fate in Fate],

@@ -1,6 +1,7 @@
 """graphalign align, assess, resume and compare"""
 
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -35,7 +36,7 @@ FAULTS_SHOWN = 10
 
 @naming_methods
 @click.command()
-@click.argument("inputs", metavar="IN...", type=PATH, nargs=-1, required=True)
+@click.argument("inputs", metavar="IN...", type=PATH, nargs=-1)
 @output_options
 @length_options
 @method_options
@@ -55,6 +56,7 @@ def align(
     """Align a family of sequences, or a batch of families.
 
     IN is FASTA, FASTQ, GenBank, EMBL or an alignment, compressed or not; - is standard input.
+    With --structures and no IN, the structures are the input.
 
     Several inputs, a folder, a quoted pattern or a file that lists paths make a batch. OUT and
     --save are then folders, --threads counts processes, and what is already done is kept.
@@ -62,7 +64,14 @@ def align(
     from graphalign.cli.blocks import show_blocks
     from graphalign.pipeline.batch.inputs import Inputs
 
-    found = Inputs.of(inputs, [options[flag] for flag in SIDE_FILES if options.get(flag)])
+    side_files = [options[flag] for flag in SIDE_FILES if options.get(flag)]
+    if not (inputs or options["structures"]):
+        raise click.MissingParameter(param_type="argument", param_hint="'IN...'")
+    found = (
+        Inputs.of(inputs, side_files)
+        if inputs
+        else Inputs([options["structures"]], False, side_files)
+    )
     last = found.sources[-1]
     if len(inputs) > 1 and not delivery.output and last != "-" and not os.path.lexists(last):
         raise UsageError(
@@ -78,9 +87,10 @@ def align(
 
         _align_batch(Job(request, delivery, stop_after, neo4j), found, threads, scheduler)
         return
-    (source,) = inputs
+    source = inputs[0] if inputs else str(Path(last).resolve())
     delivery = delivery.for_one(source, found.others)
-    run = _computed(request, source, threads, neo4j, name, stop_after, scheduler)
+    run = request.new_run(source if inputs else None)
+    run = _computed(run, source, threads, neo4j, name, stop_after, scheduler)
     delivery.deliver(run, show_blocks)
 
 
@@ -90,7 +100,7 @@ def _require_neo4j_for(name: str | None, neo4j: bool) -> None:
 
 
 def _computed(
-    request: "Request",
+    run: "Run",
     source: str,
     threads: int | None,
     neo4j: bool,
@@ -101,7 +111,6 @@ def _computed(
     from graphalign.pipeline.delivery import stem_of
     from graphalign.pipeline.execution import in_memory, in_neo4j, run_stem, workers_for
 
-    run = request.new_run(source)
     with progress_bar() as progress, workers_for(run, threads, scheduler, progress) as workers:
         if neo4j:
             return in_neo4j(run, name, run_stem(stem_of(source)), workers, stop_after)
@@ -165,7 +174,7 @@ def assess(
     _require_neo4j_for(name, neo4j)
     request = _request(options, delivery, None, neo4j).assessing()
     delivery = delivery.for_one(alignment)
-    run = _computed(request, alignment, threads, neo4j, name)
+    run = _computed(request.new_run(alignment), alignment, threads, neo4j, name)
     delivery.deliver(run, show_blocks)
     say(told_confidence(run))
 

@@ -25,6 +25,7 @@ TABLES = (
     "sites",
     "edges",
     "outvoted",
+    "by_letters",
     "fragments",
     "successions",
     "decisions",

@@ -124,7 +124,8 @@ class Job:
         return once_in_neo4j(run, stem, self.mark_of(stem, inputs), workers, self.stop_after)
 
     def _fingerprint_of(self, content: Snapshot) -> str:
-        return fingerprint(self._options, content.digest)
+        structures = self.request.structures_fingerprint(content)
+        return fingerprint(self._options, content.digest, structures)
 
     @cached_property
     def _options(self) -> str:

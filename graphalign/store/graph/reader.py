@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from graphalign.errors import InputError
 from graphalign.model.arrays import NONE, Flags, blank
 from graphalign.model.constraints import Constraints, Pair
-from graphalign.model.graph import Fate, Outvoted
+from graphalign.model.graph import Fate
 from graphalign.model.run import COMPLETE, TABLES, Run
 from graphalign.store.connection import Connection, Row
 from graphalign.store.graph.catalogue import header_of
@@ -31,10 +31,12 @@ _PAGED_BY = {
     "segments": "sequences",
     "edges": "sites",
     "outvoted": "sites",
+    "by_letters": "sites",
     "successions": "candidates",
 }
 _LISTS = ("edges", "fates")  # of a decision
-_LATER = ("bands", "segments", "outvoted")  # tables that an older run does not count
+_ON_SITES = ("outvoted", "by_letters")
+_LATER = ("bands", "segments", *_ON_SITES)  # tables that an older run does not count
 
 _LARGE = ("fragments", "edges", "decisions")
 
@@ -219,20 +221,22 @@ class PartialRun:
         for name in _LARGE:
             column, kind = next(iter(TABLES[name].kinds().items()))
             blanks[name] = TABLES[name].of(**{column: np.full(counts[name], kind.default)})
-        self.run = replace(read_outline(connection, header, (*_LARGE, "outvoted")), **blanks)
+        self.run = replace(read_outline(connection, header, _LARGE + _ON_SITES), **blanks)
 
     def read_edges_at(self, sites: ArrayLike) -> None:
         self._fill("edges", self._ask("edges", sites=_stored(sites), level=None))
 
-    def read_outvoted_at(self, sites: ArrayLike) -> None:
-        """Of this table, only the rows that start at these sites are there at all."""
-        query = cypher("read/outvoted")
-        pages = (
-            self._connection.read(query, run=self._name, low=site - 1, high=site)[0]
-            for site in _stored(sites)
-        )
-        found = [from_stored(Outvoted, {k: np.array(v, int) for k, v in p.items()}) for p in pages]
-        self.run = replace(self.run, outvoted=Outvoted.joined(found))
+    def read_matches_at(self, sites: ArrayLike) -> None:
+        """Of the tables that sites hold, only the rows that start at these are there at all."""
+        for name in _ON_SITES:
+            query, table = cypher(f"read/{name}"), TABLES[name]
+            pages = (
+                self._connection.read(query, run=self._name, low=site - 1, high=site)[0]
+                for site in _stored(sites)
+            )
+            found = [from_stored(table, {k: np.array(v, int) for k, v in p.items()}) for p in pages]
+            tables: dict[str, Any] = {name: table.joined(found)}
+            self.run = replace(self.run, **tables)
 
     def read_edges_within(self, sites: ArrayLike, levels: int) -> None:
         """Read the edges that start at these sites and come in at the first few levels."""

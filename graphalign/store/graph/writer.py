@@ -31,7 +31,8 @@ class Writer:
 
     def write(self, old: Run, new: Run, is_last: bool) -> None:
         self._sites(old, new)
-        self._outvoted(old, new)
+        self._matches("outvoted", old, new)
+        self._matches("by_letters", old, new)
         self._rows("add-comparisons", new.comparisons, _added(old.comparisons, new.comparisons))
         self._bands(old, new)
         self._segments(old, new)
@@ -75,14 +76,14 @@ class Writer:
             for node in pending.packed(edges, ~self.is_linked):
                 self._send("set-pending", node)
 
-    def _outvoted(self, old: Run, new: Run) -> None:
-        """Each site holds those that start at it, three numbers for each."""
-        if len(new.outvoted) > len(old.outvoted):
-            _, *rest = to_stored(new.outvoted).values()
-            bounds = np.searchsorted(new.outvoted.first, np.arange(len(new.sites) + 1))
-            numbers = _lists(np.column_stack(rest).ravel(), 3 * bounds)
-            columns = {"first_outvoted": bounds + 1, "outvoted": numbers}
-            self._batches("set-outvoted", columns, np.flatnonzero(np.diff(bounds)))
+    def _matches(self, name: str, old: Run, new: Run) -> None:
+        """Each site holds those of a table's matches that start at it, as one list of numbers."""
+        if len(table := getattr(new, name)) > len(getattr(old, name)):
+            _, *rest = to_stored(table).values()
+            bounds = np.searchsorted(table.first, np.arange(len(new.sites) + 1))
+            numbers = _lists(np.column_stack(rest).ravel(), len(rest) * bounds)
+            columns = {f"first_{name}": bounds + 1, name: numbers}
+            self._batches(f"set-{name}", columns, np.flatnonzero(np.diff(bounds)))
 
     def _bands(self, old: Run, new: Run) -> None:
         """Each sequence holds the rectangles whose rows are its own, four numbers for each."""

@@ -2,7 +2,7 @@
 
 const RULER_HEIGHT = 18;
 const TRACK_HEIGHT = 16;
-const TRACKS = ["confidence", "conservation", "consensus"];
+const TRACKS = ["confidence", "conservation", "consensus", ...(HAS_STRUCTURE ? ["structure"] : [])];
 const HEAD = RULER_HEIGHT + TRACKS.length * (TRACK_HEIGHT + 2) + 2;
 const DOUBT_COLOUR = "#b2182b";
 const FOUND_COLOUR = "#ffe14d";
@@ -197,6 +197,8 @@ class AlignmentView {
       if (this.cell >= SMALLEST_LETTERED_CELL) {
         const font = `600 ${this.cell - 2}px ${MONO}`;
         write(pen, consensus, x + this.cell / 2, trackMiddle("consensus"), { font });
+        if (HAS_STRUCTURE)
+          write(pen, this.run.structure[column], x + this.cell / 2, trackMiddle("structure"), { font });
       }
       if ((column + 1) % step === 0)
         write(pen, column + 1, x + this.cell / 2, 9, { colour: FAINT });
@@ -214,8 +216,9 @@ class AlignmentView {
       write(pen, name, margin - 8, this.place(row + 0.5, 0)[1], { align: "right", font, colour });
     }
     fillRect(pen, "white", 0, 0, margin - 1, HEAD);
-    [CONFIDENCE_COLOUR, CONSERVATION_COLOUR, INK].forEach((colour, i) =>
-      write(pen, TRACKS[i], margin - 8, trackMiddle(TRACKS[i]), { align: "right", colour }),
-    );
+    TRACKS.forEach((track, i) => {
+      const colour = [CONFIDENCE_COLOUR, CONSERVATION_COLOUR][i] ?? INK;
+      write(pen, track, margin - 8, trackMiddle(track), { align: "right", colour });
+    });
   }
 }

@@ -33,7 +33,8 @@ class Doubts {
   choose(number) {
     const place = this.places[number];
     this.lines.forEach((line, each) => line.classList.toggle("chosen", each === number));
-    byId("doubt-summary").textContent = `Columns ${place.columns.join("-")}: ${place.summary}`;
+    const told = `Columns ${place.columns.join("-")}: ${place.summary} ${place.remark}`;
+    byId("doubt-summary").textContent = told.trim();
     const heading = (side) => html("th", {}, `${side}: ${Math.round(100 * place.shares[side])}%`);
     byId("doubt-rows").replaceChildren(
       html("tr", {}, html("th", {}), heading("present"), heading("rival")),

@@ -14,19 +14,36 @@ function weightsOf(run, one, other) {
   return [outvoted.weight[row] === NONE ? null : outvoted.weight[row], outvoted.own[row]];
 }
 
+/** What letters alone give a match, or null unless both rows have a structure. */
+function byLetters(run, one, other) {
+  if (![one, other].every((site) => run.hasShape[run.sequenceOf[site]])) return null;
+  const [{ first, second, own }, [low, high]] = [run.by_letters, ascending([one, other])];
+  return own[rowsWith(first, low).find((each) => second[each] === high)] ?? 0;
+}
+
+function swing(before, after, fall) {
+  const [low, high] = ascending([before, after]);
+  const hasSwung = high - low >= LEAST_SWING && high >= SWING_FACTOR * low;
+  return hasSwung && (high === after ? "raised" : fall);
+}
+
 function matchFacts(run, one, other) {
   const [edge, [weight, own]] = [run.decidingEdge(one, other), weightsOf(run, one, other)];
-  const [low, high] = ascending([weight ?? 0, own ?? 0]);
-  const hasSwung = high - low >= LEAST_SWING && high >= SWING_FACTOR * low;
+  const [letters, faint] = [byLetters(run, one, other), `under ${run.facts.recorded_from}`];
+  const demanded = edge !== NONE && Boolean(run.edges.is_anchor[edge]);
   return {
     proposed: edge !== NONE,
-    demanded: edge !== NONE && Boolean(run.edges.is_anchor[edge]),
+    demanded,
     tied: run.sites.tie[one] === run.sites.tie[other] && run.sites.tie[one] !== NONE,
     outvoted: edge === NONE && own !== null,
     voted: weight !== null,
     weight: weight ? amount(weight) : ERASED,
     own: amount(own ?? 0),
-    swing: hasSwung && (high === weight ? "raised" : "outvoted"),
+    swing: swing(own ?? 0, weight ?? 0, "outvoted"),
+    shaped: letters !== null && Boolean(letters || own) && !demanded,
+    shape_swing: letters !== null && !demanded && swing(letters, own ?? 0, "lowered"),
+    letters: letters ? amount(letters) : faint,
+    with_shapes: own ? amount(own) : faint,
   };
 }
 
@@ -65,7 +82,8 @@ function toldRival(run, site, other) {
     partner: run.told(partner),
     faces_gap: run.sequenceOf[partner] !== run.sequenceOf[other],
   });
-  return say(RIVALS, { ...facts, stands: say(STANDINGS, facts), backing: say(BACKINGS, facts) });
+  const [stands, backing, shape_part] = [STANDINGS, BACKINGS, SHAPE_PARTS].map((t) => say(t, facts));
+  return say(RIVALS, { ...facts, stands, backing, shape_part });
 }
 
 function partnerOf(run, site, other) {

@@ -1,0 +1,87 @@
+"""The protein chains of a PDB or mmCIF file, read by gemmi."""
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphalign.errors import InputError, require_extra
+from graphalign.formats.text import brief, read_text
+from graphalign.model.shapes import Trace
+
+# The pLDDT at which trust in a predicted residue starts, and at which it is whole.
+GUESSED, CONFIDENT = 50, 70
+LONGEST_BREAK = 500  # of missing residues. A longer step in the numbering means something else.
+MISSING = "?"
+_PREDICTED = re.compile("ALPHAFOLD|ESMFOLD|_ma_qa_metric|THEORETICAL MODEL.*(?i:plddt)")
+
+
+class Chain(NamedTuple):
+    name: str
+    letters: str  # with MISSING for each residue that the numbering skips
+    trace: Trace
+
+    @property
+    def observed(self) -> str:
+        return self.letters.replace(MISSING, "")
+
+
+def read_chains(path: Path) -> list[Chain]:
+    """Take the first model, and the first of any alternate locations."""
+    gemmi, text = require_extra("gemmi", "structures"), read_text(path)
+    is_cif = re.search("^data_", text, re.MULTILINE)
+    try:
+        data = text.encode("ascii", "replace")
+        structure = gemmi.read_structure_string(
+            data, format=gemmi.CoorFormat.Mmcif if is_cif else gemmi.CoorFormat.Pdb
+        )
+    except (RuntimeError, ValueError, IndexError) as error:
+        fault = brief(" ".join(str(error).split()), 100)
+        raise InputError(f"{path} is a damaged structure ({fault}); download it again") from None
+    structure.remove_alternative_conformations()
+    has_method = "_exptl.method" in dict(structure.info) and not _PREDICTED.search(text)
+    chains = []
+    for chain in structure[0] if len(structure) else ():
+        residues = [each for each in chain if _is_in_protein(each, gemmi)]
+        if residues:
+            is_predicted = not has_method and (_PREDICTED.search(text) or _has_plddt(residues))
+            chains.append(_chain_of(chain.name, residues, bool(is_predicted), gemmi))
+    return chains
+
+
+def _is_in_protein(residue: Any, gemmi: Any) -> bool:
+    """Calcium is called CA too, and a ligand may have an atom of that name."""
+    if residue.entity_type == gemmi.EntityType.NonPolymer or not residue.find_atom("CA", "*"):
+        return False
+    known = gemmi.find_tabulated_residue(residue.name)
+    return bool(known.is_amino_acid() or all(residue.find_atom(name, "*") for name in "NC"))
+
+
+def _has_plddt(residues: list[Any]) -> bool:
+    """Predictors write a residue's confidence in place of the B-factor of each of its atoms."""
+    if any(len({atom.b_iso for atom in residue}) > 1 for residue in residues):
+        return False
+    values = [residue[0].b_iso for residue in residues]
+    is_in_range = CONFIDENT <= max(values) <= 100 or CONFIDENT <= 100 * max(values) <= 100
+    return is_in_range and len(set(values)) > 1 and any(len(residue) > 1 for residue in residues)
+
+
+def _chain_of(name: str, residues: list[Any], is_predicted: bool, gemmi: Any) -> Chain:
+    atoms = [residue.find_atom("CA", "*") for residue in residues]
+    steps = np.diff([residue.label_seq or residue.seqid.num or 0 for residue in residues])
+    place = np.append(0, np.cumsum(np.where((steps > 0) & (steps <= LONGEST_BREAK), steps, 1)))
+    letters = np.full(place[-1] + 1, MISSING)
+    known = (gemmi.find_tabulated_residue(residue.name).one_letter_code for residue in residues)
+    letters[place] = [letter.upper().strip() or "X" for letter in known]
+
+    trace = Trace(np.zeros((len(letters), 3), np.float32), np.zeros(len(letters), np.float32))
+    position, plddt = (
+        np.array([atom.pos.tolist() for atom in atoms]),
+        np.array([atom.b_iso for atom in atoms]),
+    )
+    plddt *= 100 if plddt.max() <= 1 else 1
+    trust = np.clip((plddt - GUESSED) / (CONFIDENT - GUESSED), 0, 1) if is_predicted else 1
+    trace.position[place] = np.nan_to_num(position)
+    trace.trust[place] = np.nan_to_num(trust) * np.isfinite(position).all(axis=1)
+    return Chain(name, "".join(letters), trace)
