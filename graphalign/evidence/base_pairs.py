@@ -1,7 +1,7 @@
 """Evidence from RNA structure: two bases match if the bases that they pair with do.
 
 With base-pair probabilities A and B for the two sequences, and match probabilities P from the round
-before, a cell gains by
+before, a cell gains NATS times
 
     Q(i, k) = sqrt(min(1, sum over j and l of A(i, j) B(k, l) sqrt(P(j, l))))
 
@@ -19,8 +19,7 @@ from graphalign.model.family import Family
 from graphalign.model.shapes import BasePairs
 from graphalign.runtime.jit import kernel
 
-ROUNDS = 3
-NATS, OFFSET = 1.2, -0.2
+ROUNDS, NATS = 3, 1.2  # with more of either, a wrong fold confirms itself
 
 
 class Pairing(NamedTuple):
@@ -37,7 +36,6 @@ class Pairing(NamedTuple):
             Adjacency.undirected(family.site_count, left, right),
             (probability / UNIT).astype(np.float32),
             is_folded.repeat(family.lengths),
-            ROUNDS,
         )
 
     def speaks_on(self, window: Window) -> bool:
@@ -48,7 +46,7 @@ class Pairing(NamedTuple):
             return np.empty((0, 0), np.float32)
         sums = np.zeros((window.bottom - window.top, window.right - window.left), np.float32)
         _sum_over_partners(likely, self.partners, self.probability, window, sums)
-        return np.asarray(np.sqrt(np.minimum(sums, 1)) * np.float32(NATS) + np.float32(OFFSET))
+        return np.asarray(np.sqrt(np.minimum(sums, 1)) * np.float32(NATS))
 
 
 @kernel
@@ -56,11 +54,8 @@ def _sum_over_partners(
     likely: Matches, partners: Adjacency, probability: Floats, window: Window, sums: Floats
 ) -> None:
     for match in range(len(likely.first)):
-        one, other, weight = (
-            likely.first[match],
-            likely.second[match],
-            np.sqrt(likely.probability[match]),
-        )
+        one, other = likely.first[match], likely.second[match]
+        weight = np.sqrt(likely.probability[match])
         for down in arcs_of(partners, one):
             row, share = partners.target[down], weight * probability[partners.edge[down]]
             for across in arcs_of(partners, other):

@@ -48,13 +48,8 @@ def folded(family: Family) -> Family:
 
 def _folded(record: Record) -> Record:
     vienna = require_extra("RNA", "fold")
-    letters, pairs = NUCLEIC.decode(NUCLEIC.encode(record.letters), "rna"), []
-    if len(letters) > LONGEST_WHOLE:
-        pairs = vienna.pfl_fold(letters, WINDOW, LONGEST_SPAN, LEAST_PROBABILITY)
-    elif letters:
-        compound = vienna.fold_compound(letters)
-        compound.exp_params_rescale(compound.mfe()[1])  # or a stable fold's sums would overflow
-        compound.pf()
-        pairs = compound.plist_from_probs(LEAST_PROBABILITY)
+    letters = NUCLEIC.decode(NUCLEIC.encode(record.letters), "rna")
+    window = (WINDOW, LONGEST_SPAN) if len(letters) > LONGEST_WHOLE else (len(letters),) * 2
+    pairs = vienna.pfl_fold(letters, *window, LEAST_PROBABILITY) if letters else []
     table = sorted((each.i - 1, each.j - 1, round(min(each.p, 1) * UNIT)) for each in pairs)
     return replace(record, base_pairs=BasePairs(*ids(np.reshape(table, (-1, 3))).T).packed())

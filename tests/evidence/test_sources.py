@@ -102,6 +102,6 @@ def test_base_pairs_are_scored_as_defined(seed):
     likely, root = some_matches(rng), np.zeros((ROWS, COLUMNS))
     root[likely.first, likely.second - ROWS] = np.sqrt(likely.probability)
     sums = (one @ root @ other.T + one.T @ root @ other) / UNIT**2
-    expected = base_pairs.NATS * np.sqrt(np.minimum(sums, 1)) + base_pairs.OFFSET
+    expected = base_pairs.NATS * np.sqrt(np.minimum(sums, 1))
     found = base_pairs.Pairing.of(two_with(base_pairs=packed)).log_odds(WINDOW, likely)
     assert np.allclose(found, expected, atol=1e-4)
