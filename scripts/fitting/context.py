@@ -24,7 +24,7 @@ from graphalign.model.arrays import Doubles, Flags, Floats, ids, starts_of
 
 FOLDS = 3
 PAIRS_PER_STEP, RATE, DECAY, WARM_STEPS = 12, 4e-3, 0.05, 100
-CLAMP = 12.0  # how much likelier the reference makes its matches
+CLAMP = 6.0  # how much likelier the reference makes its matches
 MUTATED, MASKED = 0.1, 0.005  # of the letters that the network reads
 
 
@@ -148,7 +148,7 @@ def main() -> None:
     )
     parser.add_argument("sets", type=Path, nargs="+", metavar="SET")
     parser.add_argument("--fold", type=int, choices=range(FOLDS), help="leave this one out")
-    parser.add_argument("--steps", type=int, default=8000)
+    parser.add_argument("--steps", type=int, default=6000)
     parser.add_argument("-o", "--output", type=Path, required=True)
     options = parser.parse_args()
 
