@@ -15,8 +15,10 @@ EXTENSIONS = {
     "stockholm": (".sto", ".stk", ".sth", ".stockholm"),
     "phylip": (".phy", ".phylip"),
     "nexus": (".nex", ".nexus", ".nxs"),
+    "nexus-exact": (".nex",),
     "msf": (".msf",),
     "a2m": (".a2m",),
+    "a3m": (".a3m",),
 }
 CASES = ("input", "aligned")
 TRIM_THRESHOLD = 0.5
@@ -68,6 +70,6 @@ class OutputChoices(Options):
     def format_for(self, target: str | Path | None) -> str:
         suffix = unpacked_name(target or "").suffix.lower()
         name = self.format or next((f for f, known in EXTENSIONS.items() if suffix in known), None)
-        if name == "a2m" and self.case == "aligned":
-            raise UsageError("A2M gives case a meaning of its own; leave out --case aligned")
+        if name in ("a2m", "a3m") and self.case == "aligned":
+            raise UsageError("in A2M and A3M, case marks insertions; leave out --case aligned")
         return name or "fasta"

@@ -18,8 +18,9 @@ from graphalign.formats.interleaved import (
     parse_stockholm,
     stockholm_markup,
 )
+from graphalign.formats.letters import with_plain_spaces
 from graphalign.formats.nexus import parse_nexus
-from graphalign.formats.text import Line, LineError, brief
+from graphalign.formats.text import Line, LineError, brief, listed
 from graphalign.model.markup import Markup
 from graphalign.model.records import Record
 
@@ -33,6 +34,7 @@ _PARSERS: dict[str, tuple[str, Callable[[Sequence[Line]], list[Record]]]] = {
     "MSF": (r"!![AN]A_MULTIPLE|PileUp|.*\bMSF: +[0-9]", parse_msf),
     "PHYLIP": (r"[0-9]{1,12}\s+[0-9]{1,12}(\s+[IS])?$", parse_phylip),
     "GenBank": (r"LOCUS\s", parse_flatfile),
+    "UniProt": (r"ID {3}\S.* AA\.$", parse_flatfile),
     "EMBL": (r"ID {3}\S", parse_flatfile),
     "FASTQ": (r"@", fasta.parse_fastq),
 }
@@ -43,9 +45,11 @@ class Parsed(NamedTuple):
     format: str
     ignored: list[str]
     markup: Markup = Markup()
+    warnings: tuple[str, ...] = ()
 
 
 def parse(lines: Sequence[Line], label: str) -> Parsed:
+    lines = _with_plain_spaces(lines)
     try:
         name, start = _detect(lines, label)
         notes: set[str] = set()
@@ -63,7 +67,30 @@ def parse(lines: Sequence[Line], label: str) -> Parsed:
     markup = Markup()
     if name == "Stockholm" and records:
         markup = stockholm_markup(lines[start:], len(records[0].letters), notes)
-    return Parsed(records, name, title + sorted(notes), markup)
+    if name in ("GenBank", "UniProt", "EMBL") and not lines[-1].text.startswith("//"):
+        notes.add("that the last entry lacks its //, since it has all its letters")
+    glued = fasta.glued_headers(lines[start:]) if name == "FASTA" else []
+    return Parsed(records, name, title + sorted(notes), markup, _about_glued(glued))
+
+
+def _with_plain_spaces(lines: Sequence[Line]) -> list[Line]:
+    """Headers stay as they were typed."""
+    plain = (
+        line
+        if line.text.isascii() or fasta.is_header(line)
+        else Line(line.number, with_plain_spaces(line.text))
+        for line in lines
+    )
+    return [line for line in plain if line.text.strip()]
+
+
+def _about_glued(numbers: Sequence[int]) -> tuple[str, ...]:
+    if not numbers:
+        return ()
+    where = f"line{'s' * (len(numbers) > 1)} {listed(list(map(str, numbers)))}"
+    return (
+        f"{where}: the header ends in what looks like sequence; if it is, break the line there",
+    )
 
 
 def _detect(lines: Sequence[Line], label: str) -> tuple[str, int]:

@@ -3,27 +3,33 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from graphalign.formats.letters import letters_of
+from graphalign.formats.letters import SPACES, letters_of
 from graphalign.formats.text import Line, LineError
 from graphalign.model.records import Record
 
 _PASTED_FRAME = ("ORIGIN", "//")  # what surrounds the letters in a GenBank entry
 _PIR_HEADER = re.compile(r">(?:P1|F1|D[LC1]|R[LC]|N[13]|XX);")
+_ANNOTATION = re.compile(r">(ss_(pred|conf|dssp)|sa_dssp)\b")  # rows that HH-suite adds to A3M
+_GLUED = re.compile(r"[A-Z*-]{30,}|[acgtun-]{30,}")
 _LONG_WORD = re.compile(r"[A-Z*-]{10,}|[a-z*-]{10,}")
 
 
 def is_header(line: Line) -> bool:
-    return line.text.lstrip(" \t").startswith(">")
+    return line.text.lstrip(SPACES).startswith(">")
 
 
 def parse_fasta(lines: Sequence[Line], notes: set[str]) -> list[Record]:
     """Parse lines of which the first is a header. Add to `notes` what was passed over."""
     entries: list[tuple[str, list[str]]] = []
+    is_annotation = False
     for index, line in enumerate(lines):
-        text = line.text.strip(" \t")
-        if text.startswith(">"):
-            entries.append((line.text.partition(">")[2], []))
-        elif text.startswith(";"):
+        text = line.text.strip(SPACES)
+        if is_header(line):
+            if not (is_annotation := bool(_ANNOTATION.match(text))):
+                entries.append((line.text.partition(">")[2], []))
+        elif is_annotation:
+            notes.add("the secondary structure")
+        elif text.startswith((";", "#")):
             notes.add("comments")
         elif text not in _PASTED_FRAME or not _is_numbered(lines[index - 1 : index + 2]):
             letters = letters_of(line)
@@ -31,6 +37,17 @@ def parse_fasta(lines: Sequence[Line], notes: set[str]) -> list[Record]:
             if len(letters) < len(text):
                 notes.add("spaces and numbers among the letters")
     return [Record(header, "".join(parts)) for header, parts in entries]
+
+
+def glued_headers(lines: Sequence[Line]) -> list[int]:
+    """Return the numbers of the header lines that seem to end in a line of their sequence."""
+    numbers = []
+    for line, below in zip(lines, [*lines[1:], None], strict=True):
+        glued = is_header(line) and _GLUED.match(line.text.rstrip()[::-1])
+        # Short sequences, such as barcodes and peptides, are often named after themselves.
+        if glued and not (below and glued[0][::-1].upper().endswith(below.text.strip().upper())):
+            numbers.append(line.number)
+    return numbers
 
 
 def require_title(line: Line) -> None:

@@ -1,5 +1,6 @@
 """The entries of GenBank, EMBL and UniProt. Only names, descriptions and letters are read."""
 
+import re
 from collections.abc import Sequence
 
 from graphalign.formats.letters import letters_of
@@ -7,6 +8,7 @@ from graphalign.formats.text import Line, LineError
 from graphalign.model.records import Record
 
 _OPENING, _LETTERS = ("LOCUS", "ID"), ("ORIGIN", "SQ")
+_LENGTH = re.compile(r"(?i)\s([0-9]{1,12}) (?:bp|aa)\b")
 
 
 def parse_flatfile(lines: Sequence[Line]) -> list[Record]:
@@ -17,8 +19,12 @@ def parse_flatfile(lines: Sequence[Line]) -> list[Record]:
         if line.text.startswith("//"):
             records.append(_entry(lines[start:index]))
             start = index + 1
-    if start < len(lines):
-        raise LineError(lines[start], "this entry is cut off before its //; copy the file again")
+    if unclosed := lines[start:]:
+        declared = _LENGTH.search(unclosed[0].text)
+        has_letters = any(_keyword(line) in _LETTERS for line in unclosed)
+        if not (declared and has_letters and len(_entry(unclosed).letters) == int(declared[1])):
+            raise LineError(unclosed[0], "this entry is cut off before its //; copy the file again")
+        records.append(_entry(unclosed))
     return records
 
 

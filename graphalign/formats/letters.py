@@ -7,6 +7,10 @@ from graphalign.formats.text import Line, LineError
 from graphalign.model.alphabet import GAP_LETTERS, RESIDUE_LETTERS
 from graphalign.model.records import readable
 
+# Web pages and word processors have spaces of their own.
+SPACES = " \t\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
+SPACES += "\udca0"  # the no-break space of Latin-1
+_AS_PLAIN_SPACES = str.maketrans(dict.fromkeys(SPACES[2:], " "))
 _LETTERS = re.escape(RESIDUE_LETTERS + GAP_LETTERS)
 _NOT_A_LETTER = re.compile(f"[^{_LETTERS}]")
 _STRAY = re.compile(f"[^{_LETTERS} \t]")
@@ -19,12 +23,16 @@ def letters_of(line: Line, start: int = 0) -> str:
     text = line.text[start:]
     if not _NOT_A_LETTER.search(text):
         return text
-    text = _POSITION.sub(lambda number: " " * len(number[0]), text)
+    text = _POSITION.sub(lambda number: " " * len(number[0]), with_plain_spaces(text))
     if stray := _STRAY.search(text):
         remedy = "start a new line there" if stray[0] == ">" else "remove it"
         fault = f"{_described(stray[0])} is not a residue; {remedy}"
         raise LineError(line, fault, start + stray.start() + 1)
     return "".join(text.split())
+
+
+def with_plain_spaces(text: str) -> str:
+    return text if text.isascii() else text.translate(_AS_PLAIN_SPACES)
 
 
 def without_gaps(letters: str) -> str:

@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 _SUFFIXES = {
     *chain.from_iterable(EXTENSIONS.values()),
-    *(".fas", ".fna", ".faa", ".ffn", ".frn", ".fsa", ".mfa", ".pep", ".seq", ".a3m", ".pir"),
+    *(".fas", ".fna", ".faa", ".ffn", ".frn", ".fsa", ".mfa", ".pep", ".seq", ".pir"),
     *(".fq", ".fastq", ".gb", ".gbk", ".gbff", ".genbank", ".embl"),
 }
 _RUN_OR_REPORT = RUN_SIGNATURE + rb"|\s*<!doctype html>"

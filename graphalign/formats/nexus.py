@@ -74,13 +74,14 @@ def _records(rows: Sequence[Line], width: int, interleaved: bool) -> list[Record
         start = 0
         if (interleaved or missing <= 0) and (named := _NAME.match(line.text)):
             name, start, missing = named[2] or named[1].replace("''", "'"), named.end(), width
-            if not interleaved or name not in by_name:
-                by_name[name] = []
-                entries.append((name, by_name[name]))
+            taxon = name.replace(" ", "_")  # NEXUS takes the two for one sign
+            if not interleaved or taxon not in by_name:
+                by_name[taxon] = []
+                entries.append((name, by_name[taxon]))
         if re.search("[{(]", line.text[start:]):
             raise LineError(line, f"{brief(name)} has a set of states; write an IUPAC code for it")
-        by_name[name].append(letters_of(line, start))
-        missing -= len(by_name[name][-1])
+        by_name[taxon].append(letters_of(line, start))
+        missing -= len(by_name[taxon][-1])
     return [Record(name, "".join(parts)) for name, parts in entries]
 
 

@@ -3,27 +3,30 @@
 Biopython cannot write MSF, cuts Clustal names short, and rewrites PHYLIP names.
 """
 
-import logging
-import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from graphalign.formats.nexus import quoted
-from graphalign.formats.text import listed
+from graphalign.formats.respelling import (
+    FOR_A2M,
+    FOR_MRBAYES,
+    respelled_rows,
+    row_names,
+    taxon_names,
+)
 from graphalign.model.alignment import GAP, Alignment
 from graphalign.model.alphabet import alphabet_of, ascii_codes
 from graphalign.model.arrays import NONE, Codes, Doubles, Ints
-from graphalign.model.names import unique_names
 from graphalign.model.placement import Placement
-from graphalign.model.records import Record, readable
+from graphalign.model.records import printable, readable
 from graphalign.version import __version__
-
-log = logging.getLogger(__name__)
 
 Placer = Callable[[], Placement]  # most formats need none, and it is large
 
-_MARKUP = ("#", "//", ">")  # a line that starts with these is not read as a row
+_LONGEST_NEXUS_ROW = 99_990  # for MrBayes
+_NO_COMMENT_SIGNS = str.maketrans("[]'\";", "()``,")
 _TENTHS = ascii_codes("0123456789*")
 
 
@@ -33,24 +36,22 @@ def _fasta(alignment: Alignment, _: Placer) -> Iterator[str]:
         yield record.letters
 
 
-def _a2m(alignment: Alignment, place: Placer) -> Iterator[str]:
+def _a2m(alignment: Alignment, place: Placer, filler: str = ".") -> Iterator[str]:
     """A match column has aligned residues in half of the rows. The others are insertions."""
     placement = place()
-    rows = np.count_nonzero(np.diff(placement.starts))
-    match = (2 * placement.aligned_per_column >= rows) | (rows == 1)
-    for record in alignment.records:
-        # These have no lower case to mark an insertion with.
-        match[[found.start() for found in re.finditer(r"[*?]", record.letters)]] = True
-    for record in alignment.records:
-        upper, lower = record.letters.upper(), record.letters.lower().replace(GAP, ".")
+    count = np.count_nonzero(np.diff(placement.starts))
+    match = (2 * placement.aligned_per_column >= count) | (count == 1)
+    rows = respelled_rows(alignment, FOR_A2M, "A2M and A3M have no such letter")
+    for record, row in zip(alignment.records, rows, strict=True):
+        upper, lower = ascii_codes(row.upper()), ascii_codes(row.lower().replace(GAP, "."))
         yield f">{record.header}"
-        yield np.where(match, ascii_codes(upper), ascii_codes(lower)).tobytes().decode()
+        yield np.where(match, upper, lower).tobytes().decode().replace(".", filler)
 
 
 def _clustal(alignment: Alignment, _: Placer) -> Iterator[str]:
     yield f"CLUSTAL multiple sequence alignment by graphalign {__version__}"
     yield ""
-    labels = _padded([*_row_names(alignment), ""])
+    labels = _padded([*row_names(alignment), ""])
     for block in _blocks([*alignment.values(), conservation(alignment)], 60):
         yield ""
         yield from map(str.__add__, labels, block)
@@ -61,7 +62,7 @@ def _stockholm(alignment: Alignment, place: Placer) -> Iterator[str]:
     yield "# STOCKHOLM 1.0"
     for tag, text in alignment.markup.of_file:
         yield f"#=GF {tag:4} {len(alignment) if tag == 'SQ' else text}".rstrip()
-    names, labels, rows = _row_names(alignment), [], []
+    names, labels, rows = row_names(alignment), [], []
     for row, (name, record) in enumerate(zip(names, alignment.records, strict=True)):
         if description := readable(record.header).split()[1:]:
             yield f"#=GS {name} DE {' '.join(description)}"
@@ -82,7 +83,7 @@ def _stockholm(alignment: Alignment, place: Placer) -> Iterator[str]:
 def _phylip(alignment: Alignment, _: Placer) -> Iterator[str]:
     """Interleaved, because FastTree cannot read long lines."""
     yield f" {len(alignment)} {alignment.width}"
-    labels = _padded(_row_names(alignment))
+    labels = _padded(row_names(alignment))
     for index, block in enumerate(_blocks(list(alignment.values()), 60)):
         if index:
             yield ""
@@ -91,21 +92,41 @@ def _phylip(alignment: Alignment, _: Placer) -> Iterator[str]:
 
 
 def _nexus(alignment: Alignment, _: Placer) -> Iterator[str]:
+    names = taxon_names(alignment)
+    reason = "MrBayes refuses such letters; --format nexus-exact keeps them"
+    rows = respelled_rows(alignment, FOR_MRBAYES, reason)
+    is_long = alignment.width > _LONGEST_NEXUS_ROW
+    blocks = _blocks(rows, 1000) if is_long else [rows]
+    yield from _nexus_data(alignment, names, blocks, " interleave" * is_long)
+    for new, old in zip(names, alignment, strict=True):
+        if new != old:
+            yield f"[ {new} was {printable(old).translate(_NO_COMMENT_SIGNS)} ]"
+
+
+def _exact_nexus(alignment: Alignment, _: Placer) -> Iterator[str]:
     standard = {"protein": "ACDEFGHIKLMNPQRSTVWYBZX*", "dna": "ACGTRYSWKMBDHVN"}
     standard["rna"] = standard["dna"].replace("T", "U")
     used = set().union(*(row.upper() for row in alignment.values()))
     extra = " ".join(sorted(used - {*standard[alignment.molecule], GAP, "?"}))
-    symbols = f' symbols="{extra}"' if extra else ""
+    names, rows = list(map(quoted, alignment)), list(alignment.values())
+    return _nexus_data(alignment, names, [rows], f' symbols="{extra}"' if extra else "")
+
+
+def _nexus_data(
+    alignment: Alignment, names: Sequence[str], blocks: Iterable[list[str]], settings: str
+) -> Iterator[str]:
     yield from ("#NEXUS", "begin data;")
     yield f"dimensions ntax={len(alignment)} nchar={alignment.width};"
-    yield f"format datatype={alignment.molecule} missing=? gap=-{symbols};"
-    yield "matrix"
-    yield from map(str.__add__, _padded(list(map(quoted, alignment))), alignment.values())
+    yield f"format datatype={alignment.molecule} missing=? gap=-{settings};"
+    labels = _padded(names)
+    for index, block in enumerate(blocks):
+        yield "" if index else "matrix"
+        yield from map(str.__add__, labels, block)
     yield from (";", "end;")
 
 
 def _msf(alignment: Alignment, _: Placer) -> Iterator[str]:
-    labels, width = _padded(_row_names(alignment)), alignment.width
+    labels, width = _padded(row_names(alignment)), alignment.width
     rows = [row.replace(GAP, ".") for row in alignment.values()]
     checks = [int(ascii_codes(row.upper()) @ (np.arange(width) % 57 + 1)) % 10000 for row in rows]
     prefix, kind = ("AA", "P") if alignment.molecule == "protein" else ("NA", "N")
@@ -126,8 +147,10 @@ RENDERERS: dict[str, Callable[[Alignment, Placer], Iterator[str]]] = {
     "stockholm": _stockholm,
     "phylip": _phylip,
     "nexus": _nexus,
+    "nexus-exact": _exact_nexus,
     "msf": _msf,
     "a2m": _a2m,
+    "a3m": partial(_a2m, filler=""),
 }
 
 
@@ -141,18 +164,11 @@ def conservation(alignment: Alignment) -> str:
     return np.where(same, b"*", b" ").tobytes().decode()
 
 
-def _row_names(alignment: Alignment) -> list[str]:
-    names = list(alignment)
-    if clashing := [name for name in names if name.startswith(_MARKUP)]:
-        log.warning("put _ before names that would be read as markup: %s", listed(clashing))
-        return unique_names([Record("_" * name.startswith(_MARKUP) + name, "") for name in names])
-    return names
-
-
 def _padded(labels: Sequence[str]) -> list[str]:
-    """At least ten wide, so that short names also suit readers of strict PHYLIP."""
-    width = max(10, max(map(len, labels)) + 2)
-    return [label.ljust(width) for label in labels]
+    """Pad by bytes, as HMMER counts, and to at least ten, which suits strict PHYLIP too."""
+    sizes = [len(label.encode()) for label in labels]
+    width = max(10, max(sizes) + 2)
+    return [label + " " * (width - size) for label, size in zip(labels, sizes, strict=True)]
 
 
 def _blocks(rows: Sequence[str], width: int) -> Iterator[list[str]]:

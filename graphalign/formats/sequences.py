@@ -8,6 +8,7 @@ from os import PathLike, fspath
 from typing import Any
 
 from graphalign.errors import InputError
+from graphalign.formats.a3m import with_room_for_insertions
 from graphalign.formats.detection import Parsed, parse
 from graphalign.formats.letters import letters_of, without_gaps
 from graphalign.formats.text import Line, LineError, brief, label_of, listed, read_lines
@@ -26,7 +27,9 @@ def label_of_source(source: Source) -> str:
 
 def read_records(source: Source) -> list[Record]:
     """Take a path, a mapping of names to strings, or Biopython records. Gaps are kept."""
-    return read_parsed(source).records
+    rows = read_parsed(source).records
+    is_gapped = any("-" in row.letters for row in rows)
+    return with_room_for_insertions(rows, label_of_source(source)) if is_gapped else rows
 
 
 def read_sequences(source: Source) -> list[Record]:
@@ -67,6 +70,8 @@ def read_parsed(source: Source) -> Parsed:
         raise InputError(f"{label} holds no sequences; give FASTA records, each under a >NAME line")
     if parsed.ignored:
         log.info("%s: ignored %s", label, ", and ".join(parsed.ignored))
+    for warning in parsed.warnings:
+        log.warning("%s, %s", label, warning)
     return parsed
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from graphalign.errors import InputError
+from graphalign.formats.a3m import with_room_for_insertions
 from graphalign.formats.codons import translated
 from graphalign.formats.detection import Parsed
 from graphalign.formats.molecules import molecule_of
@@ -46,7 +47,7 @@ def gapped_records(parsed: Parsed, label: str) -> list[Record]:
 
 
 def aligned_rows(parsed: Parsed, label: str, remedy: str) -> list[Record]:
-    rows = gapped_records(parsed, label)
+    rows = with_room_for_insertions(gapped_records(parsed, label), label)
     if odd := [row for row in rows if len(row.letters) != len(rows[0].letters)]:
         raise InputError(
             f"{label} is not aligned: {brief(rows[0].name)} has {len(rows[0].letters):,} "

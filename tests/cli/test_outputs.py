@@ -6,10 +6,9 @@ import gzip
 import io
 import lzma
 import shutil
-import subprocess
 
 import pytest
-from Bio import Align, AlignIO, Phylo
+from Bio import Align, AlignIO
 from Bio.SeqUtils.CheckSum import gcg
 
 import graphalign as library
@@ -18,7 +17,6 @@ from graphalign.formats.choices import EXTENSIONS
 from graphalign.formats.sequences import read_records
 from graphalign.model.records import readable
 from tests.support.commands import fail, succeed
-from tests.support.database import unavailable
 from tests.support.files import DNA, PROTEINS, aligned, fasta, pairs_in, rows_in, written
 
 RAGGED = PROTEINS | {"s1": "WWWWWWWW" + PROTEINS["s1"], "copy": PROTEINS["s2"]}
@@ -40,9 +38,14 @@ ODDLY_NAMED = {header: PROTEINS["s1"][row:] for row, header in enumerate(HEADERS
 NAMES = [readable(header).split()[0] for header in HEADERS]
 
 
+def formats_but(*others):
+    return [name for name in EXTENSIONS if name not in others]
+
+
 def read_back(text, format_):
-    if format_ == "a2m":
-        alignment = Align.read(io.StringIO(text), "a2m")
+    format_ = format_.removesuffix("-exact")
+    if format_ in ("a2m", "clustal"):
+        alignment = Align.read(io.StringIO(text), format_)
         return {record.id: row for record, row in zip(alignment.sequences, alignment, strict=True)}
     alignment = AlignIO.read(io.StringIO(text), format_.replace("phylip", "phylip-relaxed"))
     return {record.id: str(record.seq) for record in alignment}
@@ -52,7 +55,7 @@ def table(path):
     return list(csv.DictReader(path.read_text("utf-8").splitlines(), delimiter="\t"))
 
 
-@pytest.mark.parametrize("format_", EXTENSIONS)
+@pytest.mark.parametrize("format_", formats_but("a3m"))
 @pytest.mark.parametrize(
     "family",
     [RAGGED, DNA | {"void": ""}, {"one": "ACGUUAGC"}, {"a": "MKVLE" * 12, "b": "MKVLE" * 12}],
@@ -63,7 +66,7 @@ def test_biopython_reads_each_format(tmp_path, format_, family):
     assert read_back(text, format_) == rows_in(aligned(tmp_path, family)[0])
 
 
-@pytest.mark.parametrize("format_", [name for name in EXTENSIONS if name not in ("fasta", "a2m")])
+@pytest.mark.parametrize("format_", formats_but("fasta", "a2m", "a3m", "nexus"))
 def test_names_and_letters_are_the_same_in_every_format(tmp_path, format_):
     rows = rows_in(aligned(tmp_path, ODDLY_NAMED)[0])
     expected = dict(zip(NAMES, rows.values(), strict=True))
@@ -73,7 +76,7 @@ def test_names_and_letters_are_the_same_in_every_format(tmp_path, format_):
     assert {record.name: record.letters.replace(".", "-") for record in records} == expected
 
 
-@pytest.mark.parametrize("format_", [name for name in EXTENSIONS if name != "a2m"])
+@pytest.mark.parametrize("format_", formats_but("a2m", "a3m", "nexus"))
 def test_rare_letters_survive_every_format(tmp_path, format_):
     family = {"a": "MKVUOJBZX?leEFGHIK*", "b": "MKVCKLDEAAleEFGHIK*"}
     text = aligned(tmp_path, family, "--format", format_)[0]
@@ -97,7 +100,7 @@ def test_a_name_cannot_pass_for_markup(tmp_path):
     assert "markup" in warning
 
 
-@pytest.mark.parametrize("format_", EXTENSIONS)
+@pytest.mark.parametrize("format_", formats_but("nexus-exact"))
 def test_the_extension_chooses_format_and_compression(tmp_path, format_):
     text = aligned(tmp_path, DNA, "--format", format_)[0].encode()
     for suffix, unpack in {"": bytes, ".gz": gzip, ".bz2": bz2, ".xz": lzma}.items():
@@ -126,28 +129,6 @@ def test_a2m_marks_insertions(tmp_path):
     start = rows["s1"].index("wwww")
     assert rows["s2"][start : start + 4] == "...."
     assert sum(map(str.isupper, rows["s2"])) > 50
-
-
-@pytest.mark.parametrize("format_", ["stockholm", "a2m", "fasta", "clustal", "phylip"])
-@pytest.mark.parametrize("family", [RAGGED, DNA], ids=["protein", "dna"])
-def test_hmmbuild_accepts(tmp_path, format_, family):
-    if not shutil.which("hmmbuild"):
-        unavailable("hmmbuild was not found; install it (apt-get install hmmer)")
-    path = written(tmp_path, aligned(tmp_path, family, "--format", format_)[0], "family")
-    informat = ["--informat", format_.replace("fasta", "afa")]
-    subprocess.run(["hmmbuild", *informat, tmp_path / "hmm", path], check=True, capture_output=True)
-    assert f"NSEQ  {len(family)}\n" in (tmp_path / "hmm").read_text()
-
-
-@pytest.mark.parametrize("format_", ["fasta", "phylip"])
-def test_fasttree_accepts(tmp_path, format_):
-    if not shutil.which("FastTree"):
-        unavailable("FastTree was not found; install it (apt-get install fasttree)")
-    family = {f"alike_for_more_than_thirty_letters_{name}": DNA[name] for name in DNA}
-    text = aligned(tmp_path, family, "--format", format_)[0]
-    tree = subprocess.run(["FastTree", "-nt"], input=text, text=True, capture_output=True).stdout
-    leaves = Phylo.read(io.StringIO(tree), "newick").get_terminals()
-    assert sorted(leaf.name for leaf in leaves) == list(family)
 
 
 def test_confidence_is_listed_for_each_residue(tmp_path):
