@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from graphalign.errors import UsageError
-from graphalign.formats.choices import CASES, EXTENSIONS, TRIM_THRESHOLD
+from graphalign.formats.choices import CASES, EXTENSIONS, ORDERS, TRIM_THRESHOLD
 from graphalign.methods import CLASSIC_METHODS, METHODS, METHODS_USING
 from graphalign.model.settings import CHOICES, MOLECULES, STOPS, Settings
 
@@ -182,6 +182,14 @@ _OUTPUT_OPTIONS = together(
         help=f"Trim the columns whose confidence is lower.  [default: {TRIM_THRESHOLD}]",
     ),
     _file("trim-map", "The map from old columns to new.  [default: beside OUT]", "FILE.tsv"),
+    click.option(
+        "--order",
+        type=click.Choice(ORDERS),
+        help="The rows as they came, or with alike ones together.  [default: input]",
+    ),
+    _file("tree-out", "Write a clustering of the rows, which is no phylogeny.", "FILE.nwk"),
+    _file("distances", "Write the share of differing residues: for PHYLIP, or as FILE.tsv."),
+    _file("events", "With --codon: the frameshifts and stops.  [default: beside OUT]", "FILE.tsv"),
     _file("save", "Keep the graph and its decisions in a file.", "RUN.galign"),
 )
 

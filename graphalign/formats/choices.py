@@ -21,7 +21,15 @@ EXTENSIONS = {
     "a3m": (".a3m",),
 }
 CASES = ("input", "aligned")
+ORDERS = ("input", "tree")
 TRIM_THRESHOLD = 0.5
+# In a batch these options name folders, where each family's file ends like this.
+ENDINGS = {
+    "confidence": "confidence.tsv",
+    "tree_out": "nwk",
+    "distances": "distances.tsv",
+    "events": "events.tsv",
+}
 
 
 @dataclass(frozen=True)
@@ -44,15 +52,21 @@ class OutputChoices(Options):
     trim_map: str | Path | None = None
     keep_length: bool = False
     insertions: str | Path | None = None
+    order: str = "input"
+    tree_out: str | Path | None = None
+    distances: str | Path | None = None
+    events: str | Path | None = None
 
     def __post_init__(self) -> None:
         require_choice("format", self.format, (None, *EXTENSIONS))
         require_choice("case", self.case, (None, *CASES))
+        require_choice("order", self.order, ORDERS)
         if not isinstance(self.trim, bool):
             raise UsageError("trim is True or False; give a number as trim_threshold")
-        for name in ("confidence", "trim_map", "insertions"):
+        for name in (*ENDINGS, "trim_map", "insertions"):
             if (path := getattr(self, name)) and not isinstance(path, str | PathLike):
-                raise UsageError(f'{name} names a file; give a path, such as {name}="{name}.tsv"')
+                example = "tree.nwk" if name == "tree_out" else f"{name}.tsv"
+                raise UsageError(f'{name} names a file; give a path, such as {name}="{example}"')
         if self.trim_threshold is not None and not 0 <= self.trim_threshold <= 1:
             raise UsageError(f"trim threshold is {self.trim_threshold}; give a number from 0 to 1")
         if self.trim_map and self.threshold is None:
@@ -61,6 +75,11 @@ class OutputChoices(Options):
             raise UsageError("--insertions lists what --keep-length drops; add that")
         if self.keep_length and self.threshold is not None:
             raise UsageError("--keep-length leaves no column that --trim may remove; choose one")
+
+    @property
+    def for_each_family(self) -> dict[str, Any]:
+        """The paths that name folders in a batch, by their options."""
+        return {name: path for name in ENDINGS if (path := getattr(self, name))}
 
     @property
     def threshold(self) -> float | None:

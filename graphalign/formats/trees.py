@@ -110,10 +110,11 @@ def newick(run: Run) -> str:
     written: dict[int, str] = {}
     for node, children in enumerate(run.tree.children):
         below = ",".join(written.pop(child) for child in children)
-        name = _quoted(printable(run.family.names[run.optimum.chosen[node]]))
+        name = newick_label(run.family.names[run.optimum.chosen[node]])
         written[node] = f"({below}){name}" if children else name
     return f"{written[node]};"
 
 
-def _quoted(name: str) -> str:
+def newick_label(name: str) -> str:
+    name = printable(name)
     return "'" + name.replace("'", "''") + "'" if re.search(r"[\s()\[\]':;,]", name) else name

@@ -21,14 +21,17 @@ from graphalign.formats.output import (
     write_parts,
     write_text,
 )
+from graphalign.formats.relatedness import clustering_in_newick, distance_lines
 from graphalign.formats.rendering import RENDERERS
-from graphalign.formats.text import listed_places
+from graphalign.formats.text import brief, listed, listed_places
 from graphalign.model.alignment import GAP, Alignment, given_columns, letters_per_site, width_of
 from graphalign.model.alphabet import ascii_codes
-from graphalign.model.arrays import NONE, UNIT, Flags
+from graphalign.model.arrays import NONE, UNIT, Flags, ids
+from graphalign.model.coding import Event, events_in
 from graphalign.model.placement import Placement
 from graphalign.model.records import printable
 from graphalign.model.run import Run
+from graphalign.model.similarity import Clustering
 
 log = logging.getLogger(__name__)
 
@@ -42,8 +45,8 @@ def write_alignment(run: Run, target: Target, **options: Any) -> None:
 
 def side_files(target: Target, choices: OutputChoices) -> list[str | Path]:
     """Return the tables that are written beside the alignment."""
-    tables = choices.confidence, _map_file(target, choices), _insertions_file(target, choices)
-    return [path for path in tables if path]
+    tables = _map_file(target, choices), _insertions_file(target, choices)
+    return [path for path in (*choices.for_each_family.values(), *tables) if path]
 
 
 def write_chosen(
@@ -67,6 +70,16 @@ def write_chosen(
         header = ("sequence", "position", "residue", "column", "aligned", "confidence")
         rows = _residue_rows(whole, place())
         write_text(choices.confidence, format_tsv((*header, "column_confidence"), rows))
+    _report_events(run, choices.events, _beside(target, "events"))
+    if choices.distances:
+        as_table = unpacked_name(choices.distances).suffix.lower() == ".tsv"
+        write_lines(choices.distances, distance_lines(run, as_table))
+    clustering = cache(lambda: Clustering.of(run))
+    if choices.tree_out:
+        write_lines(choices.tree_out, iter([clustering_in_newick(run, clustering())]))
+    if choices.order == "tree":
+        order, unsorted = ids(run.family.rows)[clustering().order()], place
+        alignment, place = alignment.in_order(order), cache(lambda: unsorted().in_order(order))
     if show:
         show(alignment)
     else:
@@ -90,6 +103,25 @@ def _beside(target: Target, kind: str) -> Target:
     if target is None or is_stream(target):
         return None
     return Path(target).with_name(f"{unpacked_name(target).stem}.{kind}.tsv")
+
+
+def _report_events(run: Run, asked_for: Target, by_default: Target) -> None:
+    """Tell of frameshifts, inner stops and partial codons."""
+    family, is_coding = run.family, run.settings.codon
+    events = [
+        (family.names[sequence], event, int(family.starts[sequence]) + event.codon - 1)
+        for sequence in (family.in_input_order.tolist() if is_coding else ())
+        for event in events_in(family.records[sequence])
+    ]
+    is_stale = is_coding and by_default and Path(by_default).exists()
+    if table := asked_for or (by_default if events or is_stale else None):
+        column = run.residues.column
+        rows = ((as_text(name), *event, 3 * column[site] + 1) for name, event, site in events)
+        write_text(table, format_tsv(("sequence", *Event._fields, "column"), rows))
+    if events:
+        told = [f"{event.event} at {brief(name, 30)}:{event.position}" for name, event, _ in events]
+        where = f"they are in {table}" if table else "--events FILE.tsv lists them"
+        log.warning("some genes are incomplete or interrupted: %s; %s", listed(told, 5), where)
 
 
 def _trim(placement: Placement, threshold: float, spared: Flags, map_file: Target) -> Flags:

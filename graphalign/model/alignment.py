@@ -1,7 +1,7 @@
 """An alignment as gapped text, derived from the column of each site."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +39,7 @@ class Alignment(Mapping[str, str]):
     records: tuple[Record, ...]
     molecule: str
     markup: Markup = Markup()  # noqa: RUF009, as it is a tuple
+    _names: tuple[str, ...] = ()  # once the rows are sorted, for names depend on the input order
 
     @classmethod
     def of(cls, run: Run, case: str = "input") -> "Alignment":
@@ -63,7 +64,11 @@ class Alignment(Mapping[str, str]):
         rows = (ascii_codes(record.letters)[columns].tobytes().decode() for record in self.records)
         headers = (record.header for record in self.records)
         records = tuple(map(Record, headers, rows))
-        return Alignment(records, self.molecule, self.markup.keeping(columns))
+        return replace(self, records=records, markup=self.markup.keeping(columns))
+
+    def in_order(self, rows: Ids) -> "Alignment":
+        names, records = list(self), tuple(self.records[row] for row in rows)
+        return replace(self, records=records, _names=tuple(names[row] for row in rows))
 
     @property
     def width(self) -> int:
@@ -72,7 +77,7 @@ class Alignment(Mapping[str, str]):
     @cached_property
     def _rows(self) -> dict[str, str]:
         rows = (record.letters for record in self.records)
-        return dict(zip(unique_names(self.records), rows, strict=True))
+        return dict(zip(self._names or unique_names(self.records), rows, strict=True))
 
     def __getitem__(self, name: str) -> str:
         return self._rows[name]

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from graphalign.model.alignment import letters_per_site
+from graphalign.model.alignment import GAP, letters_per_site
 from graphalign.model.alphabet import RESIDUE_LETTERS
 from graphalign.model.arrays import NONE, UNIT, Integers, spans, starts_of
+from graphalign.model.coding import is_base
 from graphalign.model.constraints import Anchor, Pair
 from graphalign.model.decisions import Action
 from graphalign.model.family import Family
@@ -105,8 +106,9 @@ def _codons_fit(family: Family) -> bool:
     """Either no record remembers its DNA, or each has a codon for every letter."""
     coding = "".join(record.coding for record in family.records)
     return not coding or (
-        set(coding) <= set(RESIDUE_LETTERS)
+        set(coding) <= {*RESIDUE_LETTERS, GAP}
         and all(len(record.coding) == 3 * len(record.letters) for record in family.records)
+        and bool(is_base(coding).reshape(-1, 3).any(axis=1).all())
     )
 
 

@@ -12,12 +12,14 @@ from graphalign.model.arrays import (
     Doubles,
     Flags,
     Ids,
+    Integers,
     Ints,
     Longs,
     ids,
     spans,
     starts_of,
 )
+from graphalign.model.coding import is_base
 from graphalign.model.run import Run
 
 
@@ -48,14 +50,19 @@ class Placement:
         sites = spans(family.starts[family.in_input_order], lengths)
         aligned = is_aligned(run)[sites]
         column = (step * run.residues.column[sites][:, None] + ids(range(step))).ravel()
-        return cls(
+        is_known = (family.alphabet.meanings.min(axis=1) == 0)[family.codes[sites]]
+        whole = cls(
             starts_of(step * lengths),
             ids(column),
             shown_confidence(run)[sites].repeat(step),
             aligned.repeat(step),
-            (family.alphabet.meanings.min(axis=1) == 0)[family.codes[sites]].repeat(step),
+            is_known.repeat(step),
             step * width_of(run),
         )
+        if step == 1:
+            return whole
+        entries = np.flatnonzero(is_base("".join(r.coding for r in family.input_records)))
+        return whole._taking(entries, np.searchsorted(entries, whole.starts))
 
     def entries_of(self, row: int) -> slice:
         return slice(int(self.starts[row]), int(self.starts[row + 1]))
@@ -78,6 +85,20 @@ class Placement:
     def keeping(self, columns: Flags) -> "Placement":
         renumbered = ids(np.where(columns, np.cumsum(columns) - 1, NONE))
         return replace(self, column=renumbered[self.column], width=int(columns.sum()))
+
+    def in_order(self, rows: Ids) -> "Placement":
+        lengths = np.diff(self.starts)[rows]
+        return self._taking(spans(self.starts[rows], lengths), starts_of(lengths))
+
+    def _taking(self, entries: Integers, starts: Longs) -> "Placement":
+        return Placement(
+            starts,
+            self.column[entries],
+            self.confidence[entries],
+            self.aligned[entries],
+            self.is_known[entries],
+            self.width,
+        )
 
     def _column_sums(self, values: Ints | Flags) -> Doubles:
         shown = self.column != NONE

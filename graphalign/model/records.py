@@ -15,7 +15,7 @@ class Record:
 
     header: str
     letters: str
-    coding: str = ""  # the DNA that the letters were translated from, to be written in their place
+    coding: str = ""  # the DNA to write in place of the letters; gaps fill up a broken codon
     flipped: bool = False  # is this the reverse complement of what was typed?
     trace: str = field(default="", repr=False)  # a packed `Trace`, if it has a structure
     base_pairs: str | None = field(default=None, repr=False)  # packed `BasePairs`, if it was folded

@@ -11,11 +11,18 @@ MOST_CLUSTERED = 2000  # rows. Any others are put beside the nearest of those.
 CELLS_AT_ONCE = 2**22
 
 
+class Join(NamedTuple):
+    one: int
+    other: int
+    height: float
+
+
 class Clustering(NamedTuple):
     """Average linkage (UPGMA) of some sequences. Each of the rest hangs on an earlier one."""
 
     merges: Doubles  # as SciPy's `linkage` gives them, for the first so many sequences
     beside: Ids  # by sequence; NONE for those that were clustered
+    apart: Doubles  # by sequence; the distance from the one that it is beside
 
     @classmethod
     def of(cls, run: Run) -> "Clustering":
@@ -34,12 +41,19 @@ class Clustering(NamedTuple):
         loose = len(core) + np.flatnonzero(beside[len(core) :] == NONE)
         for some in chunks(len(loose), MOST_CLUSTERED):
             beside[loose[some]] = distances(run, loose[some], core).argmin(axis=1)
-        return cls(merges, beside)
+        apart, others = (
+            np.zeros(len(family)),
+            np.flatnonzero(beside[: len(family.distinct)] != NONE),
+        )
+        for some in chunks(len(others), MOST_CLUSTERED):
+            apart[others[some]] = _paired_distances(run, others[some], beside[others[some]])
+        return cls(merges, beside, apart)
 
     def hanging(self) -> list[list[int]]:
-        """For each sequence, those that are put beside it."""
+        """For each sequence, those that are put beside it, the nearest first."""
         others: list[list[int]] = [[] for _ in self.beside]
-        for sequence in np.flatnonzero(self.beside != NONE).tolist():
+        by_distance = np.argsort(self.apart, kind="stable")
+        for sequence in by_distance[self.beside[by_distance] != NONE].tolist():
             others[self.beside[sequence]].append(sequence)
         return others
 
@@ -51,8 +65,22 @@ class Clustering(NamedTuple):
         waiting = leaves_list(self.merges).tolist()[::-1] if len(self.merges) else [0]
         while waiting:
             order.append(waiting.pop())
-            waiting += hanging[order[-1]]
+            waiting += hanging[order[-1]][::-1]
         return ids(order)
+
+    def dendrogram(self) -> tuple[list[Join], int]:
+        """Return the joins, which are numbered after the sequences, and the root."""
+        count, hanging = len(self.beside), self.hanging()
+        joins, top = list[Join](), list(range(count))
+        for sequence in reversed(range(count)):
+            for other in hanging[sequence]:
+                joins.append(Join(top[sequence], top[other], self.apart[other] / 2))
+                top[sequence] = count + len(joins) - 1
+        del top[len(self.merges) + 1 :]
+        for one, other, distance, _ in self.merges.tolist():
+            joins.append(Join(top[int(one)], top[int(other)], distance / 2))
+            top.append(count + len(joins) - 1)
+        return joins, top[-1]
 
 
 def distances(run: Run, these: Integers, those: Integers) -> Doubles:
@@ -71,6 +99,14 @@ def distances(run: Run, these: Integers, those: Integers) -> Doubles:
         same += ours.reshape(len(these), -1) @ theirs.reshape(len(those), -1).T
         shared += ours.sum(axis=2) @ theirs.sum(axis=2).T
     return np.asarray(1 - same / np.maximum(shared, 1))
+
+
+def _paired_distances(run: Run, these: Integers, those: Integers) -> Doubles:
+    ours, theirs = _plain_residues(run, these), _plain_residues(run, those)
+    one, other = (each[1].astype(np.int64) * len(these) + each[0] for each in (ours, theirs))
+    _, here, there = np.intersect1d(one, other, assume_unique=True, return_indices=True)
+    same = np.bincount(ours[0, here], ours[2, here] == theirs[2, there], len(these))
+    return np.asarray(1 - same / np.maximum(np.bincount(ours[0, here], None, len(these)), 1))
 
 
 def _plain_residues(run: Run, sequences: Integers) -> Ids:

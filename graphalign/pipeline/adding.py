@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from graphalign.errors import UsageError
-from graphalign.formats.codons import open_strands, translated
+from graphalign.formats.codons import open_strands
 from graphalign.formats.letters import without_gaps
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import (
@@ -22,7 +22,8 @@ from graphalign.model.markup import Markup
 from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 from graphalign.model.settings import Settings
-from graphalign.pipeline.given import aligned_rows, gapped_records, gapping_of
+from graphalign.pipeline.framing import as_proteins
+from graphalign.pipeline.given import aligned_rows, gapped_records, gapping_of, in_given_codons
 from graphalign.pipeline.reading import Reading, oriented, read_input, refuse_translation
 
 log = logging.getLogger(__name__)
@@ -75,8 +76,11 @@ class OldAlignment:
             given.append(GivenAlignment.of(len(old), gapping_of(*parts[1], settings.codon)))
         if not settings.codon:
             return Reading(ungapped(old + new), molecule, tuple(given))
-        proteins = (translated(ungapped(rows), settings.genetic_code, name) for rows, name in parts)
-        return Reading([record for part in proteins for record in part], "protein", tuple(given))
+        code = settings.genetic_code
+        proteins = in_given_codons(old + new if merging else old, code)
+        if not merging:
+            proteins += as_proteins(ungapped(new), code, label, proteins)
+        return Reading(proteins, "protein", tuple(given))
 
     def _keeps_columns(self, new: Sequence[Record], label: str) -> bool:
         has_gaps = any(record.letters != without_gaps(record.letters) for record in new)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from graphalign.errors import InputError, UsageError
-from graphalign.formats.choices import EXTENSIONS, OutputChoices
+from graphalign.formats.choices import ENDINGS, EXTENSIONS, OutputChoices
 from graphalign.formats.compression import unpacked_name
 from graphalign.formats.misnaming import spare_sequences
 from graphalign.formats.output import is_stream, is_terminal, real_path, require_separate
@@ -62,11 +62,14 @@ class Delivery:
         def inside(folder: str | Path | None, name: str) -> str | None:
             return os.path.join(base, folder, name) if folder else None  # noqa: PTH118, for speed
 
-        table = inside(self.choices.confidence, f"{stem}.confidence.tsv")
+        files: dict[str, Any] = {
+            option: inside(folder, f"{stem}.{ENDINGS[option]}")
+            for option, folder in self.choices.for_each_family.items()
+        }
         return Delivery(
             inside(self.output, self.name_for(stem)),
             inside(self.save, f"{stem}{runfile.SUFFIX}"),
-            replace(self.choices, confidence=table) if table else self.choices,
+            replace(self.choices, **files) if files else self.choices,
         )
 
     def name_for(self, stem: str) -> str:
@@ -78,7 +81,7 @@ class Delivery:
 
     @property
     def folders(self) -> list[str | Path]:
-        return [path for path in (self.output, self.save, self.choices.confidence) if path]
+        return list(filter(None, [self.output, self.save, *self.choices.for_each_family.values()]))
 
     def make_folders(self) -> None:
         for folder in self.folders:

@@ -1,5 +1,6 @@
 """Reads an alignment whose columns a run is to keep."""
 
+import re
 from collections.abc import Sequence
 
 from graphalign.errors import InputError
@@ -15,6 +16,7 @@ from graphalign.formats.sequences import (
     warn_of_odd_records,
 )
 from graphalign.formats.text import brief
+from graphalign.model.alignment import GAP
 from graphalign.model.alphabet import GAP_LETTERS
 from graphalign.model.given import GivenAlignment
 from graphalign.model.records import Record
@@ -35,7 +37,7 @@ def read_assessed(source: Source, molecule: str | None, settings: Settings) -> R
     gapping = gapping_of(rows, label, settings.codon)
     given = (GivenAlignment.of(0, gapping, assessed=True, markup=parsed.markup),)
     if settings.codon:
-        return Reading(translated(records, settings.genetic_code, label), "protein", given)
+        return Reading(in_given_codons(rows, settings.genetic_code), "protein", given)
     return Reading(records, molecule, given)
 
 
@@ -60,12 +62,25 @@ def gapping_of(rows: Sequence[Record], label: str, codon: bool) -> list[str]:
     """Return the rows with one letter for each site."""
     if not codon:
         return [row.letters for row in rows]
+    gapping = []
     for row in rows:
-        text = row.letters.translate(_AS_DASHES)
-        frames = {tuple(letter == "-" for letter in text[start::3]) for start in range(3)}
-        if len(frames) > 1:
+        codons = _triplets(row)
+        sizes = "".join(str(3 - codon.count(GAP)) for codon in codons)
+        # A lone broken codon is a frameshift. Two that follow each other are a gap out of frame.
+        if len(row.letters) % 3 or re.search("[12]0*[12]", sizes):
             raise InputError(
                 f"{label} is not aligned in whole codons, as in {brief(row.name)}; "
                 "align it with --codon first, or leave that out"
             )
-    return [row.letters[::3] for row in rows]
+        gapping.append("".join(codon.lstrip(GAP)[:1] or GAP for codon in codons))
+    return gapping
+
+
+def in_given_codons(rows: Sequence[Record], code: int) -> list[Record]:
+    """Translate rows that `gapping_of` has accepted."""
+    codings = ("".join(codon for codon in _triplets(row) if codon.strip(GAP)) for row in rows)
+    return [translated(row, coding, code) for row, coding in zip(rows, codings, strict=True)]
+
+
+def _triplets(row: Record) -> list[str]:
+    return re.findall("...", row.letters.translate(_AS_DASHES))

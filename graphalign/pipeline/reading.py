@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from graphalign.errors import InputError
-from graphalign.formats.codons import open_strands, translated
+from graphalign.formats.codons import open_strands
 from graphalign.formats.detection import Parsed
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import Source, label_of_source, read_parsed, sequences_in
@@ -16,8 +16,11 @@ from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 from graphalign.model.settings import Settings
 from graphalign.pipeline.folding import with_given_pairs
+from graphalign.pipeline.framing import as_proteins
 
 log = logging.getLogger(__name__)
+
+STOPS_TO_WARN = 3  # a pseudogene may have fewer, and an open reverse strand by chance
 
 
 class Reading(NamedTuple):
@@ -44,7 +47,7 @@ def read_family(source: Source, molecule: str | None, settings: Settings) -> Rea
     rows = _on_other_strand(records, molecule, settings)
     records = oriented(records, rows, molecule, settings, label)
     if settings.codon:
-        return Reading(translated(records, settings.genetic_code, label), "protein")
+        return Reading(as_proteins(records, settings.genetic_code, label), "protein")
     return Reading(records, molecule)
 
 
@@ -76,10 +79,13 @@ def oriented(
 
 
 def _on_other_strand(records: list[Record], molecule: str, settings: Settings) -> list[int]:
-    if not settings.adjust_direction:
-        return [] if settings.codon else reversed_rows(records, CLEAR)
-    # A frame that is open on one strand alone says more than shared words do.
-    known = open_strands(records, settings.genetic_code) if settings.codon else {}
+    """A frame that is open on one strand alone outweighs all but clearly shared words."""
+    adjusting, known = settings.adjust_direction, {}
+    if settings.codon:
+        known = open_strands(records, settings.genetic_code, 1 if adjusting else STOPS_TO_WARN)
     rows = {row for row, reverse in known.items() if reverse}
-    rows |= set(reversed_rows(flipping(records, rows, molecule), LIKELY)) - known.keys()
-    return sorted(rows)
+    turned = flipping(records, rows, molecule)
+    against = set(reversed_rows(turned, LIKELY if adjusting else CLEAR))
+    if adjusting and against & known.keys():
+        against -= known.keys() - set(reversed_rows(turned, CLEAR))
+    return sorted(rows ^ against)

@@ -60,6 +60,7 @@ def _jobs() -> Iterator[Callable[[], object]]:
     yield partial(align, _simulated("protein", 1400, 60))
     yield partial(align, _simulated("dna", 3, 2100))
     yield partial(align, _simulated("dna", 3, 90), translate=True)
+    yield partial(align, {"a": "ATGGCTTGGTTTAAACAT", "b": "ATGGCTTGTTTAAACAT"}, codon=True)
     yield _hear_shapes
     yield partial(ScoreRequest.of().score, {"a": "MKVLAAGIW", "b": "MKVL-AGIW"}, ONE_THREAD)
     two = _simulated("dna", 2, 300)

@@ -4,10 +4,12 @@
 Each family descends from one random protein, by BLOSUM62's substitutions and by insertions and
 deletions of whole codons. Every codon is drawn afresh among its synonyms, and unrelated flanks put
 each gene in a frame of its own. FOLDER gets in/ and ref/; a reference has inherited codons in
-upper case.
+upper case. With --frameshifts, the genes have no flanks, and that share of them lose or gain a
+base or two. A seed gives the same genes whatever the share.
 """
 
 import random
+import re
 from itertools import product
 from pathlib import Path
 
@@ -36,6 +38,10 @@ def unrelated(rng: random.Random, length: int) -> str:
     return "".join(rng.choices("acgt", k=length))
 
 
+def without_stops(bases: str) -> str:
+    return re.sub("...", lambda codon: re.sub("t(aa|ag|ga)", r"c\1", codon[0]), bases)
+
+
 def descendant(rng: random.Random, ancestor: list[str], changed: float) -> list[str]:
     """Return a flank, then for each ancestral codon what is left of it and what follows it."""
     pieces, deleting = [unrelated(rng, rng.randrange(60))], 0
@@ -49,12 +55,27 @@ def descendant(rng: random.Random, ancestor: list[str], changed: float) -> list[
     return [*pieces, unrelated(rng, rng.randrange(60))]
 
 
-def family(rng: random.Random, size: int, codons: int, changed: float) -> list[str]:
+def family(rng: random.Random, size: int, codons: int, changed: float, flanks: bool) -> list[str]:
     """Return the rows of the true alignment."""
     ancestor = rng.choices(AMINO_ACIDS, SHARES, k=codons)
     rows = [descendant(rng, ancestor, changed) for _ in range(size)]
+    if not flanks:
+        rows = [["ATG", *map(without_stops, pieces[1:-1]), "TAA"] for pieces in rows]
     widths = [max(map(len, pieces)) for pieces in zip(*rows, strict=True)]
     return ["".join(map(str.ljust, row, widths, "-" * len(row))) for row in rows]
+
+
+def frameshifted(rng: random.Random, rows: list[str], share: float) -> list[str]:
+    rows = list(rows)
+    for row in rng.sample(range(len(rows)), round(share * len(rows))):
+        size, text = rng.choice([1, 1, 2]), rows[row]
+        at = rng.choice([at for at in range(len(text) - 1) if text[at : at + 2].isalpha()])
+        if rng.random() < 0.5:
+            rows[row] = text[:at] + "-" * size + text[at + size :]
+        else:
+            rows = [other[:at] + "-" * size + other[at:] for other in rows]
+            rows[row] = text[:at] + unrelated(rng, size) + text[at:]
+    return rows
 
 
 def write_fasta(path: Path, rows: list[str]) -> None:
@@ -67,11 +88,14 @@ def write_fasta(path: Path, rows: list[str]) -> None:
 @click.option("--seed", default=1, show_default=True)
 @click.option("--replicates", default=3, show_default=True, help="Families of each kind.")
 @click.option("--codons", default=120, show_default=True, help="The ancestor's length.")
-def main(folder: Path, seed: int, replicates: int, codons: int) -> None:
+@click.option("--frameshifts", type=float, metavar="SHARE", help="Make genes for --codon.")
+def main(folder: Path, seed: int, replicates: int, codons: int, frameshifts: float | None) -> None:
+    sizes = (4, 8) if frameshifts is None else (5, 10)
     rng = random.Random(seed)
-    for percent, size, replicate in product((30, 40, 50), (4, 8), range(replicates)):
-        rows = family(rng, size, codons, percent / 100)
+    for percent, size, replicate in product((30, 40, 50), sizes, range(replicates)):
+        rows = family(rng, size, codons, percent / 100, flanks=frameshifts is None)
         name = f"c{percent}-n{size}-{replicate}.fa"
+        rows = frameshifted(random.Random(f"{seed}{name}"), rows, frameshifts or 0)
         write_fasta(folder / "ref" / name, rows)
         write_fasta(folder / "in" / name, [row.replace("-", "").upper() for row in rows])
 

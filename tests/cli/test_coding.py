@@ -55,17 +55,75 @@ def test_ambiguous_codons_and_rna_are_translated(tmp_path):
     assert [record.letters for record in run.family.input_records] == ["MAFXXX*", ""]
 
 
-def test_a_frameshift_is_named(tmp_path):
-    path = written(tmp_path, GENES | {"s2": GENES["s2"][1:]})
-    assert f"multiple of 3 in s2 ({len(GENES['s2']) - 1})" in fail("align", path, "--codon")
+def events_of(tmp_path, genes, *options):
+    """Return the rows, and each event without its codon and column."""
+    aligned(tmp_path, genes, "--codon", "-o", tmp_path / "out.fa", *options)
+    rows = rows_in((tmp_path / "out.fa").read_text())
+    lines = [x.split("\t") for x in (tmp_path / "out.events.tsv").read_text().splitlines()[1:]]
+    for name, _, position, _, bases, column in lines:
+        assert rows[name][int(column) - 1 :][:3].replace("-", "") == bases
+        assert ungapped(rows)[name][int(position) - 1 :].startswith(bases)
+    return rows, [(name, event, int(position)) for name, event, position, *_ in lines]
+
+
+@pytest.mark.parametrize("method", ["posterior", "mincut", "star"])
+@pytest.mark.parametrize(("lost", "gained"), [(1, ""), (2, ""), (0, "G"), (0, "GC"), (7, "")])
+def test_a_frameshift_is_found_and_the_rest_stays_in_frame(tmp_path, method, lost, gained):
+    gene = GENES["synonym"]
+    genes = GENES | {"synonym": gene[:100] + gained + gene[100 + lost :]}
+    rows, [(name, event, position)] = events_of(tmp_path, genes, "--method", method)
+    assert ungapped(rows) == genes
+    assert (name, event) == ("synonym", "frameshift")
+    assert position == pytest.approx(100, abs=6)
+    for name in PROTEINS:
+        assert translate(rows[name], gap="-").replace("-", "") == FAMILY[name] + "*"
+    for end in (slice(90), slice(-60, None)):
+        assert translate(rows["synonym"][end], gap="-") == translate(rows["s1"][end], gap="-")
+
+
+@pytest.mark.parametrize("piece", [slice(1, None), slice(2, -2), slice(31, 91), slice(-4)])
+def test_a_partial_gene_takes_its_frame_from_relatives(tmp_path, piece):
+    rows, events = events_of(tmp_path, GENES | {"part": GENES["s2"][piece]})
+    assert {event[:2] for event in events} == {("part", "partial codon")}
+    inner = [(a, b) for a, b in zip(rows["part"], rows["s2"], strict=True) if a != "-"][2:-2]
+    assert all(a == b for a, b in inner)
+
+
+def test_a_family_of_partial_genes_finds_its_frame(tmp_path):
+    rows, events = events_of(tmp_path, {name: gene[1:] for name, gene in GENES.items()})
+    assert events == [(name, "partial codon", 1) for name in GENES]
+    assert not any("*" in translate(row.replace("-", "")[2:])[:-1] for row in rows.values())
+
+
+def test_events_survive_every_output_and_our_alignment_can_be_used_again(tmp_path):
+    gene, save, tsv = GENES["s2"], tmp_path / "run.galign", tmp_path / "confidence.tsv"
+    genes = GENES | {"pseudo": gene[1:60] + "TAG" + gene[63:120] + gene[121:]}
+    rows, events = events_of(tmp_path, genes, "--save", save, "--confidence", tsv)
+    assert [event for _, event, _ in events] == ["partial codon", "stop", "frameshift"]
+    for line in tsv.read_text().splitlines()[1:]:
+        name, position, base, column, *_ = line.split("\t")
+        assert genes[name][int(position) - 1] == base == rows[name][int(column) - 1]
+    assert rows_in(succeed("resume", save)) == rows
+    assert "#=GR pseudo PP" in succeed("resume", save, "--format", "stockholm")
+    assert rows_in(succeed("assess", tmp_path / "out.fa", "--codon")) == rows
+    new = {"new": gene[:30] + gene[31:]}
+    added = aligned(tmp_path, new, "--codon", "--add-to", tmp_path / "out.fa")
+    assert ungapped(rows_in(added[0])) == genes | new
+    assert "frameshift at new:" in added[1][-1]
+
+
+def test_a_reversed_gene_is_named(tmp_path):
+    notes = aligned(tmp_path, GENES | {"s2": TURNED["s2"]}, "--codon")[1]
+    assert "reverse strand: s2" in notes[0]
 
 
 def test_an_inner_stop_is_located_and_another_code_reads_it(tmp_path):
     genes = {"a": "ATGGCTTGATTTAAACATTAA", "b": "ATGGCATGGTTCAAACACTAA"}
-    message = fail("align", written(tmp_path, genes), "--codon")
-    assert "a has the inner stop TGA at codon 3 (position 7)" in message
-    assert "--genetic-code 2 or 4 or 5" in message
-    assert rows_in(aligned(tmp_path, genes, "--codon", "--genetic-code", 2)[0]) == genes
+    out, notes = aligned(tmp_path, genes, "--codon")
+    assert rows_in(out) == genes
+    assert "--genetic-code 2 or 4 or 5" in notes[0]
+    assert "stop at a:7" in notes[-1]
+    assert aligned(tmp_path, genes, "--codon", "--genetic-code", 2) == (out, [])
 
 
 def test_the_genetic_codes_are_biopythons():
@@ -144,4 +202,4 @@ def test_an_option_chooses_a_method_that_heeds_it():
     assert Request.of(translate=True).settings.method == "mincut"
     assert Request.of(matrix="PAM250", cycles="hybrid").settings.method == "mincut"
     assert Request.of(translate=False, cycles="hybrid").settings.method == Settings.method
-    assert all(hasattr(Settings, name) for name in METHODS_USING.keys() - {"tree"})
+    assert all(hasattr(Settings, name) for name in METHODS_USING.keys() - {"tree", "structures"})

@@ -44,8 +44,10 @@ def output(folder, family, format_, *options):
 @pytest.mark.parametrize("format_", ["stockholm", "a2m", "a3m", "fasta", "clustal", "phylip"])
 @pytest.mark.parametrize("family", [RAGGED, DNA, RARE], ids=["protein", "dna", "rare"])
 def test_hmmbuild_accepts(tmp_path, format_, family):
-    if family is RARE and format_ == "phylip":  # HMMER reads ten letters of a name
-        family = named(RARE.values())
+    if format_ not in ("a2m", "a3m"):
+        family = {name: row.replace("?", "") for name, row in family.items()}
+    if format_ == "phylip":  # HMMER reads ten letters of a name
+        family = named(family.values())
     informat = {"fasta": "afa", "a3m": "a2m"}.get(format_, format_)
     program(tmp_path, "hmmbuild", "--informat", informat, "hmm", output(tmp_path, family, format_))
     assert f"NSEQ  {len(family)}\n" in (tmp_path / "hmm").read_text()

@@ -12,6 +12,7 @@ import numpy as np
 from graphalign.audit.appearance import CONFIDENCE_COLOUR, FATE_COLOURS, weight_share
 from graphalign.model.alignment import is_aligned, letters_per_site, require_complete, width_of
 from graphalign.model.arrays import UNIT, Doubles, Flags
+from graphalign.model.coding import codon_starts
 from graphalign.model.graph import Fate
 from graphalign.model.placement import Placement, shown_confidence
 from graphalign.model.run import Run
@@ -67,13 +68,15 @@ def _bars(label: str, description: str, heights: Doubles, colour: str) -> str:
 
 
 def _features(run: Run, kind: str, words: str, scores: Doubles, chosen: Flags) -> Iterator[str]:
-    """A site that was aligned as a codon covers three of Jalview's positions."""
-    family, step = run.family, letters_per_site(run.family)
+    """A site that was aligned as a codon covers up to three of Jalview's positions."""
+    family = run.family
     for row, sequence in enumerate(family.in_input_order):
-        sites, first = family.sites_of(sequence), _first_number(family.input_records[row].name)
+        record, sites = family.input_records[row], family.sites_of(sequence)
+        starts = codon_starts(record) if record.coding else np.arange(len(record.letters) + 1)
+        starts += _first_number(record.name)
         for position in np.flatnonzero(chosen[sites]):
-            score, start = f"{scores[sites][position]:.3f}", first + step * position
-            place = f"ID_NOT_SPECIFIED\t{row}\t{start}\t{start + step - 1}"
+            score = f"{scores[sites][position]:.3f}"
+            place = f"ID_NOT_SPECIFIED\t{row}\t{starts[position]}\t{starts[position + 1] - 1}"
             yield f"{words} {score}\t{place}\t{kind}\t{score}\n"
 
 

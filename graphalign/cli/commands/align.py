@@ -195,13 +195,13 @@ def resume(
     """
     from graphalign.cli.blocks import show_blocks
     from graphalign.formats.output import real_path
+    from graphalign.formats.writers import side_files
     from graphalign.pipeline.execution import Resumption, resumed
     from graphalign.runtime.workers import Workers
     from graphalign.store.locate import is_file
 
     delivery.check()
-    choices = delivery.choices
-    outputs = delivery.output, choices.confidence, choices.trim_map, choices.insertions
+    outputs = delivery.output, *side_files(delivery.output, delivery.choices)
     if is_file(run) and real_path(run) in (real_path(path) for path in outputs if path):
         raise UsageError(f"{run} is the run and would be replaced; write elsewhere")
     with progress_bar() as progress:

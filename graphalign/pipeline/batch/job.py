@@ -7,9 +7,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from graphalign.errors import GraphalignError, InputError, ServerLostError, ServiceError
+from graphalign.formats.choices import ENDINGS
 from graphalign.formats.output import real_path
 from graphalign.formats.text import Snapshot
 from graphalign.model.run import Run
@@ -130,7 +131,8 @@ class Job:
     @cached_property
     def _options(self) -> str:
         """A request holds its side files whole. Where the results go does not change them."""
-        choices = replace(self.folders.choices, confidence=None)
+        nowhere: dict[str, Any] = dict.fromkeys(ENDINGS)
+        choices = replace(self.folders.choices, **nowhere)
         return fingerprint(code_fingerprint(), self.request, choices, self.stop_after, self.neo4j)
 
     def _written(self, delivery: Delivery, is_complete: bool) -> list[str | None]:
