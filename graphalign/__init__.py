@@ -13,7 +13,7 @@ from graphalign.errors import GraphalignError, InputError, ServiceError, UsageEr
 from graphalign.version import __version__
 
 if TYPE_CHECKING:
-    from graphalign.api import Result, align, consensus, layout, load, pair, score
+    from graphalign.api import Result, align, assess, consensus, layout, load, pair, score
 
 __all__ = [
     "GraphalignError",
@@ -23,6 +23,7 @@ __all__ = [
     "UsageError",
     "__version__",
     "align",
+    "assess",
     "consensus",
     "layout",
     "load",

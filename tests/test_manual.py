@@ -89,6 +89,7 @@ def test_what_the_python_reference_promises_is_there():
     samples = {
         "Result": run,
         "Alignment": run.alignment,
+        "Doubt": graphalign.align(EXAMPLES / "proteins.fa", "mincut").doubts()[0],
         "Explanation": answer,
         "Optimum": run.optimum,
         "Pair": graphalign.pair(three, names=("a", "b")),

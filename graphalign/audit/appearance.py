@@ -20,24 +20,6 @@ FATE_COLOURS = {
     Fate.JOINED: "#56b4e9",
 }
 CONFIDENCE_COLOUR = "#3d6b99"
-OTHER_RESIDUE_COLOUR = "#e3e3e3"
-
-_AMINO_ACID_COLOURS = {
-    "AILMV": "#b5d0f2",  # aliphatic
-    "FWY": "#a3dcdc",  # aromatic
-    "KRH": "#f5b8b3",  # basic
-    "DE": "#dcbcec",  # acidic
-    "NQST": "#bfe5b4",  # polar
-    "C": "#f7c9de",
-    "G": "#fad3a2",
-    "P": "#f1e994",
-}
-_BASE_COLOURS = {"A": "#bfe5b4", "C": "#b5d0f2", "G": "#fad3a2", "TU": "#f5b8b3"}
-
-
-def residue_colours(molecule: str) -> dict[str, str]:
-    classes = _AMINO_ACID_COLOURS if molecule == "protein" else _BASE_COLOURS
-    return {letter: colour for letters, colour in classes.items() for letter in letters}
 
 
 def marked_fate(run: Run) -> Fate:

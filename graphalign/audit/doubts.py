@@ -60,7 +60,13 @@ class Place:
         company = f", and {names} would move with it" * bool(others)
         return f"{self.rival[0]} may belong with {self.rival[1]}{company}."
 
+    def __str__(self) -> str:
+        return "\n".join(self._description())
+
     def lines(self, run: str) -> Iterator[str]:
+        yield from (*self._description(), "", f"   {printable(pin_command(run, self.rival))}")
+
+    def _description(self) -> Iterator[str]:
         yield f"{self.rank}. Columns {self.columns[0]}-{self.columns[1]}: {printable(self.summary)}"
         if self.remark:
             yield f"   {self.remark}"
@@ -73,8 +79,6 @@ class Place:
         for name, row in zip(names, self.alignments, strict=True):
             mark = ">" if row.moves else " "
             yield f"   {mark} {name:{indent}}  {row.present:{width}}{BETWEEN}{row.rival}"
-        yield ""
-        yield f"   {printable(pin_command(run, self.rival))}"
 
 
 def pin_command(run: str, stretches: tuple[str, ...]) -> str:

@@ -1,6 +1,6 @@
 """The overlap graph of a set of reads, and the two greedy ways to lay it out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,20 +46,47 @@ class Minimum(NamedTuple):
 
 
 def overlap_graph(
-    reads: Sequence[Codes], scoring: Scoring, minimum: Minimum, workers: Workers
+    reads: Sequence[Codes],
+    scoring: Scoring,
+    minimum: Minimum,
+    workers: Workers,
+    turned: Sequence[Codes] = (),
 ) -> list[Edge]:
-    """Return the best overlap of each pair of reads, if it is good enough: the heaviest first."""
+    """Return the best overlap of each pair of reads, if it is good enough: the heaviest first.
+
+    With `turned`, the later read of each pair is taken from there.
+    """
     lowest = minimum.lowest_score(scoring)
 
     def overlaps_of(task: tuple[int, range]) -> list[Edge]:
         read, others = task
-        scores = best_scores((reads[other] for other in others), reads[read], scoring, "overlap")
+        pool = {other: reads[other] for other in others} | {read: (turned or reads)[read]}
+        scores = best_scores((pool[other] for other in others), pool[read], scoring, "overlap")
         likely = (other for other, score in zip(others, scores, strict=True) if score > lowest)
-        return [*filter(minimum.admits, (_overlap(reads, o, read, scoring) for o in likely))]
+        return [*filter(minimum.admits, (_overlap(pool, o, read, scoring) for o in likely))]
 
     found = workers.map(overlaps_of, _tasks(reads), "overlaps")
     edges = (edge for part in found for edge in part)
     return sorted(edges, key=lambda edge: (-edge.score, edge.left, edge.right))
+
+
+def reversed_reads(reads: int, along: Sequence[Edge], across: Sequence[Edge]) -> list[int]:
+    """The heaviest overlaps decide on strands. The larger part of each contig keeps its own."""
+    strands = DisjointSet(range(2 * reads))  # each read, and then its reverse complement
+    both = [(edge, 0) for edge in along] + [(edge, reads) for edge in across]
+    for edge, turn in sorted(both, key=lambda each: -each[0].score):
+        if not strands.connected(edge.left, edge.right + reads - turn):
+            strands.merge(edge.left, edge.right + turn)
+            strands.merge(edge.left + reads, edge.right + reads - turn)
+    as_given: dict[int, list[int]] = {}
+    for read in range(reads):
+        as_given.setdefault(strands[read], []).append(read)
+    return [
+        read
+        for read in range(reads)
+        if (others := as_given.get(strands[read + reads]))
+        and (len(others), -others[0]) > (len(own := as_given[strands[read]]), -own[0])
+    ]
 
 
 def spanning_forest(reads: int, edges: Sequence[Edge]) -> list[Edge]:
@@ -112,7 +139,7 @@ def _tasks(reads: Sequence[Codes]) -> list[tuple[int, range]]:
     return [(len(rest), rest[start : start + size]) for rest in earlier for start in rest[::size]]
 
 
-def _overlap(reads: Sequence[Codes], one: int, other: int, scoring: Scoring) -> Edge:
+def _overlap(reads: Mapping[int, Codes], one: int, other: int, scoring: Scoring) -> Edge:
     path = best_path(reads[one], reads[other], scoring, "overlap")
     rows, columns = path.positions[:, path.steps == PAIR]
     identical = int(np.count_nonzero(reads[one][rows] == reads[other][columns]))

@@ -54,7 +54,18 @@ def _interrupt(number: int, _: object) -> NoReturn:
     cleanup.undo_all()
     with suppress(OSError):
         os.write(2, b"graphalign: interrupted\n")
+    if number == signal.SIGINT and _is_in_foreground():
+        # A shell ends its loop only if the program dies of the signal.
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
     os._exit(128 + number)
+
+
+def _is_in_foreground() -> bool:
+    """The streams may all be redirected, so ask the terminal itself."""
+    with suppress(OSError, AttributeError):  # no terminal, or Windows
+        return os.tcgetpgrp(os.open("/dev/tty", os.O_RDONLY | os.O_NOCTTY)) == os.getpgrp()
+    return False
 
 
 def _exit(status: int) -> NoReturn:

@@ -166,7 +166,8 @@ _OUTPUT_OPTIONS = together(
     click.option(
         "--format",
         type=click.Choice(list(EXTENSIONS), case_sensitive=False),
-        help="The alignment's format.  [default: by OUT's extension, else fasta]",
+        metavar="NAME",
+        help=f"One of {', '.join(EXTENSIONS)}.  [default: by OUT's extension, else fasta]",
     ),
     click.option(
         "--case",
@@ -190,7 +191,7 @@ _OUTPUT_OPTIONS = together(
     _file("tree-out", "Write a clustering of the rows, which is no phylogeny.", "FILE.nwk"),
     _file("distances", "Write the share of differing residues: for PHYLIP, or as FILE.tsv."),
     _file("events", "With --codon: the frameshifts and stops.  [default: beside OUT]", "FILE.tsv"),
-    _file("save", "Keep the graph and its decisions in a file.", "RUN.galign"),
+    _file("save", "Keep the run, for `doubts`, `explain`, `pin` and `report`.", "RUN.galign"),
 )
 
 

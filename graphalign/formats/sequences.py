@@ -61,9 +61,9 @@ def read_parsed(source: Source) -> Parsed:
     label = label_of_source(source)
     if isinstance(source, str | PathLike):
         parsed = parse(read_lines(fspath(source)), label)
-    elif isinstance(source, Iterable):
-        pairs = source.items() if isinstance(source, Mapping) else map(_header_and_letters, source)
-        parsed = Parsed([_record(str(header), letters) for header, letters in pairs], "given", [])
+    elif isinstance(source, Iterable) or hasattr(source, "coordinates"):
+        records = [_record(str(header), letters) for header, letters in _entries(source)]
+        parsed = Parsed(records, "given", [])
     else:
         raise InputError(_KINDS)
     if not parsed.records:
@@ -88,13 +88,23 @@ def warn_of_odd_records(records: Sequence[Record], label: str) -> None:
         log.warning("%s: no residues, so a row of gaps, for %s", label, listed(empty))
 
 
-def _header_and_letters(entry: Any) -> tuple[str, Any]:
+def _entries(source: Any) -> Iterable[tuple[object, object]]:
+    """Return each header with its sequence."""
+    if isinstance(source, Mapping):
+        return source.items()
+    if hasattr(source, "coordinates"):  # Bio.Align keeps the gaps apart from the records
+        rows = enumerate(source.sequences)
+        return ((_header(r) if hasattr(r, "seq") else f"row{n + 1}", source[n]) for n, r in rows)
+    return ((_header(entry), entry.seq) for entry in source)
+
+
+def _header(entry: Any) -> str:
     if not hasattr(entry, "seq"):
         raise InputError(_KINDS)
     if entry.description.split()[:1] == [entry.id]:
-        return entry.description, entry.seq
+        return str(entry.description)
     described = entry.description not in ("", "<unknown description>")
-    return f"{entry.id} {entry.description}" if described else entry.id, entry.seq
+    return f"{entry.id} {entry.description}" if described else str(entry.id)
 
 
 def _record(header: str, sequence: Any) -> Record:

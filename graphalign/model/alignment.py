@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -20,11 +21,12 @@ from graphalign.model.arrays import (
     ids,
     spans,
 )
+from graphalign.model.colours import in_html
 from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment
 from graphalign.model.markup import STRUCTURE, Markup
 from graphalign.model.names import unique_names
-from graphalign.model.records import Record
+from graphalign.model.records import Record, readable
 from graphalign.model.run import Run
 from graphalign.model.shapes import BasePairs
 
@@ -69,6 +71,22 @@ class Alignment(Mapping[str, str]):
     def in_order(self, rows: Ids) -> "Alignment":
         names, records = list(self), tuple(self.records[row] for row in rows)
         return replace(self, records=records, _names=tuple(names[row] for row in rows))
+
+    def to_biopython(self) -> Any:
+        """Return a `Bio.Align.MultipleSeqAlignment`."""
+        from Bio.Align import MultipleSeqAlignment
+        from Bio.Seq import Seq
+        from Bio.SeqRecord import SeqRecord
+
+        kind = "protein" if self.molecule == "protein" else self.molecule.upper()
+        return MultipleSeqAlignment(
+            SeqRecord(Seq(row.letters), name, name, text, annotations={"molecule_type": kind})
+            for name, row in zip(self, self.records, strict=True)
+            for text in [readable(row.header).strip().replace(row.name, name, 1)]
+        )
+
+    def _repr_html_(self) -> str:
+        return in_html(self, self.molecule)
 
     @property
     def width(self) -> int:

@@ -69,13 +69,24 @@ def in_memory(run: Run, workers: Workers, stop_after: str | None = None) -> Run:
 def in_neo4j(
     run: Run, name: str | None, stem: str, workers: Workers, stop_after: str | None = None
 ) -> Run:
+    return named_in_neo4j(run, name, stem, workers, stop_after)[0]
+
+
+def named_in_neo4j(
+    run: Run, name: str | None, stem: str, workers: Workers, stop_after: str | None = None
+) -> tuple[Run, str]:
     """Start a run in the database. Without a name, it gets the first free one made from `stem`."""
     from graphalign.store.graph.store import Neo4jStore
 
     with locate.connect() as connection:
         create = Neo4jStore.create_numbered if name is None else Neo4jStore.create
         store = create(connection, stem if name is None else name, run, workers.progress)
-        return _advance_named(run, store, store.name, workers, stop_after)
+        return _advance_named(run, store, store.name, workers, stop_after), store.name
+
+
+def require_neo4j_for(name: str | None, neo4j: bool) -> None:
+    if name is not None and not neo4j:
+        raise UsageError("--name names a run in Neo4j; add --neo4j")
 
 
 def run_stem(stem: str) -> str:
@@ -109,7 +120,7 @@ def _resumed_file(path: Path, how: Resumption) -> Run:
         raise UsageError(f"{path} stays as it is when it is realigned; --save under another name")
     if not how.save:
         require_writable(_free_path(path, run))
-    child = in_memory(_realigning(run, path.name), how.workers, how.stop_after)
+    child = in_memory(realigning(run, path.name), how.workers, how.stop_after)
     if not how.save:
         runfile.save(child, target := _free_path(path, run))
         log.info("the new run is in %s", target)
@@ -130,21 +141,21 @@ def _resumed_in_neo4j(name: str, how: Resumption) -> Run:
                 raise UsageError(f"{name} has no pin or ban to make a new run of; leave out --name")
             store, state = Neo4jStore.take_over(connection, name, how.workers.progress)
             return _advance_named(state, store, store.name, how.workers, how.stop_after)
-    child = _realigning(outline, name)
-    return in_neo4j(child, how.name, _stem(name, outline), how.workers, how.stop_after)
+    child = realigning(outline, name)
+    return in_neo4j(child, how.name, stem_after(name, outline), how.workers, how.stop_after)
 
 
-def _realigning(run: Run, parent: str) -> Run:
+def realigning(run: Run, parent: str) -> Run:
     return admitted(successor(run, parent, method_of(run).arranged))
 
 
-def _stem(name: str, run: Run) -> str:
+def stem_after(name: str, run: Run) -> str:
     """The run after NAME-2 is NAME-3, if NAME-2 was itself realigned."""
     return re.sub(r"(?<=.)-\d{1,3}$", "", name) if run.parent else name
 
 
 def _free_path(path: Path, run: Run) -> Path:
-    stem = _stem(path.name.removesuffix(runfile.SUFFIX), run)
+    stem = stem_after(path.name.removesuffix(runfile.SUFFIX), run)
     numbered = (path.with_name(f"{stem}-{number}{runfile.SUFFIX}") for number in count(2))
     return next(candidate for candidate in numbered if not os.path.lexists(candidate))
 

@@ -5,7 +5,8 @@
 A SET is a folder with in/*.fa and, for accuracy, ref/*.fa; SET:GLOB picks some of its families. An
 aligner is a method of graphalign, with any options, or one of the peers. graphalign does a set in
 one process, after a small family: run `graphalign compile` first, for the kernels of large ones.
-`speed` is a ratio to the last aligner named.
+`speed` is a ratio to the last aligner named. With --held-out, each family is aligned with a context
+network that saw none of its relatives: the folder has what `scripts/fitting/context.py --fold` wrote.
 
 Install the peers with: apt-get install dialign dialign-tx mafft muscle clustalo kalign
 and for famsa: .venv/bin/pip install pyfamsa
@@ -20,6 +21,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from hashlib import sha256
 from importlib.util import find_spec
 from pathlib import Path
@@ -36,6 +38,11 @@ from graphalign.model.records import Record
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 MAFFT = "mafft --quiet --thread 0 --preservecase"
+WITH_NETWORK = (
+    "import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'; "
+    "from graphalign.cli import main; from graphalign.evidence import context; "
+    "context.FITTED = {!r}; main.main()"
+)
 
 
 class Peer(NamedTuple):
@@ -81,17 +88,37 @@ def measured(command: str, folder: Path) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
-def run_graphalign(options: str, inputs: list[Path], folder: Path) -> Outcome:
-    def align(paths: list[Path]) -> tuple[float, float]:
-        program = [sys.executable, "-m", "graphalign", "align", *map(str, paths), "-o", "out/"]
+def run_graphalign(
+    options: str, inputs: list[Path], folder: Path, networks: Path | None
+) -> Outcome:
+    def align(paths: list[Path], network: Path | None = None) -> tuple[float, float]:
+        start = ["-c", WITH_NETWORK.format(str(network))] if network else ["-m", "graphalign"]
+        program = [sys.executable, *start, "align", *map(str, paths), "-o", "out/"]
         return measured(
             f"{shlex.join(program)} --threads 1 --case aligned --method {options}", folder
         )
 
-    is_protein = molecule_of(read_sequences(inputs[0]), str(inputs[0]), None) == "protein"
-    align([EXAMPLES / ("proteins.fa" if is_protein else "dna.fa")])
-    usage = align(inputs)
-    return Outcome([read_records(folder / "out" / path.name) for path in inputs], *usage)
+    if "--structures" not in options:
+        is_protein = molecule_of(read_sequences(inputs[0]), str(inputs[0]), None) == "protein"
+        align([EXAMPLES / ("proteins.fa" if is_protein else "dna.fa")])
+    parts = by_network(inputs, networks) if networks else {None: inputs}
+    seconds, megabytes = zip(*map(align, parts.values(), parts), strict=True)
+    alignments = [read_records(folder / "out" / path.name) for path in inputs]
+    return Outcome(alignments, sum(seconds), max(megabytes))
+
+
+def by_network(inputs: list[Path], networks: Path) -> dict[Path | None, list[Path]]:
+    network_of = {
+        Path(reference).resolve(): listing.with_suffix(".npz").resolve()
+        for listing in networks.glob("*.txt")
+        for reference in listing.read_text().splitlines()
+    }
+    parts: dict[Path | None, list[Path]] = {}
+    for path in inputs:
+        if not (network := network_of.get(path.parents[1] / "ref" / path.name)):
+            sys.exit(f"no network in {networks} was trained without {path}")
+        parts.setdefault(network, []).append(path)
+    return parts
 
 
 def run_peer(peer: Peer, inputs: list[Path], folder: Path) -> Outcome:
@@ -119,11 +146,11 @@ def with_gaps_of(row: str, record: Record) -> Record:
     return replace(record, letters="".join(cased))
 
 
-def run(aligner: str, inputs: list[Path]) -> Outcome:
+def run(aligner: str, inputs: list[Path], networks: Path | None = None) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
         if aligner in PEERS:
             return run_peer(PEERS[aligner], inputs, Path(folder))
-        return run_graphalign(aligner, inputs, Path(folder))
+        return run_graphalign(aligner, inputs, Path(folder), networks)
 
 
 def kept_alignment(peer: str, path: Path) -> Path:
@@ -162,19 +189,23 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth family")
     parser.add_argument("--jobs", type=int, default=1, help="aligners to run at once")
     parser.add_argument("--floor", type=float, nargs=2, metavar=("SP", "TC"), help="fail under it")
+    parser.add_argument("--held-out", type=Path, metavar="FOLDER", help="of context networks")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw TC against time")
     options = parser.parse_args()
     for name in set(options.aligners) & PEERS.keys():
         program = "mafft" if name.startswith("mafft") else PEERS[name].command.split()[0]
         if not (find_spec("pyfamsa") if name == "famsa" else shutil.which(program)):
             parser.error(f"{name} is not installed; see --help")
 
+    tables = {}
     for label in options.sets:
         folder, _, pattern = label.partition(":")
         inputs = sorted(Path(folder, "in").resolve().glob(f"{pattern or '*'}.fa"))[:: options.every]
         if not inputs:
             parser.error(f"{label} has no families in in/*.fa")
         with ThreadPoolExecutor(options.jobs) as pool:
-            outcomes = list(pool.map(run, options.aligners, [inputs] * len(options.aligners)))
+            run_one = partial(run, inputs=inputs, networks=options.held_out)
+            outcomes = list(pool.map(run_one, options.aligners))
         rows = [
             {"aligner": aligner, **accuracy_of(outcome, inputs)}
             | {"CPU s": round(outcome.seconds, 1), "MB": round(outcome.megabytes)}
@@ -183,10 +214,15 @@ def main() -> None:
         ]
         print(f"\n{Path(label).name}: {len(inputs)} families", flush=True)
         print_table(rows)
+        tables[Path(label).name] = rows
         if options.floor and any(
             row["SP"] < options.floor[0] or row["TC"] < options.floor[1] for row in rows
         ):
             sys.exit(f"{label} is under the floor of SP {options.floor[0]}, TC {options.floor[1]}")
+    if options.plot:
+        from plot import draw
+
+        draw(tables, options.plot)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ import click
 
 from graphalign.audit.explain.verdicts import PAIR_RULES, Rule
 from graphalign.cli.dispatch import SECTIONS, cli
+from graphalign.cli.sections import AlignCommand
 from graphalign.model.graph import Fate
 from graphalign.store.graph.schema import EDGE_TYPES
 
@@ -49,17 +50,25 @@ def _described(
     yield f"{'#' * len(context.command_path.split())} {title}"
     yield f"`{' '.join([context.command_path, *usage])}`"
     yield _prose(inspect.cleandoc(command.help or ""))
-    yield from _options(context, title, first_described)
+    sections = command.sections() if isinstance(command, AlignCommand) else {"": command.params}
+    for heading, options in sections.items():
+        yield from [f"**{heading}**"] * bool(heading)
+        yield from _options(options, context, title, first_described)
     if isinstance(command, click.Group):
         for inner in command.commands.values():
             if not inner.hidden:
                 yield from _described(inner, context, first_described)
 
 
-def _options(context: click.Context, title: str, first_described: dict[str, str]) -> Iterator[str]:
+def _options(
+    options: list[click.Parameter],
+    context: click.Context,
+    title: str,
+    first_described: dict[str, str],
+) -> Iterator[str]:
     """An option that an earlier command has word for word is only named."""
     rows, shared = [], {}
-    for option in context.command.params:
+    for option in options:
         if isinstance(option, click.Option) and "--json" not in option.opts:
             row = _row(*option.get_help_record(context))
             owner = first_described.setdefault(row, title)

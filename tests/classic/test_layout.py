@@ -6,6 +6,7 @@ import random
 
 import networkx as nx
 import pytest
+from Bio.Seq import reverse_complement
 
 import graphalign
 from graphalign.classic.overlaps import Minimum
@@ -134,3 +135,23 @@ def test_options_that_make_no_sense_are_refused(options, message):
 def test_too_many_reads_are_refused():
     with pytest.raises(graphalign.InputError, match="use a genome assembler"):
         graphalign.layout({"a": "ACGT" * 400_000, "b": "ACGT" * 400_000})
+
+
+@pytest.mark.parametrize("turned", [("b",), ("a",), ("b", "d")])
+def test_reads_of_both_strands_make_one_contig(turned):
+    whole = genome(400)
+    reads = {name: whole[80 * row : 80 * row + 160] for row, name in enumerate("abcd")}
+    mixed = reads | {name: reverse_complement(reads[name]) for name in turned}
+    found = graphalign.layout(mixed)
+    assert (found, found.reversed) == (graphalign.layout(reads), turned)
+    assert found.contigs[0].consensus == whole
+    assert len(graphalign.layout(mixed, one_strand=True).contigs) > 1
+
+
+def test_rare_amino_acids_score_as_in_every_command():
+    rows = {"a": "MKVUOEFGHIK*", "b": "MKVCKEFGHIK*"}
+    for scores in ({}, {"match": 2, "mismatch": -1}):
+        expected = graphalign.score(rows, **scores).sum_of_pairs.similarity
+        assert graphalign.pair(rows, **scores).score == expected
+        found = graphalign.layout(rows, min_overlap=5, min_identity=50, **scores)
+        assert found.overlaps[0].score == expected

@@ -14,13 +14,14 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from graphalign.audit.appearance import FATE_COLOURS, residue_colours
+from graphalign.audit.appearance import FATE_COLOURS
 from graphalign.audit.export.graphs import subgraph_of
 from graphalign.audit.export.sheets import SHEETS
 from graphalign.cli.commands.view import FORMATS, TABLES
 from graphalign.errors import ServiceError
 from graphalign.formats import output
 from graphalign.model.alignment import Alignment
+from graphalign.model.colours import residue_colours
 from graphalign.model.graph import Fate
 from graphalign.model.records import printable
 from graphalign.store.graph.schema import EDGE_TYPES

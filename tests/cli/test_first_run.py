@@ -59,7 +59,7 @@ def test_eight_at_once_compile_each_kernel_once_even_after_an_interruption(tmp_p
         assert "compiling kernels" in first.stderr.readline()
         first.send_signal(signal.SIGINT)
         assert first.stderr.read() == "graphalign: interrupted\n"
-    assert first.returncode == 130
+    assert first.returncode in (130, -signal.SIGINT)
 
     outputs = [tmp_path / f"{number}.fa" for number in range(8)]
     command = [sys.executable, "-c", COUNTING, *ALIGN]

@@ -79,7 +79,8 @@ def test_rare_letters_score_as_in_biopython_and_only_equal_ones_are_identical():
     blosum = substitution_matrices.load("BLOSUM62")
     aligner = PairwiseAligner(substitution_matrix=blosum, open_gap_score=-11, extend_gap_score=-1)
     found = graphalign.pair({"a": one, "b": other.lower()})
-    assert (found.score, found.match_line) == (aligner.score(one, other), "|:|::||||")
+    as_unknown = one.replace("*", "X"), other.replace("*", "X")
+    assert (found.score, found.match_line) == (aligner.score(*as_unknown), "|:|::||||")
     assert graphalign.pair({"a": "LOOK", "b": "LKKK"}, edit_distance=True).distance == 2
     assert graphalign.pair({"a": "ACGU", "b": "acgt"}).identity == 100
 

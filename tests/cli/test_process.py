@@ -99,8 +99,7 @@ def test_an_interruption_at_work_leaves_no_file(tmp_path, number):
     assert not list(tmp_path.iterdir())
 
 
-def test_an_interruption_in_mid_write_removes_the_partial_file(tmp_path):
-    script = """
+STALLING = """
 import os, signal, sys, threading
 from graphalign.cli import dispatch, main
 from graphalign.formats.output import opened_for_writing
@@ -112,12 +111,23 @@ def stall():
         os.kill(os.getpid(), signal.SIGINT)
         threading.Event().wait()
 
-target, sys.argv[1:] = sys.argv[1], ["stall"]
+target, terminal, sys.argv[1:] = *sys.argv[1:], ["stall"]
+os.open(terminal, os.O_RDWR)  # the first terminal that a session opens becomes its own
 main.main()
 """
-    command = [sys.executable, "-c", script, tmp_path / "out.fa"]
-    outcome = subprocess.run(command, cwd=ROOT, capture_output=True, timeout=60)
-    assert (outcome.returncode, outcome.stderr) == (130, b"graphalign: interrupted\n")
+
+
+@pytest.mark.parametrize(("in_terminal", "status"), [(False, 130), (True, -signal.SIGINT)])
+def test_an_interruption_in_mid_write_removes_the_partial_file(tmp_path, in_terminal, status):
+    ends = os.openpty()
+    terminal = os.ttyname(ends[1]) if in_terminal else os.devnull
+    command = [sys.executable, "-c", STALLING, tmp_path / "out.fa", terminal]
+    outcome = subprocess.run(
+        command, cwd=ROOT, capture_output=True, timeout=60, start_new_session=True
+    )
+    for end in ends:
+        os.close(end)
+    assert (outcome.returncode, outcome.stderr) == (status, b"graphalign: interrupted\n")
     assert not list(tmp_path.iterdir())
 
 

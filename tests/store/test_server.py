@@ -246,7 +246,7 @@ def test_an_interrupted_download_or_start_leaves_nothing_running(bare_machine, n
         job.send_signal(signal.SIGINT)
         assert job.stderr.read().splitlines()[1:] == [b"graphalign: interrupted"]
         assert select.select([pipe], [], [], 60)[0], f"{program} is still running"
-    assert job.returncode == 130
+    assert job.returncode in (130, -signal.SIGINT)
     assert not (no_server / "download").exists()
     assert jars.exists() == (program == "java")
 

@@ -13,6 +13,7 @@ from graphalign.audit.labels import Region
 from graphalign.errors import UsageError, require_extra
 from graphalign.model.alignment import is_aligned, require_complete, site_grid
 from graphalign.model.arrays import NONE, Doubles, Ids
+from graphalign.model.colours import OTHER_RESIDUE_COLOUR, residue_colours
 from graphalign.model.records import printable
 from graphalign.model.run import Run
 
@@ -107,8 +108,8 @@ def _canvas(width: float, height: float) -> tuple["Figure", "Axes"]:
 def _residues(run: Run) -> _Residues:
     from matplotlib.colors import to_rgb
 
-    palette = appearance.residue_colours(run.family.molecule)
-    other = appearance.OTHER_RESIDUE_COLOUR
+    palette = residue_colours(run.family.molecule)
+    other = OTHER_RESIDUE_COLOUR
     typed = zip(run.family.letters, is_aligned(run), strict=True)
     letters = [letter.upper() if aligned else letter.lower() for letter, aligned in typed] + ["-"]
     kinds, kind = np.unique(letters, return_inverse=True)

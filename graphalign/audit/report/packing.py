@@ -22,6 +22,7 @@ from graphalign.consistency.doubts import doubts_in
 from graphalign.model.alignment import letters_per_site, markup_of, width_of
 from graphalign.model.alphabet import Alphabet
 from graphalign.model.arrays import NONE, UNIT, ids
+from graphalign.model.colours import OTHER_RESIDUE_COLOUR, residue_colours
 from graphalign.model.decisions import Action
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
 from graphalign.model.history import banned_sites
@@ -150,8 +151,8 @@ def constants(run: Run) -> dict[str, Any]:
         "Fate": {fate.name: fate.value for fate in Fate},
         "FATE_NAMES": [fate.name.lower() for fate in Fate],
         "FATE_COLOURS": [appearance.FATE_COLOURS[fate] for fate in Fate],
-        "RESIDUE_COLOURS": appearance.residue_colours(run.family.molecule),
-        "OTHER_RESIDUE_COLOUR": appearance.OTHER_RESIDUE_COLOUR,
+        "RESIDUE_COLOURS": residue_colours(run.family.molecule),
+        "OTHER_RESIDUE_COLOUR": OTHER_RESIDUE_COLOUR,
         "CONFIDENCE_COLOUR": appearance.CONFIDENCE_COLOUR,
     }
 

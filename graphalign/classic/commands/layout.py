@@ -1,5 +1,6 @@
 """From what the user asks of a set of reads to their contigs and overlaps, by name."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,10 +13,14 @@ from graphalign.errors import InputError, UsageError, require_choice
 from graphalign.formats.cells import as_text, format_tsv
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import Source, label_of_source, read_sequences
+from graphalign.formats.strands import reverse_complement
+from graphalign.formats.text import listed
 from graphalign.model.alphabet import literal_alphabet
 from graphalign.model.names import unique_names
 from graphalign.model.records import plain_number
 from graphalign.runtime.workers import Workers
+
+log = logging.getLogger(__name__)
 
 _MOST_READS, _MOST_LETTERS = 20_000, 3_000_000
 
@@ -45,16 +50,21 @@ class Overlap(NamedTuple):
         return cls(*ends, edge.offset, edge.columns, identity, score, edge.contained, chosen)
 
 
-class Layout(NamedTuple):
+class _LayoutFields(NamedTuple):
     method: str
     contigs: list[Contig]  # the longest first
     overlaps: list[Overlap]  # the heaviest first
+
+
+class Layout(_LayoutFields):
+    reversed: tuple[str, ...] = ()  # no field, since programs may unpack the three
 
     def as_json(self) -> dict[str, Any]:
         return {
             "method": self.method,
             "contigs": [contig._asdict() for contig in self.contigs],
             "overlaps": [overlap._asdict() for overlap in self.overlaps],
+            "reversed": list(self.reversed),
         }
 
 
@@ -63,6 +73,7 @@ class LayoutRequest(ScoringRequest):
     method: str = LAYOUT_METHODS[0]
     min_overlap: int = MIN_OVERLAP
     min_identity: float = MIN_IDENTITY
+    one_strand: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -79,11 +90,24 @@ class LayoutRequest(ScoringRequest):
         _require_feasible([len(record.letters) for record in records], label)
         molecule, names = molecule_of(records, label, self.type), unique_names(records)
         alphabet = literal_alphabet(molecule)
-        scoring, reads = self.scoring_for(alphabet), [alphabet.encode(r.letters) for r in records]
+        scoring, reads = (
+            self.literal_scoring(molecule),
+            [alphabet.encode(r.letters) for r in records],
+        )
         if scoring.table.max() <= 0:
             raise UsageError("no overlap could score above zero; give a match score that does")
         minimum = overlaps.Minimum(self.min_overlap, self.min_identity)
         edges = overlaps.overlap_graph(reads, scoring, minimum, workers)
+        flipped: list[int] = []
+        if molecule != "protein" and not self.one_strand:
+            turned = [alphabet.encode(reverse_complement(r, molecule).letters) for r in records]
+            across = overlaps.overlap_graph(reads, scoring, minimum, workers, turned)
+            flipped = overlaps.reversed_reads(len(reads), edges, across)
+        if flipped:
+            log.info("%s: reverse-complemented %s", label, listed([names[r] for r in flipped]))
+            for read in flipped:
+                reads[read] = turned[read]
+            edges = overlaps.overlap_graph(reads, scoring, minimum, workers)
         choose = overlaps.spanning_forest if self.method == "forest" else overlaps.greedy_paths
         chosen = choose(len(reads), edges)
         contigs = []
@@ -94,11 +118,13 @@ class LayoutRequest(ScoringRequest):
             contigs.append((alphabet.decode(codes, molecule), offsets))
         contigs.sort(key=lambda contig: -len(contig[0]))
         taken = set(chosen)
-        return Layout(
+        layout = Layout(
             self.method,
             [Contig(f"contig{number}", *contig) for number, contig in enumerate(contigs, 1)],
             [Overlap.of(edge, names, edge in taken) for edge in edges],
         )
+        layout.reversed = tuple(names[read] for read in flipped)
+        return layout
 
 
 def _require_feasible(lengths: list[int], label: str) -> None:

@@ -63,7 +63,9 @@ class PairRequest(ScoringRequest):
         records, label = self._chosen(sources), " and ".join(map(label_of_source, sources))
         molecule = molecule_of(records, label, self.type)
         alphabet = literal_alphabet(molecule)
-        scoring = Scoring.unit_costs(alphabet) if self._counts_edits else self.scoring_for(alphabet)
+        scoring = (
+            Scoring.unit_costs(alphabet) if self._counts_edits else self.literal_scoring(molecule)
+        )
         codes = alphabet.encode(records[0].letters), alphabet.encode(records[1].letters)
         if len(codes[0]) * len(codes[1]) > _MANY_POINTS:
             log.info("%s: sequences this long take minutes or hours", label)

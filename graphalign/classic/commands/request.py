@@ -1,7 +1,7 @@
 """What `pair`, `layout`, `score` and `consensus` all take: the kind of sequence, and the scores."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -21,7 +21,13 @@ from graphalign.formats.sequences import (
     require_residues,
     ungapped,
 )
-from graphalign.model.alphabet import GAP_LETTERS, Alphabet, ascii_codes
+from graphalign.model.alphabet import (
+    GAP_LETTERS,
+    Alphabet,
+    alphabet_of,
+    ascii_codes,
+    literal_alphabet,
+)
 from graphalign.model.arrays import Codes
 from graphalign.model.family import Family
 from graphalign.model.names import Names
@@ -55,6 +61,12 @@ class ScoringRequest(Options):
 
     def scoring_for(self, alphabet: Alphabet) -> Scoring:
         return Scoring.under(self.settings, alphabet)
+
+    def literal_scoring(self, molecule: str) -> Scoring:
+        """Score the literal alphabet as every other command does: U as C, O as K, and * as X."""
+        usual = alphabet_of(molecule)
+        scoring, codes = self.scoring_for(usual), usual.encode(literal_alphabet(molecule).letters)
+        return replace(scoring, table=scoring.table[np.ix_(codes, codes)])
 
 
 class Subject(NamedTuple):

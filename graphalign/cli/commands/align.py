@@ -18,6 +18,7 @@ from graphalign.cli.options import (
     run_options,
     threads_option,
 )
+from graphalign.cli.sections import AlignCommand
 from graphalign.cli.startup import prepare_worker
 from graphalign.cli.tables import json_option, print_fields, print_json
 from graphalign.errors import InputError, UsageError
@@ -35,7 +36,7 @@ FAULTS_SHOWN = 10
 
 
 @naming_methods
-@click.command()
+@click.command(cls=AlignCommand)
 @click.argument("inputs", metavar="IN...", type=PATH, nargs=-1)
 @output_options
 @length_options
@@ -63,6 +64,7 @@ def align(
     """
     from graphalign.cli.blocks import show_blocks
     from graphalign.pipeline.batch.inputs import Inputs
+    from graphalign.pipeline.execution import require_neo4j_for
 
     side_files = [options[flag] for flag in SIDE_FILES if options.get(flag)]
     if not (inputs or options["structures"]):
@@ -78,7 +80,7 @@ def align(
             f"there is no file {last}; if it is meant for the output, put -o before "
             "it, and for several inputs add -o FOLDER"
         )
-    _require_neo4j_for(name, neo4j)
+    require_neo4j_for(name, neo4j)
     if name is not None and found.is_batch:
         raise UsageError("--name names one run; leave it out, or give one input at a time")
     request = _request(options, delivery, stop_after, neo4j)
@@ -92,11 +94,6 @@ def align(
     run = request.new_run(source if inputs else None)
     run = _computed(run, source, threads, neo4j, name, stop_after, scheduler)
     delivery.deliver(run, show_blocks)
-
-
-def _require_neo4j_for(name: str | None, neo4j: bool) -> None:
-    if name is not None and not neo4j:
-        raise UsageError("--name names a run in Neo4j; add --neo4j")
 
 
 def _computed(
@@ -169,9 +166,10 @@ def assess(
     and a pin realigns only the columns around it.
     """
     from graphalign.cli.blocks import show_blocks
+    from graphalign.pipeline.execution import require_neo4j_for
     from graphalign.pipeline.summary import told_confidence
 
-    _require_neo4j_for(name, neo4j)
+    require_neo4j_for(name, neo4j)
     request = _request(options, delivery, None, neo4j).assessing()
     delivery = delivery.for_one(alignment)
     run = _computed(request.new_run(alignment), alignment, threads, neo4j, name)

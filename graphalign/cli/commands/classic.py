@@ -117,6 +117,7 @@ def pair(
     metavar="PERCENT",
     help="The identity that an overlap needs.",
 )
+@click.option("--one-strand", is_flag=True, help="Reverse-complement no read.")
 @type_option
 @scoring_options
 @gap_options
@@ -132,7 +133,7 @@ def layout(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Join reads of one strand into contigs, by their overlaps.
+    """Join reads of either strand into contigs, by their overlaps.
 
     An overlap is what `graphalign pair --mode overlap` finds, with the same scores. A read's
     offset is the number of the consensus's letters before it.
@@ -153,7 +154,10 @@ def layout(
         print_json(found.as_json())
     elif reports:
         places = ((c.name, *place) for c in found.contigs for place in c.offsets.items())
-        print_table([{"contig": c, "read": read, "offset": offset} for c, read, offset in places])
+        rows = [{"contig": c, "read": read, "offset": offset} for c, read, offset in places]
+        if flipped := set(found.reversed):
+            rows = [row | {"strand": "-" if row["read"] in flipped else "+"} for row in rows]
+        print_table(rows)
         if not output:
             click.echo(f"\n{format_contigs(found)}", nl=False)
 

@@ -1,0 +1,117 @@
+"""The Python interface."""
+
+from os import PathLike, fspath
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from graphalign.api.options import (
+    AlignOptions,
+    AssessOptions,
+    ConsensusOptions,
+    LayoutOptions,
+    PairOptions,
+    ScoreOptions,
+)
+from graphalign.api.result import Result, Venue
+from graphalign.classic.commands.consensus import Consensus, ConsensusRequest
+from graphalign.classic.commands.score import ScoreRequest, Scores
+from graphalign.errors import require_choice
+from graphalign.formats.sequences import Source
+from graphalign.pipeline.delivery import stem_of
+from graphalign.pipeline.request import Request
+from graphalign.runtime.workers import Workers
+from graphalign.store.locate import is_file, open_run
+
+if TYPE_CHECKING:
+    from graphalign.classic.commands.layout import Layout
+    from graphalign.classic.pair_alignment import PairAlignment
+
+__all__ = ["Result", "align", "assess", "consensus", "layout", "load", "pair", "score"]
+
+
+def align(
+    sequences: Source | None = None,
+    method: str | None = None,
+    *,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    neo4j: bool = False,
+    name: str | None = None,
+    **options: Unpack[AlignOptions],
+) -> Result:
+    """Align a file, a mapping of names to strings, or Biopython records.
+
+    The options are those of `graphalign align`, with underscores: `type="dna"`,
+    `anchors="sites.anc"`, `matrix="PAM250"`, `scheduler="tcp://127.0.0.1:8786"`. `add_to` is
+    an alignment of any of the same kinds, and `keep_length=True` cuts the result back to its width.
+    """
+    keep_length = bool(options.pop("keep_length", False))
+    if (old := options.get("add_to")) is not None:
+        options["add_to"] = _rows_of(old)
+    request = Request.of(method=method, **options)
+    if keep_length:
+        request.require_old_alignment()
+    venue = Venue(threads, scheduler, neo4j, name)
+    return venue.computed(request.new_run(sequences), _stem(sequences), keep_length)
+
+
+def assess(
+    alignment: Source | Result,
+    *,
+    threads: int | None = None,
+    neo4j: bool = False,
+    name: str | None = None,
+    **options: Unpack[AssessOptions],
+) -> Result:
+    """Weigh the evidence for an alignment that any program made. Its columns stay as they are."""
+    for option in options:
+        require_choice("option", option, list(AssessOptions.__annotations__))
+    venue, rows = Venue(threads, None, neo4j, name), _rows_of(alignment)
+    return venue.computed(Request.of(**options).assessing().new_run(rows), _stem(rows))
+
+
+def score(alignment: Source | Result, **options: Unpack[ScoreOptions]) -> Scores:
+    """Rate a file, a mapping of names to gapped rows, or a run.
+
+    The options are those of `graphalign score`: `tree="family.nwk"`, `gap_open=10`.
+    """
+    return ScoreRequest.of(**options).score(_rows_of(alignment), Workers.of())
+
+
+def consensus(alignment: Source | Result, **options: Unpack[ConsensusOptions]) -> Consensus:
+    """Find the consensus and the centre string, with the options of `graphalign consensus`."""
+    return ConsensusRequest.of(**options).find(_rows_of(alignment), Workers.of())
+
+
+def load(run: str | Path) -> Result:
+    """Read a `.galign` file, or the run of that name in Neo4j."""
+    if is_file(run):
+        return Result(open_run(run), _origin=Path(run).name)
+    return Result(open_run(run), _origin=str(run), name=str(run))
+
+
+def pair(*sequences: Source, **options: Unpack[PairOptions]) -> "PairAlignment":
+    """Align the two sequences of one source optimally, or one from each of two.
+
+    The options are those of `graphalign pair`: `mode="local"`, `gap_open=10`, `through=(12, 15)`.
+    """
+    from graphalign.classic.commands.pair import PairRequest
+
+    return PairRequest.of(**options).align(*sequences)
+
+
+def layout(
+    reads: Source, *, threads: int | None = None, **options: Unpack[LayoutOptions]
+) -> "Layout":
+    """Find the reads' `overlaps` and `contigs`, with the options of `graphalign layout`."""
+    from graphalign.classic.commands.layout import LayoutRequest
+
+    return LayoutRequest.of(**options).lay_out(reads, Workers.of(threads))
+
+
+def _rows_of(alignment: Source | Result) -> Source:
+    return alignment.alignment if isinstance(alignment, Result) else alignment
+
+
+def _stem(source: Source | None) -> str:
+    return stem_of(fspath(source)) if isinstance(source, str | PathLike) else ""

@@ -1,0 +1,162 @@
+"""A run, as the Python interface offers it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+from graphalign.api.options import WriteOptions
+from graphalign.errors import UsageError
+from graphalign.formats.misnaming import spare_sequences
+from graphalign.formats.writers import drop_insertions, write_alignment
+from graphalign.methods import method_of
+from graphalign.model.alignment import Alignment
+from graphalign.model.arrays import UNIT
+from graphalign.model.outcome import Outcome
+from graphalign.model.placement import Placement
+from graphalign.model.run import Run
+from graphalign.pipeline.execution import (
+    in_memory,
+    named_in_neo4j,
+    realigning,
+    require_neo4j_for,
+    run_stem,
+    stem_after,
+    workers_for,
+)
+from graphalign.store.replacing import save_over
+from graphalign.store.runfile import SUFFIX
+
+# The audit is imported late: an alignment alone should not wait for SciPy.
+if TYPE_CHECKING:
+    from graphalign.audit.doubts import Place
+    from graphalign.audit.explain import Explainer, Explanation
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """A run: its alignment, and the record of how that came about."""
+
+    _run: Run
+    _keep_length: bool = False
+    _origin: str = "python"  # what a run that is realigned from this one calls it
+    name: str | None = None  # in Neo4j
+
+    def __repr__(self) -> str:
+        run = self._run
+        return f"<graphalign run: {len(run.family)} sequences, {run.settings.method}, {run.stage}>"
+
+    def _repr_html_(self) -> str | None:
+        return self.alignment._repr_html_() if self._run.is_complete else None
+
+    @cached_property
+    def alignment(self) -> Alignment:
+        """A mapping of names to gapped rows, in input order."""
+        whole = Alignment.of(self._run)
+        if not self._keep_length:
+            return whole
+        return whole.keeping(drop_insertions(self._run, whole, None))
+
+    @cached_property
+    def confidence(self) -> dict[str, tuple[float, ...]]:
+        """For each name, the confidence of each residue, as `--confidence` writes it."""
+        names, placement = list(self.alignment), Placement.of(self._run)
+        shares = (placement.confidence / UNIT).tolist()
+        return {name: tuple(shares[placement.entries_of(row)]) for row, name in enumerate(names)}
+
+    @cached_property
+    def _explainer(self) -> "Explainer":
+        from graphalign.audit.explain import Explainer
+
+        return Explainer(self._run)
+
+    @cached_property
+    def optimum(self) -> Outcome | None:
+        """For `exact`, `star` and `tree`: `cost`, `lower_bound`, `ratio`, `centre`, `ancestors`."""
+        return method_of(self._run).outcome(self._run)
+
+    def explain(self, one: str, other: str | None = None) -> "Explanation":
+        """Say why two sites, each as NAME:POSITION, are aligned or not, or what happened to one.
+
+        Print the answer, or read its `aligned`, `verdict`, `reason` and `witnesses`.
+        """
+        if not (isinstance(one, str) and isinstance(other, str | None)):
+            raise UsageError('give each site as a string, "NAME:POSITION"')
+        return self._explainer.explain(one, other)
+
+    def doubts(self, limit: int | None = 10) -> list["Place"]:
+        """List the places where another alignment came close. `pin(*doubt.rival)` accepts one."""
+        from graphalign.audit.doubts import places_in
+
+        if not (limit is None or (isinstance(limit, int) and limit >= 0)):
+            raise UsageError(f"limit is {limit!r}; give a whole number, or None for all")
+        return places_in(self._run, limit or None)
+
+    def pin(self, *stretches: str, remove: bool = False) -> "Result":
+        """Return the run with a pin that waits for `resume`, between each two NAME:FROM-TO."""
+        return self._curated("pin", stretches, remove)
+
+    def ban(self, *stretches: str, remove: bool = False) -> "Result":
+        """Like `pin`, for residues that must not be aligned."""
+        return self._curated("ban", stretches, remove)
+
+    @property
+    def curation(self) -> list[dict[str, str]]:
+        """The pins and bans, each with its `kind`, `first`, `second` and `state`."""
+        from graphalign.audit.curation import listing
+
+        return listing(self._run, as_ranges=True)
+
+    def resume(
+        self, *, threads: int | None = None, neo4j: bool = False, name: str | None = None
+    ) -> "Result":
+        """Return the run realigned with the pins and bans that wait, or else finished."""
+        venue, run = Venue(threads, None, neo4j, name), self._run
+        if run.is_complete and not (run.curation.demands or neo4j):
+            return self
+        stem = stem_after(self._origin.removesuffix(SUFFIX), run)
+        following = realigning(run, self._origin) if run.curation.demands else run
+        return venue.computed(following, stem, self._keep_length)
+
+    def _curated(self, kind: str, stretches: tuple[str, ...], remove: bool) -> "Result":
+        from graphalign.audit.curation import with_pairs, without_pairs
+
+        if not stretches or len(stretches) % 2 or not all(isinstance(s, str) for s in stretches):
+            raise UsageError(f'give two sites or ranges, as in {kind}("a:5-9", "b:6-10")')
+        change = without_pairs if remove else with_pairs
+        return replace(self, _run=change(self._run, kind, stretches))
+
+    def write(self, path: str | Path, **options: Unpack[WriteOptions]) -> None:
+        """Write the alignment, with the output options of `graphalign align`, such as `case`."""
+        write_alignment(self._run, path, **{"keep_length": self._keep_length, **options})
+
+    def save(self, path: str | Path) -> None:
+        """Write the whole run to a `.galign` file."""
+        spare_sequences(path, "a saved run", "end the name in .galign, or call `write`")
+        save_over(self._run, path)
+
+    def to_py2neo(self) -> Any:
+        """Return the graph as a `py2neo.Subgraph`. This needs the `py2neo` extra."""
+        from graphalign.audit.export.graphs import subgraph_of
+
+        return subgraph_of(self._run)
+
+
+@dataclass(frozen=True)
+class Venue:
+    """Where a run is computed and kept."""
+
+    threads: int | None
+    scheduler: str | None
+    neo4j: bool
+    name: str | None
+
+    def __post_init__(self) -> None:
+        require_neo4j_for(self.name, self.neo4j)
+
+    def computed(self, run: Run, stem: str, keep_length: bool = False) -> Result:
+        with workers_for(run, self.threads, self.scheduler) as workers:
+            if not self.neo4j:
+                return Result(in_memory(run, workers), keep_length)
+            run, name = named_in_neo4j(run, self.name, run_stem(stem), workers)
+            return Result(run, keep_length, name, name)
