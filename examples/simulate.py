@@ -131,7 +131,23 @@ def true_alignment(recipe: Recipe) -> dict[str, str]:
     return {header: "".join(row.get(c, "-") for c in used) for header, row in rows.items()}
 
 
+def damaged_genes() -> Iterator[tuple[str, str]]:
+    """Five alleles of a gene: one lacks its first base, one an inner base, and one has a stop."""
+    chance = random.Random(1).random
+    codons = [a + b + c for a in "ACG" for b in "ACGT" for c in "ACGT"]
+    ancestor = [codons[int(chance() * len(codons))] for _ in range(80)]
+    genes = [
+        "ATG" + "".join(x[:2] + "C" if chance() < 0.2 else x for x in ancestor) + "TAA"
+        for _ in range(5)
+    ]
+    genes[1] = genes[1][:60] + genes[1][66:]
+    genes[2], genes[3] = genes[2][1:], genes[3][:130] + genes[3][131:]
+    genes[4] = genes[4][:180] + "TAG" + genes[4][183:]
+    return ((f"gene{number} simulated", gene) for number, gene in enumerate(genes, 1))
+
+
 def write_families(folder: Path) -> None:
+    (folder / "genes.fa").write_text("".join(f">{name}\n{x}\n" for name, x in damaged_genes()))
     for name, recipe in RECIPES.items():
         rows = true_alignment(recipe).items()
         for suffix, gap in ((".fa", ""), (".true.fa", "-")):

@@ -1,8 +1,11 @@
 """The manual's examples run, its links lead somewhere, and its references leave nothing out."""
 
+import os
 import re
 import runpy
 import shutil
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -18,6 +21,7 @@ WITH_EXAMPLES = [page for page in PAGES if blocks(page, *Reader.LANGUAGES)]
 def scratch(tmp_path, monkeypatch, no_server):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)

@@ -5,11 +5,11 @@
 A SET is a folder with in/*.fa and, for accuracy, ref/*.fa; SET:GLOB picks some of its families. An
 aligner is a method of graphalign, with any options, or one of the peers. graphalign does a set in
 one process, after a small family: run `graphalign compile` first, for the kernels of large ones.
-`speed` is a ratio to the last aligner named. With --held-out, each family is aligned with a context
-network that saw none of its relatives: the folder has what `scripts/fitting/context.py --fold` wrote.
+`speed` is a ratio to the last aligner named. With --held-out, a family is aligned with a context
+network that saw none of its relatives, from `scripts/fitting/context.py --fold`.
 
 Install the peers with: apt-get install dialign dialign-tx mafft muscle clustalo kalign
-and for famsa: .venv/bin/pip install pyfamsa
+and for famsa and kalign-pypi: .venv/bin/pip install pyfamsa kalign-python
 """
 
 import argparse
@@ -38,6 +38,8 @@ from graphalign.model.records import Record
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 MAFFT = "mafft --quiet --thread 0 --preservecase"
+FROM_PYPI = Path(__file__).with_name("from_pypi.py")
+MODULES = {"famsa": "pyfamsa", "kalign-pypi": "kalign"}
 WITH_NETWORK = (
     "import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'; "
     "from graphalign.cli import main; from graphalign.evidence import context; "
@@ -65,7 +67,7 @@ PEERS = {
         "head -2 in > one; tail -n +3 in > rest; "
         f"{MAFFT} --6merpair --addfragments rest one > out.fa"
     ),
-    "famsa": Peer(shlex.join([sys.executable, str(Path(__file__).with_name("famsa.py"))])),
+    **{name: Peer(shlex.join([sys.executable, str(FROM_PYPI), name])) for name in MODULES},
     "kalign": Peer("kalign -i in -o out.fa --nthreads 1"),
 }
 
@@ -194,7 +196,7 @@ def main() -> None:
     options = parser.parse_args()
     for name in set(options.aligners) & PEERS.keys():
         program = "mafft" if name.startswith("mafft") else PEERS[name].command.split()[0]
-        if not (find_spec("pyfamsa") if name == "famsa" else shutil.which(program)):
+        if not (find_spec(MODULES[name]) if name in MODULES else shutil.which(program)):
             parser.error(f"{name} is not installed; see --help")
 
     tables = {}

@@ -23,9 +23,10 @@ from graphalign.evidence.hmm import LEAST_BASE, SQUARINGS
 from graphalign.model.arrays import Doubles, Flags, Floats, ids, starts_of
 
 FOLDS = 3
-PAIRS_PER_STEP, RATE, DECAY, WARM_STEPS = 12, 4e-3, 0.05, 100
+PAIRS_PER_STEP, RATE, DECAY, WARM_STEPS = 12, 4e-3, 0.2, 100
 CLAMP = 6.0  # how much likelier the reference makes its matches
-MUTATED, MASKED = 0.1, 0.005  # of the letters that the network reads
+MUTATED, MASKED = 0.25, 0.005  # of the letters that the network reads
+KEPT = 0.7  # of what it learns to say. It is too sure of families that it has not seen.
 
 
 class Pair(NamedTuple):
@@ -123,6 +124,12 @@ def trained(examples: list[Example], shares: Doubles, steps: int) -> Network:
     return network
 
 
+def toned_down(network: Network) -> Network:
+    output = network.output * np.float32(KEPT)
+    output[:, FEATURES] /= KEPT**0.5  # these are multiplied with each other
+    return network._replace(output=output, substitution=network.substitution * np.float32(KEPT))
+
+
 def shares_of(examples: list[Example], is_relative: Flags) -> Doubles:
     """A family with many relatives, or with few pairs, is drawn less often."""
     pairs = np.array([len(example.pairs) for example in examples])
@@ -148,14 +155,14 @@ def main() -> None:
     )
     parser.add_argument("sets", type=Path, nargs="+", metavar="SET")
     parser.add_argument("--fold", type=int, choices=range(FOLDS), help="leave this one out")
-    parser.add_argument("--steps", type=int, default=6000)
+    parser.add_argument("--steps", type=int, default=5000)
     parser.add_argument("-o", "--output", type=Path, required=True)
     options = parser.parse_args()
 
     references = [path for each in options.sets for path in sorted(each.glob("ref/*.fa"))]
     examples, folds = examples_from(references), Folds.of(references, FOLDS)
     shares = shares_of(examples, folds.is_relative) * folds.unrelated_to(options.fold)
-    network = trained(examples, shares, options.steps)
+    network = toned_down(trained(examples, shares, options.steps))
     np.savez_compressed(options.output, **in_whole_numbers(network))
     if (tested := np.flatnonzero(folds.fold == options.fold)).size:
         options.output.with_suffix(".txt").write_text("".join(f"{references[n]}\n" for n in tested))

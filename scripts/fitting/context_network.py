@@ -22,7 +22,7 @@ from graphalign.evidence.context import (
 from graphalign.model.alphabet import PROTEIN
 from graphalign.model.arrays import Codes, Floats, Ids
 
-EMBEDDED, CHANNELS, FEATURE_COUNT, DROPOUT = 8, 48, 12, 0.05
+EMBEDDED, CHANNELS, FEATURE_COUNT, DROPOUT = 8, 48, 12, 0.1
 
 
 def untrained(rng: np.random.Generator) -> Network:

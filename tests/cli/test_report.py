@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+import graphalign as library
 from graphalign.audit.appearance import FATE_COLOURS
 from graphalign.audit.doubts import places_in
 from graphalign.audit.explain import Explainer
@@ -30,11 +31,12 @@ from tests.support.auditing import (
     telling_pairs,
     usual_verdicts,
 )
-from tests.support.commands import fail, succeed
+from tests.support.commands import EXAMPLES, fail, succeed
 from tests.support.exploring import AWKWARD_NAMES, awkward_run, eventful_run, site_names
 from tests.support.families import continued, related_sequences, run_method, tangled_sequences
 from tests.support.files import named
 from tests.support.following import followed_run
+from tests.support.shapes import folder_of, letters_of, same_fold
 from tests.support.textbook import classic_run
 
 EXPLAIN = """async (questions) => {
@@ -390,3 +392,15 @@ def test_consensus_sorting_and_motifs(page, show):
     page.locator("#motif").press("Enter")
     expect(page.locator("#motif-count")).to_contain_text("2 of 5")
     assert "#ffe14d" in colours_on(page, "#alignment-canvas")
+
+
+@pytest.mark.parametrize("source", ["structures", "fold"])
+def test_it_says_what_structures_and_base_pairs_contributed(page, show, tmp_path, source):
+    if source == "fold":
+        run = library.align(EXAMPLES / "trna.fa", fold=True)._run
+    else:
+        family = same_fold(1)
+        run = library.align(letters_of(family), structures=folder_of(family, tmp_path / "pdb"))._run
+    show(run)
+    assert len(run.by_letters)
+    assert "aligned" in require_same_explanations(page, run, 300, 30)

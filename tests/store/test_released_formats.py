@@ -10,6 +10,7 @@ import pytest
 import graphalign
 from graphalign.audit.explain import Explainer
 from graphalign.model.history import banned_sites
+from graphalign.model.table import Table
 from graphalign.store import runfile
 from graphalign.store.graph import schema
 from graphalign.store.graph.catalogue import header_of
@@ -110,3 +111,17 @@ def test_why_gives_the_verdict_of_explain_on_a_graph(fixture, database, run_name
             verdicts.add(answer.verdict)
     assert verdicts >= {"aligned", "anchored", "banned", "cut", "refused", "never proposed"}
     assert fixture.parent.name == "version-1" or verdicts >= {"given", "not chosen"}
+
+
+def test_the_newest_fixtures_use_every_table_column_and_field():
+    runs = [runfile.load(path) for path in FIXTURES.glob(f"version-{runfile.VERSION}/*.galign")]
+    for name, table in vars(runs[0]).items():
+        for column in table.columns() if isinstance(table, Table) else ():
+            used = (getattr(getattr(run, name), column) for run in runs)
+            assert any((values > 0).any() for values in used), f"{name}.{column}"
+    records = [record for run in runs for record in run.family.records]
+    assert all(any(getattr(r, name) for r in records) for name in ("trace", "base_pairs"))
+    assert any("-" in record.coding for record in records)
+    given = [each for run in runs for each in run.constraints.given]
+    assert any(each.assessed for each in given)
+    assert any(each.markup.structure for each in given)

@@ -17,9 +17,12 @@ from graphalign.store.graph.catalogue import delete_run, list_runs
 from tests.store.dumps import PREFIX, dump_graph
 from tests.store.graphs import SEQUENCES
 from tests.support.commands import succeed
+from tests.support.families import related_sequences
 from tests.support.files import fasta, named
+from tests.support.shapes import folder_of, letters_of, same_fold
 
 FOLDER = Path(__file__).resolve().parent / "fixtures" / f"version-{runfile.VERSION}"
+SHAPES = named(same_fold(1).values())
 INPUTS = {
     "family.fa": fasta(named([*SEQUENCES, SEQUENCES[2]])),
     # The second anchor crosses the first, and is refused.
@@ -27,6 +30,15 @@ INPUTS = {
     "three.fa": ">s1\nMKVLAAGIWCHYDE\n>s2\nMKVLAGIWCHYDE\n>s3\nMRVLAAGLWCYDE\n",
     "three.nwk": "((s1,s2),s3);\n",
     "given.fa": ">g1\nMKVLAAGIWC-HYDE\n>g2\nMKIL--GIWCAHYDE\n",
+    "genes.fa": ">s1\nATGGCTTGGTTTAAACATTGTGATGAATTCGGTCATTAA\n"
+    ">s2\nTGGCTTGGTTTAAACATGTGATGAATTCGGTTAGTAA\n",
+    "folded.sto": "# STOCKHOLM 1.0\n#=GF ID hairpin\ng1 GGCGCAGAAAUGCGCC\ng2 GGCACAG-AAUGUGCC\n"
+    "#=GC SS_cons <<<<<<....>>>>>>\n//\n",
+    "hairpins.fa": ">s1\nGGCGCAGCAAAUGCGCC\n>s2\nGCCGCAGAAAUGCGGC\n",
+    "alleles.fa": fasta(named(related_sequences(1, 150, 150, "dna", 0.004, 0.001))),
+    "genomes.fa": fasta(named(related_sequences(2, 2, 2100, "dna", substitutions=0.03))),
+    "theirs.fa": fasta(named([row.ljust(90, "-") for row in related_sequences(3, 4, 60)])),
+    "shaped.fa": fasta(named(letters_of(SHAPES).values())),
 }
 ANCHORED = "align family.fa --anchors family.anc"
 # In order, the commands that make the runs. A run whose pins wait is the parent of another.
@@ -43,6 +55,14 @@ COMMANDS = [
     f"align three.fa --method exact --gap-open 9 --gap-extend 2 --neo4j --name {PREFIX}exact",
     f"align three.fa --method star --centres 2 --seed 1 --neo4j --name {PREFIX}star",
     f"align three.fa --method tree --tree three.nwk --neo4j --name {PREFIX}tree",
+    f"align genes.fa --codon --neo4j --name {PREFIX}frameshifted",
+    f"align hairpins.fa --add-to folded.sto --fold --neo4j --name {PREFIX}folded",
+    f"align shaped.fa --structures models --neo4j --name {PREFIX}shaped",
+    f"pin {PREFIX}shaped s1:10 s2:14",
+    f"resume {PREFIX}shaped --name {PREFIX}tied",
+    f"align alleles.fa --neo4j --name {PREFIX}followed",
+    f"align genomes.fa --neo4j --name {PREFIX}banded",
+    f"assess theirs.fa --neo4j --name {PREFIX}assessed",
 ]
 
 
@@ -50,6 +70,7 @@ def make_runs():
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         for name, text in INPUTS.items():
             Path(name).write_text(text)
+        folder_of(SHAPES, Path("models"))
         for command in COMMANDS:
             succeed(*command.split())
 
