@@ -9,7 +9,7 @@ from graphalign.following.leaders import Leaders
 from graphalign.following.links import Holes, as_segments, in_order
 from graphalign.following.step import Voters, generations, near_copies
 from graphalign.following.voting import along, ballots_for
-from graphalign.model.arrays import NONE, UNIT, Ids, spans
+from graphalign.model.arrays import NONE, UNIT, Ids, runs_where, spans
 from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Segments
 from graphalign.model.run import Run
@@ -59,13 +59,10 @@ def _disputed(
     )
     weight, is_led = np.where(is_equivalent, EQUIVALENT, UNSUPPORTED), leader != NONE
     alone = site[~is_led]
-    is_head = np.zeros(len(alone), bool)
-    for values in (alone, column[alone], family.sequence_at(alone) + alone):
-        is_head |= np.diff(values, prepend=-2) != 1
-    heads = np.flatnonzero(is_head)
+    heads, length = runs_where(rising=(alone, column[alone]), equal=[family.sequence_at(alone)])
     founding = Segments.of(
         first=alone[heads],
-        length=np.diff(heads, append=len(alone)),
+        length=length,
         column=column[alone[heads]],
         weight=UNIT,
         basis=Basis.FOUNDING,

@@ -14,7 +14,7 @@ from graphalign.audit.walks import company
 from graphalign.errors import InputError
 from graphalign.formats.trees import newick
 from graphalign.model.alignment import require_complete
-from graphalign.model.arrays import NONE, Flags, Ids, Integers, Longs, spans, sums_by
+from graphalign.model.arrays import NONE, Flags, Ids, Integers, Longs, runs_where, spans, sums_by
 from graphalign.model.given import GivenAlignment
 from graphalign.model.run import Run
 
@@ -122,8 +122,8 @@ def _leads(cell: Integers, group: Ids) -> Flags:
 
 def _stretches(run: Run, moved: Flags) -> list[Longs]:
     sites = np.flatnonzero(moved)
-    apart = (np.diff(sites) > 1) | (np.diff(run.family.sequence_of[sites]) > 0)
-    return np.split(sites, np.flatnonzero(apart) + 1) if len(sites) else []
+    heads, _ = runs_where(rising=[sites], equal=[run.family.sequence_of[sites]])
+    return np.split(sites, heads)[1:]
 
 
 def _changed_edges(side: _Side, other: _Side) -> Longs:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphalign.classic.scoring import Scoring
-from graphalign.model.arrays import NONE, Codes, Ids, Longs, ids
+from graphalign.model.arrays import NONE, Codes, Ids, Longs, ids, runs_where
 
 # A step is a column: a letter of each sequence, of the first alone, or of the second alone.
 PAIR, DOWN, RIGHT = 0, 1, 2
@@ -53,5 +53,5 @@ class Path:
 
 def runs_of(codes: Codes) -> tuple[Codes, Longs]:
     """Return the code and the length of each run of equal codes."""
-    starts = np.flatnonzero(np.diff(codes, prepend=NONE))
-    return codes[starts], np.diff(starts, append=len(codes))
+    starts, lengths = runs_where(equal=[codes])
+    return codes[starts], lengths

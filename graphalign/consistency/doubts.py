@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.model.arrays import UNIT, Doubles, Flags, Ids, Integers, Longs, ids
+from graphalign.model.arrays import UNIT, Doubles, Flags, Ids, Integers, Longs, ids, runs_where
 from graphalign.model.contraction import Contraction
 from graphalign.model.forests import components
 from graphalign.model.graph import Edges
@@ -72,10 +72,8 @@ def doubts_in(run: Run) -> list[Doubt]:
     if not len(lost):
         return []
     rivals = edges.take(lost)
-    heads = np.flatnonzero(
-        (np.diff(lost, prepend=-2) > 1) | (np.diff(rivals.fragment, prepend=0) > 0)
-    )
-    length, one, other = np.diff(heads, append=len(lost)), rivals.first, rivals.second
+    heads, length = runs_where(rising=[lost], equal=[rivals.fragment])
+    one, other = rivals.first, rivals.second
 
     def mean(values: Doubles | Integers) -> Doubles:
         return np.asarray(np.add.reduceat(values.astype(float), heads) / length)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign.evidence.hmm import Matches
-from graphalign.model.arrays import Codes, Doubles, Ids, Longs, batches, ids, scratch
+from graphalign.model.arrays import Codes, Doubles, Ids, Longs, batches, scratch
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
+from graphalign.model.pairs import rows_among
 from graphalign.runtime.jit import kernel
 
 MATCHES_PER_TASK = 2e5
@@ -33,8 +34,7 @@ class Blocks(NamedTuple):
         return Blocks(*(values[chosen] for values in self))
 
     def numbers_in(self, pairs: Comparisons) -> Ids:
-        keys = pairs.one.astype(np.int64) << 32 | pairs.other
-        return ids(keys.searchsorted(self.one.astype(np.int64) << 32 | self.other))
+        return rows_among(pairs, self.one, self.other)
 
     def sums(self, matches: Matches, family: Family) -> Doubles:
         """For each block, sum the squared probabilities, and those of equal letters."""

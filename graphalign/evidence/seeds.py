@@ -5,7 +5,18 @@ import math
 import numpy as np
 
 from graphalign.evidence.hmm import Window
-from graphalign.model.arrays import NONE, Codes, Flags, Ids, Ints, Longs, ids, scratch, spans
+from graphalign.model.arrays import (
+    NONE,
+    Codes,
+    Flags,
+    Ids,
+    Ints,
+    Longs,
+    ids,
+    runs_where,
+    scratch,
+    spans,
+)
 from graphalign.runtime.jit import helper, kernel
 
 MOST_PAIRINGS = 4  # a word that pairs up in more ways is a repeat, and says nothing
@@ -52,8 +63,7 @@ def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Lo
     # Words that follow each other on a diagonal make one seed.
     order = np.argsort((column - row).astype(np.int64) << 32 | row)
     row, column = row[order], column[order]
-    heads = np.flatnonzero((np.diff(row, prepend=-2) != 1) | (np.diff(column, prepend=-2) != 1))
-    words = np.diff(heads, append=len(row))
+    heads, words = runs_where(rising=(row, column))
     order = np.argsort(row[heads], kind="stable")
     seeds = ids(row[heads][order]), ids(column[heads][order]), ids(words[order])
     in_chain = np.zeros(len(heads), bool)

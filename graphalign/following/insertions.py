@@ -19,6 +19,7 @@ from graphalign.model.arrays import (
     Integers,
     Longs,
     ids,
+    runs_where,
     spans,
     starts_of,
     sums_by,
@@ -47,12 +48,10 @@ class Board:
         moved, segments = ids(np.arange(self.width + 1) + np.cumsum(room)), self.segments
         loose = segments.take(segments.leader == NONE)
         site, column = spans(loose.first, loose.length), moved[spans(loose.column, loose.length)]
-        is_head = np.diff(column, prepend=NONE) != 1
-        is_head[starts_of(loose.length)[:-1]] = True
-        heads = np.flatnonzero(is_head)
-        loose = loose.take(np.arange(len(loose)).repeat(loose.length)[heads])
-        loose = loose.having(
-            first=site[heads], column=column[heads], length=np.diff(heads, append=len(site))
+        owner = np.arange(len(loose)).repeat(loose.length)
+        heads, length = runs_where(rising=[column], equal=[owner])
+        loose = loose.take(owner[heads]).having(
+            first=site[heads], column=column[heads], length=length
         )
         sites = self.sites.having(column=moved[self.sites.column])
         segments = in_order(segments.take(segments.leader != NONE), loose)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.model.arrays import NONE, Flags, Ids, Integers, ids
+from graphalign.model.arrays import NONE, Flags, Ids, Integers, ids, runs_where
 from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Segments
 
@@ -14,18 +14,10 @@ LEVELS = (300, 550, 750, 900)
 
 def as_segments(site: Ids, leader: Ids, weight: Integers, basis: Basis, family: Family) -> Segments:
     """The sites must rise."""
-    is_head = np.zeros(len(site), bool)
-    is_head[:1] = True
-    for values in (
-        site,
-        leader,
-        family.sequence_at(site) + site,
-        family.sequence_at(leader) + leader,
-    ):
-        is_head[1:] |= np.diff(values) != 1
-    is_head[1:] |= np.diff(np.searchsorted(LEVELS, weight, "right")) != 0
-    heads = np.flatnonzero(is_head)
-    length = np.diff(heads, append=len(site))
+    level = np.searchsorted(LEVELS, weight, "right")
+    heads, length = runs_where(
+        rising=(site, leader), equal=(family.sequence_at(site), family.sequence_at(leader), level)
+    )
     mean = np.add.reduceat(weight, heads, dtype=np.int64) // length
     return Segments.of(
         first=site[heads], length=length, leader=leader[heads], weight=mean, basis=basis

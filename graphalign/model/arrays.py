@@ -1,5 +1,6 @@
 """Array types, and the few idioms on them that every stage needs."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -46,6 +47,20 @@ def spans(starts: Integers, lengths: Integers) -> Ids:
     joined = ids(starts - bounds[:-1]).repeat(lengths)
     joined += np.arange(bounds[-1], dtype=np.int32)
     return joined
+
+
+def runs_where(
+    rising: Sequence[Integers] = (), equal: Sequence[Integers] = ()
+) -> tuple[Longs, Longs]:
+    """Return the start and length of each run in which some arrays rise by 1, and some stay put."""
+    is_head = np.zeros(len((*rising, *equal)[0]), bool)
+    is_head[:1] = True
+    for values in rising:
+        is_head[1:] |= np.diff(values) != 1
+    for values in equal:
+        is_head[1:] |= values[1:] != values[:-1]
+    heads = np.flatnonzero(is_head)
+    return heads, np.diff(heads, append=len(is_head))
 
 
 def chunks(count: int, size: int = 2**18) -> list[slice]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphalign.model.arrays import Ids, Integers, ids
+from graphalign.model.arrays import Ids, Integers, ids, runs_where
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 
@@ -24,12 +24,14 @@ def distinct_pairs(one: Integers, other: Integers) -> tuple[Comparisons, Integer
 def pair_numbers(first: Ids, second: Ids, pairs: Comparisons, family: Family) -> Ids:
     """Return the row of `pairs` that each pair of sites belongs to."""
     one, other = family.sequence_of.take(first), family.sequence_of.take(second)
-    changes = np.ones(len(one), bool)
-    changes[1:] = (one[1:] != one[:-1]) | (other[1:] != other[:-1])
-    runs = np.flatnonzero(changes)
+    heads, lengths = runs_where(equal=(one, other))
+    return rows_among(pairs, one[heads], other[heads]).repeat(lengths)
+
+
+def rows_among(pairs: Comparisons, one: Ids, other: Ids) -> Ids:
+    """Return the row of `pairs` that holds each pair of sequences."""
     keys = pairs.one.astype(np.int64) << 32 | pairs.other
-    numbers = np.searchsorted(keys, one[runs].astype(np.int64) << 32 | other[runs])
-    return np.repeat(ids(numbers), np.diff(runs, append=len(one)))
+    return ids(keys.searchsorted(one.astype(np.int64) << 32 | other))
 
 
 def shorter_lengths(pairs: Comparisons, family: Family) -> Ids:
