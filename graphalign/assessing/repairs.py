@@ -6,7 +6,7 @@ import numpy as np
 
 from graphalign.consistency.mending import Demands, columns_around, mended
 from graphalign.consistency.zones import Zone
-from graphalign.model.arrays import NONE, UNIT, Ids, Integers, Longs, different
+from graphalign.model.arrays import NONE, UNIT, Ids, Integers, Longs, different, joint_keys
 from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment
 from graphalign.model.history import banned_sites, pinned_sites
@@ -75,7 +75,7 @@ def _sides(zone: Zone, broken: Ids, column: Ids, run: Run) -> Longs:
     leaders = different(family.sequence_at(broken.ravel()))
     sites = zone.sites[zone.sites < len(tie)]
     sites = sites[tie[sites] != NONE]
-    place, row = tie[sites].astype(np.int64) << 32 | column[sites], family.sequence_at(sites)
+    place, row = joint_keys(tie[sites], column[sites]), family.sequence_at(sites)
     shared = np.array(
         [np.bincount(row, np.isin(place, place[row == each]), len(family)) for each in leaders]
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from graphalign.audit.labels import Labels, Region, costs_of, counted
-from graphalign.model.arrays import NONE, Flags, Integers, Longs
+from graphalign.model.arrays import NONE, Flags, Integers, Longs, joint_keys
 from graphalign.model.decisions import Action, Cause
 from graphalign.model.run import Run
 
@@ -114,7 +114,7 @@ class Register:
         placed = np.flatnonzero(run.sites.candidate != NONE)
         follows = np.diff(run.family.sequence_of[placed]) == 0
         early, late = placed[:-1][follows], placed[1:][follows]
-        wanted = run.sites.candidate[early].astype(np.int64) << 32 | run.sites.candidate[late]
-        succession = np.searchsorted(graph.source.astype(np.int64) << 32 | graph.target, wanted)
+        wanted = joint_keys(run.sites.candidate[early], run.sites.candidate[late])
+        succession = np.searchsorted(joint_keys(graph.source, graph.target), wanted)
         rows = np.column_stack([np.append(graph.broken_by, NONE)[succession], early, late])
         return np.asarray(rows[rows[:, 0] != NONE])

@@ -14,7 +14,17 @@ from graphalign.audit.walks import company
 from graphalign.errors import InputError
 from graphalign.formats.trees import newick
 from graphalign.model.alignment import require_complete
-from graphalign.model.arrays import NONE, Flags, Ids, Integers, Longs, runs_where, spans, sums_by
+from graphalign.model.arrays import (
+    NONE,
+    Flags,
+    Ids,
+    Integers,
+    Longs,
+    joint_keys,
+    runs_where,
+    spans,
+    sums_by,
+)
 from graphalign.model.given import GivenAlignment
 from graphalign.model.run import Run
 
@@ -66,7 +76,7 @@ def diff(old_run: Run, new_run: Run) -> Difference:
     require_complete(new_run)
     old = _Side.of(old_run, np.arange(old_run.family.site_count, dtype=np.int32))
     new = _Side.of(new_run, _counterparts(old_run, new_run))
-    _, cell = np.unique(old.group.astype(np.int64) << 32 | new.group, return_inverse=True)
+    _, cell = np.unique(joint_keys(old.group, new.group), return_inverse=True)
     stayed = company(cell)
     lost, gained = company(old.group) - stayed, company(new.group) - stayed
     stretches = _stretches(old_run, ~(_leads(cell, old.group) & _leads(cell, new.group)))

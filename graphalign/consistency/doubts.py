@@ -10,7 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.model.arrays import UNIT, Doubles, Flags, Ids, Integers, Longs, ids, runs_where
+from graphalign.model.arrays import (
+    UNIT,
+    Doubles,
+    Flags,
+    Ids,
+    Integers,
+    Longs,
+    ids,
+    joint_keys,
+    runs_where,
+)
 from graphalign.model.contraction import Contraction
 from graphalign.model.forests import components
 from graphalign.model.graph import Edges
@@ -50,14 +60,14 @@ class _Shares(NamedTuple):
         keys, weight = [], []
         for own, other in ((edges.first, edges.second), (edges.second, edges.first)):
             chosen = np.flatnonzero(is_asked[own])
-            keys.append(_keys(own[chosen], column[other[chosen]]))
+            keys.append(joint_keys(own[chosen], column[other[chosen]]))
             weight.append(edges.weight[chosen])
         distinct, number = np.unique(np.concatenate(keys), return_inverse=True)
         sums, site = np.bincount(number, np.concatenate(weight)), distinct >> 32
         return cls(np.append(distinct, 2**62), np.append(sums / np.bincount(site, sums)[site], 0))
 
     def __call__(self, sites: Integers, columns: Integers) -> Doubles:
-        at = self.keys.searchsorted(wanted := _keys(sites, columns))
+        at = self.keys.searchsorted(wanted := joint_keys(sites, columns))
         return np.where(self.keys[at] == wanted, self.share[at], 0)
 
 
@@ -112,7 +122,7 @@ def _standing(rivals: Edges, kept: Edges, run: Run) -> Ids:
     for end, far in (("first", "second"), ("second", "first")):
         near = kept.take(is_asked[getattr(kept, end)])
         keys, wanted = (
-            _keys(getattr(e, end), sequence_of[getattr(e, far)]) for e in (near, rivals)
+            joint_keys(getattr(e, end), sequence_of[getattr(e, far)]) for e in (near, rivals)
         )
         order = np.argsort(keys, kind="stable")
         keys, weight = np.append(keys[order], 2**62), np.append(near.weight[order], 0)
@@ -150,7 +160,3 @@ class _Allowed:
             or self._contraction.blocking_chain(self._group, *pair)
             for pair in stretches.T
         )
-
-
-def _keys(high: Integers, low: Integers) -> Longs:
-    return np.asarray(high.astype(np.int64) << 32 | low)

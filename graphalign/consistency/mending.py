@@ -13,7 +13,7 @@ from graphalign.consistency.layout import columns_of
 from graphalign.consistency.ordering import OrderedClosure
 from graphalign.consistency.refinement import Refiner
 from graphalign.consistency.zones import Zone
-from graphalign.model.arrays import Ids, Integers, different, ids, lowest_members
+from graphalign.model.arrays import Ids, Integers, different, ids, joint_keys, lowest_members
 from graphalign.model.family import Family
 from graphalign.model.forests import components
 from graphalign.model.graph import ANCHOR_WEIGHT, Edges
@@ -42,7 +42,7 @@ def mended(zone: Zone, column: Ids, side: Integers, edges: Edges, demands: Deman
     """Take each site's column and each sequence's side. Return the zone's columns, from 0."""
     family, old, (pins, bans) = zone.family, column[zone.sites], map(zone.pairs, demands)
     site = ids(np.arange(len(old)))
-    piece = lowest_members(side[family.sequence_of].astype(np.int64) << 32 | old)
+    piece = lowest_members(joint_keys(side[family.sequence_of], old))
     first, second = np.append(pins[:, 0], site), np.append(pins[:, 1], piece)
     first, second = first[first != second], second[first != second]
     joins = OrderedClosure(family, bans, old).offer(first, second).kind == Admission.JOINED

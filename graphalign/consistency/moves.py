@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphalign.model.arrays import NONE, Flags, Ids, Longs, blank, ids, sums_by
+from graphalign.model.arrays import NONE, Flags, Ids, Longs, blank, ids, joint_keys, sums_by
 from graphalign.model.decisions import Action, Cause, Decisions, Effects
 from graphalign.model.graph import Edges, Fate
 
@@ -27,7 +27,7 @@ def _pieces(
     largest of both groups, so two sites that stay are together exactly if they were. A piece that
     holds a `fixed` site counts as the largest. What tidying moved never counts as staying.
     """
-    keys = (before.astype(np.int64) << 32 | after) << 1 | tidied
+    keys = joint_keys(before, after) << 1 | tidied
     _, leader, piece, size = np.unique(keys, True, True, True)
     size[piece[fixed]] = len(before)
     ranked = np.lexsort((leader, doubtful[leader], -size, tidied[leader]))

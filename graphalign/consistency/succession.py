@@ -3,7 +3,17 @@
 import numpy as np
 
 from graphalign.model.adjacency import Adjacency
-from graphalign.model.arrays import NONE, Ids, Longs, blank, ids, lowest_members, scratch, sums_by
+from graphalign.model.arrays import (
+    NONE,
+    Ids,
+    Longs,
+    blank,
+    ids,
+    joint_keys,
+    lowest_members,
+    scratch,
+    sums_by,
+)
 from graphalign.model.family import Family
 from graphalign.model.graph import Candidates, Successions
 from graphalign.runtime.jit import kernel
@@ -24,7 +34,7 @@ def succession_graph(candidate: Ids, sequence_of: Ids) -> Successions:
     sites = np.flatnonzero(candidate != NONE)
     follows = np.diff(sequence_of[sites]) == 0
     source, target = candidate[sites[:-1][follows]], candidate[sites[1:][follows]]
-    pairs, weight = np.unique(source.astype(np.int64) << 32 | target, return_counts=True)
+    pairs, weight = np.unique(joint_keys(source, target), return_counts=True)
     return Successions.of(source=pairs >> 32, target=pairs & 0xFFFFFFFF, weight=weight)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from graphalign.evidence.hmm import Matches
 from graphalign.evidence.support import Weighing
-from graphalign.model.arrays import NONE, UNIT, Floats, Integers, Longs, Shorts, ids
+from graphalign.model.arrays import NONE, UNIT, Floats, Integers, Longs, Shorts, ids, joint_keys
 from graphalign.model.graph import ByLetters, Outvoted
 
 # In thousandths. The fainter ones are several times as many as the edges.
@@ -30,7 +30,7 @@ def _worth_recording(matches: Matches, left_out: Integers) -> Longs:
     is_likely = matches.probability >= (RECORDED_FROM - 0.5) / UNIT
     is_likely[left_out] = False
     likely = np.flatnonzero(is_likely)
-    return np.sort(matches.first.take(likely).astype(np.int64) << 32 | likely) & 0xFFFFFFFF
+    return np.sort(joint_keys(matches.first.take(likely), likely)) & 0xFFFFFFFF
 
 
 def in_thousandths(probability: Floats) -> Shorts:

@@ -13,6 +13,7 @@ from graphalign.model.arrays import (
     Ints,
     Longs,
     ids,
+    joint_keys,
     runs_where,
     scratch,
     spans,
@@ -61,7 +62,7 @@ def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Lo
     row, column = np.repeat(here, pairings), there[spans(low, pairings)]
 
     # Words that follow each other on a diagonal make one seed.
-    order = np.argsort((column - row).astype(np.int64) << 32 | row)
+    order = np.argsort(joint_keys(column - row, row))
     row, column = row[order], column[order]
     heads, words = runs_where(rising=(row, column))
     order = np.argsort(row[heads], kind="stable")

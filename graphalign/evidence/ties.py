@@ -11,7 +11,7 @@ import numpy as np
 
 from graphalign.evidence.blocks import Blocks
 from graphalign.evidence.hmm import Matches, Model
-from graphalign.model.arrays import NONE, Doubles, Floats, Ids, ids
+from graphalign.model.arrays import NONE, Doubles, Floats, Ids, joint_keys, split_keys
 from graphalign.model.family import Family
 
 # On the gap-open factor of a tied site, and of those that lie 1, 2, ... further on.
@@ -47,12 +47,12 @@ class Relatives(NamedTuple):
     def counterparts(self, ties: Ids, least_identity: float) -> tuple[Ids, Ids]:
         """Return ties, and for each a site that most of its votes go to. The surest come first."""
         sequence_of, (voter, site, probability) = self.family.sequence_of, self._from_tied(ties)
-        keys, ballot = np.unique(ties[voter].astype(np.int64) << 32 | site, return_inverse=True)
+        keys, ballot = np.unique(joint_keys(ties[voter], site), return_inverse=True)
         identity = self.identity[sequence_of[voter], sequence_of[site]]
         votes, nearest = np.bincount(ballot, _weight(identity) * probability), np.zeros(len(keys))
         np.maximum.at(nearest, ballot, identity)
 
-        tie, site, tied = ids(keys >> 32), ids(keys & 0xFFFFFFFF), np.flatnonzero(ties != NONE)
+        (tie, site), tied = split_keys(keys), np.flatnonzero(ties != NONE)
         labels, number = np.unique(ties[tied], return_inverse=True)
         possible = np.zeros((len(labels), len(self.family)))
         np.add.at(possible, number, _weight(self.identity)[sequence_of[tied]])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from graphalign.model.alignment import letters_by_column, rows_reaching
-from graphalign.model.arrays import Codes, Ids, Longs, Shorts, blank, ids
+from graphalign.model.arrays import Codes, Ids, Longs, Shorts, blank, ids, joint_keys
 from graphalign.model.family import Family
 from graphalign.model.graph import Segments, Sites
 from graphalign.model.residues import Lineage
@@ -32,7 +32,7 @@ class Leaders:
     @cached_property
     def key(self) -> Longs:
         """Each site's sequence, then its column. These rise."""
-        return np.asarray(self.family.sequence_of.astype(np.int64) << 32 | self.column)
+        return joint_keys(self.family.sequence_of, self.column)
 
     @cached_property
     def common(self) -> Ids:

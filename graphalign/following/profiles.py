@@ -4,7 +4,7 @@ import numpy as np
 
 from graphalign.evidence.hmm import Model, portable
 from graphalign.following.leaders import Leaders
-from graphalign.model.arrays import Doubles
+from graphalign.model.arrays import Doubles, joint_keys
 
 OWN_LETTER = 0.2  # of a site's odds; the rest is its column's
 OBSERVED = 0.5  # of a column's odds, its letters as they are; the rest is what they may turn into
@@ -49,7 +49,7 @@ def _sequence_weights(leaders: Leaders) -> Doubles:
 def _dissent(leaders: Leaders, weight: Doubles, depth: Doubles) -> Doubles:
     """For each site, the share of the rows there that step from or to another column."""
     column, goes_on = leaders.column, leaders.family.position_of[1:] > 0
-    step = np.unique(column[:-1].astype(np.int64) << 32 | column[1:], return_inverse=True)[1]
+    step = np.unique(joint_keys(column[:-1], column[1:]), return_inverse=True)[1]
     alike = np.bincount(step, weight[1:] * goes_on)[step]
     share = 1 - alike / np.maximum(depth[column[:-1]], depth[column[1:]])
     share = np.pad(np.where(goes_on, np.clip(share, 0, 1), 0.3), 1, constant_values=0.3)

@@ -78,6 +78,15 @@ def different(values: Integers) -> Integers:
     return np.asarray(rising[np.append(True, rising[1:] != rising[:-1])[: len(rising)]])
 
 
+def joint_keys(high: Integers, low: Integers) -> Longs:
+    """Pack two ids into a key that sorts by the first, then by the second. `low` is never NONE."""
+    return np.asarray(high.astype(np.int64) << 32 | low)
+
+
+def split_keys(keys: Integers) -> tuple[Ids, Ids]:
+    return ids(keys >> 32), ids(keys & 0xFFFFFFFF)
+
+
 def lowest_members(labels: Integers) -> Ids:
     """Rename each set of equal labels after the lowest position that it has."""
     _, lowest, number = np.unique(labels, return_index=True, return_inverse=True)

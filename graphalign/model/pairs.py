@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphalign.model.arrays import Ids, Integers, ids, runs_where
+from graphalign.model.arrays import Ids, Integers, ids, joint_keys, runs_where, split_keys
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 
@@ -16,9 +16,10 @@ def all_pairs(sequences: int) -> Comparisons:
 
 def distinct_pairs(one: Integers, other: Integers) -> tuple[Comparisons, Integers]:
     """Return each unordered pair once, and where it first stood."""
-    keys = np.minimum(one, other).astype(np.int64) << 32 | np.maximum(one, other)
+    keys = joint_keys(np.minimum(one, other), np.maximum(one, other))
     keys, first = np.unique(keys, return_index=True)
-    return Comparisons.of(one=keys >> 32, other=keys & 0xFFFFFFFF), first
+    one, other = split_keys(keys)
+    return Comparisons.of(one=one, other=other), first
 
 
 def pair_numbers(first: Ids, second: Ids, pairs: Comparisons, family: Family) -> Ids:
@@ -30,8 +31,8 @@ def pair_numbers(first: Ids, second: Ids, pairs: Comparisons, family: Family) ->
 
 def rows_among(pairs: Comparisons, one: Ids, other: Ids) -> Ids:
     """Return the row of `pairs` that holds each pair of sequences."""
-    keys = pairs.one.astype(np.int64) << 32 | pairs.other
-    return ids(keys.searchsorted(one.astype(np.int64) << 32 | other))
+    keys = joint_keys(pairs.one, pairs.other)
+    return ids(keys.searchsorted(joint_keys(one, other)))
 
 
 def shorter_lengths(pairs: Comparisons, family: Family) -> Ids:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.model.arrays import UNIT, Ids, Integers, different, ids
+from graphalign.model.arrays import UNIT, Ids, Integers, different, ids, joint_keys
 from graphalign.model.constraints import Constraints
 from graphalign.model.contraction import Contraction
 from graphalign.model.decisions import Decisions, Effects
@@ -120,7 +120,7 @@ class Run:
         if not len(decisions):
             return self
         if np.any(np.diff(effects.decision) < 0) or np.any(np.diff(effects.edge) < 0):
-            keys = effects.decision.astype(np.int64) << 32 | effects.edge
+            keys = joint_keys(effects.decision, effects.edge)
             effects = effects.take(np.argsort(keys))
         effects = effects.having(decision=effects.decision + len(self.decisions))
         return replace(

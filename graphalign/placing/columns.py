@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from graphalign.model.arrays import NONE, UNIT, Ids, blank, ids
+from graphalign.model.arrays import NONE, UNIT, Ids, blank, ids, joint_keys
 from graphalign.model.contraction import Contraction
 from graphalign.model.given import GivenAlignment
 from graphalign.model.graph import Edges
@@ -25,7 +25,7 @@ def along_old_columns(edges: Edges, contraction: Contraction) -> Ids:
 
     # Such matches hardly ever cross. Those that do are all left out.
     placed = np.flatnonzero(column != NONE)
-    key = family.sequence_of[placed].astype(np.int64) << 32 | column[placed]
+    key = joint_keys(family.sequence_of[placed], column[placed])
     fits = np.ones(len(placed), bool)
     fits[1:] &= key[1:] > np.maximum.accumulate(key)[:-1]
     fits[:-1] &= key[:-1] < np.minimum.accumulate(key[::-1])[::-1][1:]

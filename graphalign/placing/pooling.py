@@ -6,7 +6,7 @@ Their columns stand in for that: a match to one residue of a column supports the
 import numpy as np
 
 from graphalign.evidence.hmm import Matches
-from graphalign.model.arrays import NONE, Doubles, Flags, Floats, Ids
+from graphalign.model.arrays import NONE, Doubles, Flags, Floats, Ids, joint_keys
 from graphalign.model.contraction import Contraction
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
@@ -42,7 +42,7 @@ def pooled(
     weight = _pair_weights(to_old, pair, pairs, family)
     by_sequence = sum(np.bincount(end, weight, len(family)) for end in (pairs.one, pairs.other))
     possible = np.bincount(contraction.node, np.asarray(by_sequence)[family.sequence_of])
-    cell = np.unique(new.astype(np.int64) << 32 | column, return_inverse=True)[1]
+    cell = np.unique(joint_keys(new, column), return_inverse=True)[1]
     probability = matches.probability.copy()
     probability[chosen] = np.bincount(cell, weight[pair] * to_old.probability)[cell] / possible[new]
     return probability

@@ -14,7 +14,9 @@ from graphalign.model.arrays import (
     Longs,
     different,
     ids,
+    joint_keys,
     spans,
+    split_keys,
     starts_of,
 )
 from graphalign.runtime.jit import helper, kernel
@@ -85,7 +87,7 @@ class _Placed(NamedTuple):
         row, whole = cluster.row[residue], cluster.row.searchsorted(rows)
         column = ids(np.cumsum(np.bincount(column[residue]) > 0) - 1)[column[residue]]
         is_ragged = cluster.standing.is_loose[np.column_stack([whole[:-1], whole[1:] - 1])]
-        key = row.astype(np.int64) << 32 | column
+        key = joint_keys(row, column)
         by_row = (
             row.searchsorted(rows),
             ids(CLIP * ~is_ragged),
@@ -101,8 +103,8 @@ class _Placed(NamedTuple):
         """Cover each gap, as far as it could slide, and each residue that nothing aligns."""
         steps, width = np.diff(self.key), self.width
         before = np.flatnonzero((steps > 1) & (np.diff(self.key >> 32) == 0))
-        gaps = different((self.column[before] + 1).astype(np.int64) << 32 | self.column[before + 1])
-        start, stop = ids(gaps >> 32), ids(gaps & 0xFFFFFFFF)
+        gaps = different(joint_keys(self.column[before] + 1, self.column[before + 1]))
+        start, stop = split_keys(gaps)
         if len(gaps):
             _slide(self._consensus(), len(self.cluster.alphabet.standard), start, stop)
         lone = self.column[is_lone[self.residue]]

@@ -10,6 +10,7 @@ from graphalign.model.arrays import (
     Longs,
     blank,
     ids,
+    joint_keys,
     lowest_members,
     spans,
     sums_by,
@@ -64,7 +65,7 @@ def _homes(new: Ids, sites: Ids, column: Ids, weight: Longs, width: int) -> Ids:
     Return a site of the old column for each new one, or NONE.
     """
     old = column[sites]
-    keys = new.astype(np.int64) << 32 | (old.max(initial=0) - old)
+    keys = joint_keys(new, old.max(initial=0) - old)
     _, first, number = np.unique(keys, return_index=True, return_inverse=True)
     total, rank = sums_by(number, weight, len(first)), np.unique(old[first], return_inverse=True)[1]
     chosen = heaviest_chains(new[first], ids(rank), total)

@@ -19,6 +19,7 @@ from graphalign.model.arrays import (
     Longs,
     different,
     ids,
+    joint_keys,
     spans,
     starts_of,
     sums_by,
@@ -91,7 +92,7 @@ class Stretch:
         depth -= np.cumsum(sums_by(last + 1, self.copies, len(counts) + 1))
 
         row, start, stop = self._gaps(column)
-        gap = start.astype(np.int64) << 32 | stop
+        gap = joint_keys(start, stop)
         _, one, number = np.unique(gap, return_index=True, return_inverse=True)
         gapped, rows = sums_by(number, self.copies[row], len(one)), depth[start[one]]
         cost = np.minimum(costs.OPEN + costs.EXTEND * (stop - start)[one], costs.LONG)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graphalign.errors import InputError
-from graphalign.model.arrays import NONE, Flags, blank
+from graphalign.model.arrays import NONE, Flags, blank, joint_keys
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.graph import Fate
 from graphalign.model.run import COMPLETE, TABLES, Run
@@ -258,9 +258,7 @@ class PartialRun:
         effects = self.run.effects + effects_of(found)
         del found["edges"], found["fates"]
         self._fill("decisions", found)
-        _, rows = np.unique(
-            effects.decision.astype(np.int64) << 32 | effects.edge, return_index=True
-        )
+        _, rows = np.unique(joint_keys(effects.decision, effects.edge), return_index=True)
         self.run = replace(self.run, effects=effects.take(rows))
 
     def decisions_on(self, edges: ArrayLike, terminals: ArrayLike) -> list[int]:
