@@ -25,7 +25,7 @@ def repaired(run: Run, given: GivenAlignment) -> GivenAlignment:
     )
     if not len(broken):
         return given
-    evidence = run.edges.take(~run.edges.is_anchor)
+    evidence = run.edges.without_anchors()
     wanted = [
         columns_around(_with_neighbours(pair, column, run), column, family) for pair in broken
     ]

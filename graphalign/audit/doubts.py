@@ -129,9 +129,9 @@ def _rival_alignment(run: Run, doubt: Doubt) -> tuple[Zone, Ids]:
     columns = columns_around(stretches.ravel(), column, family)
     zone = Zone.of((columns.start <= column) & (column < columns.stop), family)
     moves = np.isin(np.arange(len(family)), doubt.sequences)
-    held = run.edges.take(run.edges.is_anchor & run.edges.holds)
+    held = run.edges.held_anchors()
     pins = np.concatenate([np.column_stack([held.first, held.second]), stretches.T])
-    evidence = run.edges.take(slice(np.count_nonzero(run.edges.is_anchor), None))
+    evidence = run.edges.without_anchors()
     return zone, mended(zone, column, ids(moves), evidence, Demands(ids(pins), banned_sites(run)))
 
 

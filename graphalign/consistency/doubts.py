@@ -73,8 +73,7 @@ class _Shares(NamedTuple):
 
 def doubts_in(run: Run) -> list[Doubt]:
     """Take a finished run. The most doubtful place comes first."""
-    anchors = np.count_nonzero(run.edges.is_anchor)  # they come first
-    edges, column = run.edges.take(slice(anchors, None)), run.sites.column
+    edges, column = run.edges.without_anchors(), run.sites.column
     # The fragment methods weigh an edge by its supporters, and not by a probability.
     certain = max(UNIT, edges.weight.max(initial=0))
     is_lost = column[edges.first] != column[edges.second]
@@ -149,7 +148,7 @@ class _Allowed:
 
     def __init__(self, run: Run) -> None:
         self._contraction = Contraction.of(run.family, run.constraints.fixed)
-        held = run.edges.take(run.edges.is_anchor & run.edges.holds)
+        held = run.edges.held_anchors()
         self._group = components(len(run.sites), *self._contraction.tying(held.first, held.second))
         self._bans = set(map(frozenset, self._group[banned_sites(run)].tolist()))
         self._has_demands = bool(run.constraints.demands)

@@ -149,6 +149,13 @@ class Edges(Table):
             | (self.fate == Fate.JOINED.value)
         )
 
+    def held_anchors(self) -> "Edges":
+        return self.take(self.is_anchor & self.holds)
+
+    def without_anchors(self) -> "Edges":
+        """The anchors come first, so this copies nothing."""
+        return self.take(slice(np.count_nonzero(self.is_anchor), None))
+
 
 @dataclass(frozen=True, eq=False)
 class Outvoted(Table):

@@ -56,7 +56,7 @@ def carried(run: Run, relatives: Relatives) -> Ids:
 
     Return for each site the lowest that it is tied to, or NONE.
     """
-    contraction, anchors = run.contraction, run.edges.take(run.edges.is_anchor & run.edges.holds)
+    contraction, anchors = run.contraction, run.edges.held_anchors()
     closure = ContractedClosure(contraction, banned_sites(run), len(run.sites))
     first, second = ids([]), ids([])
 

@@ -103,9 +103,8 @@ class Aligning:
 
     def refine(self, run: Run, context: Context) -> Run:
         """Realign part by part, tidy the gaps, rate each site, and record the net moves."""
-        contraction, workers, is_anchor = run.contraction, context.workers, run.edges.is_anchor
-        anchors = run.edges.take(is_anchor & run.edges.holds)
-        evidence = run.edges.take(slice(np.count_nonzero(is_anchor), None))
+        contraction, workers = run.contraction, context.workers
+        anchors, evidence = run.edges.held_anchors(), run.edges.without_anchors()
         parts, completed, close = workers.together(
             "refinement",
             lambda: self.parts(run, evidence),

@@ -13,7 +13,7 @@ from graphalign.model.run import Run
 def rated(run: Run, placed: Ids, confidence: Ints, is_tidied: Flags) -> Run:
     """Take a run whose sites have their columns and completed groups, and their final groups."""
     contraction, sites = run.contraction, run.sites
-    anchors = run.edges.take(run.edges.is_anchor & run.edges.holds)
+    anchors = run.edges.held_anchors()
     demanded = np.append(anchors.first, anchors.second)
     is_fixed = (contraction.given_in != NONE) & bool(run.constraints.fixed)
     with_demanded = np.isin(contraction.node, contraction.node[demanded], kind="table")
