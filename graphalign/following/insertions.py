@@ -66,26 +66,7 @@ class Board:
         holes = Holes.among(followers, segments, family)
         earlier = self.segments.take(slice(len(self.segments) - len(segments)))
         placed = Lineage.of(self.sites, earlier, family.starts[followers[0]]).column
-        left, right = (
-            self._columns(sites, placed) for sites in (holes.first - 1, holes.first + holes.length)
-        )
-        return (
-            holes,
-            ids(np.where(holes.before == NONE, NONE, left)),
-            ids(np.where(holes.after == NONE, self.width, right)),
-        )
-
-    def _columns(self, sites: Ids, placed: Ids) -> Ids:
-        """A new site follows a placed one, or a new one that follows none, or none itself."""
-        segments, column = self.segments, np.zeros(len(sites), np.int32)
-        if not len(segments):
-            return column
-        for _ in ("its own segment", "its leader's"):
-            own = segments.take(segments.first.searchsorted(sites, "right") - 1)
-            is_new, offset = sites >= len(placed), sites - own.first
-            column = np.where(is_new & (own.leader == NONE), own.column + offset, column)
-            sites = np.where(is_new & (own.leader != NONE), own.leader + offset, sites)
-        return ids(np.where(sites < len(placed), placed.take(sites, mode="clip"), column))
+        return holes, *holes.flanks(segments, placed, self.width)
 
     def places(self, holes: Holes, left: Ids, right: Ids) -> Ids:
         """Return the column before which each hole would get new ones."""

@@ -37,9 +37,8 @@ class Leaders:
     @cached_property
     def common(self) -> Ids:
         """The columns in which at least half of the rows that reach them have a residue."""
-        filled = np.bincount(self.column)
-        reaching = rows_reaching(self.column, self.family)[: len(filled)]
-        return ids(np.flatnonzero((2 * filled >= reaching) & (filled > 0)))
+        held, reaching = self.held, rows_reaching(self.column, self.family)
+        return ids(held[2 * self.letters.sum(axis=1)[held] >= reaching[held]])
 
     @cached_property
     def held(self) -> Ids:

@@ -59,11 +59,24 @@ class Holes(NamedTuple):
     def take(self, chosen: Integers | Flags) -> "Holes":
         return Holes(*(values[chosen] for values in self))
 
-    def flanks(self, segments: Segments, column: Ids, width: int) -> tuple[Ids, Ids]:
-        """Return the columns on either side. `column` has those of all the segments' leaders."""
-        leader, length = np.append(segments.leader, 0), np.append(segments.length, 1)
-        left = column[(leader + length - 1)[self.before]]
-        right = column[leader[self.after]]
-        return ids(np.where(self.before == NONE, NONE, left)), ids(
-            np.where(self.after == NONE, width, right)
+    def flanks(self, segments: Segments, placed: Ids, width: int) -> tuple[Ids, Ids]:
+        """Return the columns on either side. `placed` has those of all earlier generations."""
+        left = _columns(self.first - 1, segments, placed)
+        right = _columns(self.first + self.length, segments, placed)
+        return (
+            ids(np.where(self.before == NONE, NONE, left)),
+            ids(np.where(self.after == NONE, width, right)),
         )
+
+
+def _columns(sites: Ids, segments: Segments, placed: Ids) -> Ids:
+    """A new site follows a placed one, or a new one that follows none, or none itself."""
+    column = np.zeros(len(sites), np.int32)
+    if not len(segments):
+        return column
+    for _ in ("its own segment", "its leader's"):
+        own = segments.take(segments.first.searchsorted(sites, "right") - 1)
+        is_new, offset = sites >= len(placed), sites - own.first
+        column = np.where(is_new & (own.leader == NONE), own.column + offset, column)
+        sites = np.where(is_new & (own.leader != NONE), own.leader + offset, sites)
+    return ids(np.where(sites < len(placed), placed.take(sites, mode="clip"), column))
