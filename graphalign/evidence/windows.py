@@ -77,9 +77,9 @@ def _between(whole: Window, tied: Ids, ties: Ids) -> Ids:
     return ids(np.column_stack([top, bottom, left, right, np.append(whole.top, rows + 1), bottom]))
 
 
-def band(block: Window, codes: Codes, letters: int, largest: float = np.inf) -> Ids:
+def band(block: Window, codes: Codes, letters: int) -> Ids:
     """Cover the rows that a block speaks for with windows along its best chain of seeds."""
-    return _along(waypoints(block, codes, letters, largest), block)
+    return _along(waypoints(block, codes, letters, np.inf), block)
 
 
 def _along(points: Ids, block: Window) -> Ids:

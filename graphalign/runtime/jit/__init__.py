@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast
 
 from graphalign.runtime.jit.arguments import RAISED, Arguments, Signature
 from graphalign.runtime.jit.cache import KernelCache, source_digest
-from graphalign.runtime.jit.machine import Entry, Target, all_targets, entry_of, targets_for_host
+from graphalign.runtime.jit.machine import Entry, Target, all_targets, entry_of, host_target
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -72,7 +72,7 @@ class Kernel:
     def _load(self, signature: Signature) -> Entry:
         with _loading:
             if signature not in self._entries:
-                symbol, code = self._machine_code(signature, targets_for_host()[:1])
+                symbol, code = self._machine_code(signature, (host_target(),))
                 self._entries[signature] = entry_of(code, symbol)
             return self._entries[signature]
 

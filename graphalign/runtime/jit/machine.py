@@ -57,12 +57,13 @@ def all_targets() -> tuple[Target, ...]:
 
 
 @cache
-def targets_for_host() -> tuple[Target, ...]:
+def host_target() -> Target:
+    """Return the fastest that this processor can run."""
     try:
         has = llvm().get_host_cpu_features()
     except RuntimeError:
         has = {}
-    return tuple(target for target in all_targets() if all(map(has.get, target.features)))
+    return next(target for target in all_targets() if all(map(has.get, target.features)))
 
 
 def entry_of(code: bytes, symbol: str) -> Entry:
@@ -74,5 +75,5 @@ def entry_of(code: bytes, symbol: str) -> Entry:
 
 @cache
 def _engine() -> Any:
-    machine = targets_for_host()[0].machine()
+    machine = host_target().machine()
     return llvm().create_mcjit_compiler(llvm().parse_assembly(""), machine)
