@@ -53,7 +53,7 @@ def _disputed(
 ) -> tuple[Segments, Segments]:
     """Return the residues in a column that a leader has, and those in one that none has."""
     site = spans(holes.first, holes.length)
-    leader = leaders.spokesman[column[site]]
+    leader = leaders.consensus_site[column[site]]
     is_equivalent = np.isin(holes.sequence, close).repeat(holes.length) & (
         family.codes[site] == family.codes[leader]
     )

@@ -178,13 +178,15 @@ def _side_by_side(run: Run, doubt: Doubt, zone: Zone, rival: Ids) -> tuple[Row, 
 def _staying(run: Run, doubt: Doubt) -> list[int]:
     """Return the target's sequence, and then those that draw the mover's stretch most."""
     family, edges, column = run.family.backbone, run.edges, run.sites.column
-    pull = np.zeros(len(family))
+    support = np.zeros(len(family))
     for own, other in ((edges.first, edges.second), (edges.second, edges.first)):
         near = np.flatnonzero((doubt.mover <= own) & (own < doubt.mover + doubt.length))
         near = near[column[other[near]] == column[own[near] + (doubt.target - doubt.mover)]]
-        pull += np.bincount(family.sequence_of[other[near]], edges.weight[near], len(family))
-    pull[family.sequence_of[doubt.target]], pull[list(doubt.sequences)] = np.inf, 0
-    return [int(each) for each in np.argsort(-pull, kind="stable")[:OTHERS_SHOWN] if pull[each]]
+        support += np.bincount(family.sequence_of[other[near]], edges.weight[near], len(family))
+    support[family.sequence_of[doubt.target]], support[list(doubt.sequences)] = np.inf, 0
+    return [
+        int(each) for each in np.argsort(-support, kind="stable")[:OTHERS_SHOWN] if support[each]
+    ]
 
 
 def _texts(zone: Zone, shown: list[int], letters: list[str], column: Ids) -> list[str]:

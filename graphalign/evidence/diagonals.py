@@ -54,11 +54,11 @@ def as_fragments(
 
     fragments = Fragments.joined(workers.map(arrange, blocks.tasks(), "fragments"))
     fragment = ids(np.arange(len(fragments))).repeat(fragments.length)
-    _spare_large_tangles(edges, family)
+    _defer_large_components(edges, family)
     return fragments, Edges.of(**edges._asdict(), fragment=fragment)
 
 
-def _spare_large_tangles(edges: _Edges, family: Family) -> None:
+def _defer_large_components(edges: _Edges, family: Family) -> None:
     """Repeats link many columns into one component. Leave its faintest levels to completion."""
     in_play = np.flatnonzero(edges.level != NONE)
     while len(in_play):
@@ -69,9 +69,9 @@ def _spare_large_tangles(edges: _Edges, family: Family) -> None:
         is_large = (cuts * np.bincount(component[first], None, len(cuts)) > MOST_SEARCHED)[
             component[first]
         ]
-        is_spared = is_large & (level == level[is_large].max(initial=0))
-        edges.level[in_play[is_spared]] = NONE
-        in_play = in_play[is_large & ~is_spared]
+        is_deferred = is_large & (level == level[is_large].max(initial=0))
+        edges.level[in_play[is_deferred]] = NONE
+        in_play = in_play[is_large & ~is_deferred]
 
 
 @kernel

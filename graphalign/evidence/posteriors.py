@@ -43,14 +43,16 @@ def likely_under(jobs: Sequence[Job], workers: Workers) -> tuple[Matches, Ids]:
 def _decoded_under(
     task: tuple[Ids, int], evidence: list[tuple[Model, EvidenceSource | None]]
 ) -> tuple[Matches, Ids]:
-    return _heard(task[0], *evidence[task[1]])
+    return _decoded_with_source(task[0], *evidence[task[1]])
 
 
 def matches_in(windows: Ids, model: Model, source: EvidenceSource | None = None) -> Matches:
-    return _heard(windows, model, source)[0]
+    return _decoded_with_source(windows, model, source)[0]
 
 
-def _heard(windows: Ids, model: Model, source: EvidenceSource | None) -> tuple[Matches, Ids]:
+def _decoded_with_source(
+    windows: Ids, model: Model, source: EvidenceSource | None
+) -> tuple[Matches, Ids]:
     """Letters alone go through the kernel many windows at a time, and other evidence singly."""
     if not source:
         return _decoded(windows, model)

@@ -77,8 +77,9 @@ def supported(
     )
     now = matches
     for _ in range(ROUNDS):
-        lent = reliability[pair], SMALLEST_STEP
-        total = through_thirds(now, blocks, *lent, weight, family, workers)
+        total = through_thirds(
+            now, blocks, reliability[pair], SMALLEST_STEP, weight, family, workers
+        )
 
         def normalise(task: slice, now: Matches = now, total: Floats = total) -> None:
             room = np.zeros(len(family), np.float32), np.zeros(family.lengths.max() + 1)

@@ -14,8 +14,8 @@ from graphalign.evidence.hmm import Matches, Model
 from graphalign.model.arrays import NONE, Doubles, Floats, Ids, joint_keys, split_keys
 from graphalign.model.family import Family
 
-# On the gap-open factor of a tied site, and of those that lie 1, 2, ... further on.
-STIFFENING = (0.1, 0.1, 0.5)
+# These multiply the own factor of a tied site, and of those that lie 1, 2, ... further on.
+GAP_OPEN_FACTORS = (0.1, 0.1, 0.5)
 # Ties spread in rounds, each to the sequences that have a tied one of at least this identity.
 IDENTITIES = (*(step / 20 for step in range(19, 0, -1)), 0.0, 0.0)
 CLOSENESS = 6  # a tied sequence's vote weighs as this power of its identity
@@ -24,9 +24,9 @@ LEAST_SHARE = 0.6  # of its votes
 
 def held_at(ties: Ids, model: Model, family: Family) -> Model:
     tied, factor = np.flatnonzero(ties != NONE), np.ones(len(ties), np.float32)
-    for distance, stiffening in reversed(list(enumerate(STIFFENING))):
+    for distance, at_distance in reversed(list(enumerate(GAP_OPEN_FACTORS))):
         for near in np.clip([tied - distance, tied + distance], 0, len(ties) - 1):
-            factor[near[family.sequence_of[near] == family.sequence_of[tied]]] = stiffening
+            factor[near[family.sequence_of[near] == family.sequence_of[tied]]] = at_distance
     return model._replace(ties=ties, gap_factors=model.gap_factors * factor)
 
 

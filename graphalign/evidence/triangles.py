@@ -1,4 +1,7 @@
-"""For each match, the sum over the triangles on it of the product of the two other sides."""
+"""The sum over third sequences in the consistency transformation, which `support.py` defines.
+
+Each triangle on a match adds the product of its two other sides.
+"""
 
 from typing import NamedTuple
 
@@ -41,10 +44,10 @@ class _Room(NamedTuple):
     sums: Floats  # by site
 
 
-class _Lenders(NamedTuple):
+class _WeightedMatches(NamedTuple):
     matches: Matches
     blocks: Blocks
-    factor: Floats  # by block
+    reliability: Floats  # by block
     least: np.float32
     of_sequence: Adjacency  # the blocks that each sequence has
 
@@ -52,16 +55,18 @@ class _Lenders(NamedTuple):
 def through_thirds(
     matches: Matches,
     blocks: Blocks,
-    factor: Floats,
+    reliability: Floats,
     least: float,
     sequence_weight: Floats,
     family: Family,
     workers: Workers,
 ) -> Floats:
-    """A side is a probability times its block's `factor`, and counts if that reaches `least`."""
+    """A side is a probability times its pair's reliability, and counts if that reaches `least`."""
     by_sequence = Adjacency.undirected(len(family), blocks.one, blocks.other)
     steps = _steps_of(
-        _Lenders(matches, blocks, factor, np.float32(least), by_sequence), family, workers
+        _WeightedMatches(matches, blocks, reliability, np.float32(least), by_sequence),
+        family,
+        workers,
     )
     zones = int(min(len(steps.target) // STEPS_PER_ZONE, family.lengths.max() // SHORTEST_ZONE)) + 1
     total, weight = np.zeros(len(matches.first), np.float32), sequence_weight[family.sequence_of]
@@ -79,41 +84,45 @@ def through_thirds(
     return total
 
 
-def _steps_of(lenders: _Lenders, family: Family, workers: Workers) -> _Steps:
-    blocks, degree = lenders.blocks, np.zeros(family.site_count, np.int64)
+def _steps_of(weighted: _WeightedMatches, family: Family, workers: Workers) -> _Steps:
+    blocks, degree = weighted.blocks, np.zeros(family.site_count, np.int64)
     load = sum(sums_by(end, blocks.stop - blocks.start, len(family)) for end in blocks[:2])
     tasks = [(task.start, task.stop) for task in batches(np.asarray(load), 2 * MATCHES_PER_TASK)]
-    workers.map(lambda task: _count_steps(lenders, *task, degree), tasks, "support")
+    workers.map(lambda task: _count_steps(weighted, *task, degree), tasks, "support")
     starts = starts_of(degree)
     steps, free = (
         _Steps(starts, scratch(starts[-1]), np.empty(starts[-1], np.float32)),
         starts.copy(),
     )
-    workers.map(lambda task: _list_steps(lenders, *task, free, steps), tasks, "support")
+    workers.map(lambda task: _list_steps(weighted, *task, free, steps), tasks, "support")
     return steps
 
 
 @kernel
-def _count_steps(lenders: _Lenders, start: int, stop: int, degree: Longs) -> None:
-    matches, blocks, factor, least, of_sequence = lenders
+def _count_steps(weighted: _WeightedMatches, start: int, stop: int, degree: Longs) -> None:
+    matches, blocks, reliability, least, of_sequence = weighted
     for sequence in range(start, stop):
         for arc in arcs_of(of_sequence, sequence):
             block = of_sequence.edge[arc]
             own = matches.first if blocks.one[block] == sequence else matches.second
             for match in range(np.uintp(blocks.start[block]), np.uintp(blocks.stop[block])):
-                degree[np.uintp(own[match])] += matches.probability[match] * factor[block] >= least
+                degree[np.uintp(own[match])] += (
+                    matches.probability[match] * reliability[block] >= least
+                )
 
 
 @kernel
-def _list_steps(lenders: _Lenders, start: int, stop: int, free: Longs, steps: _Steps) -> None:
-    matches, blocks, factor, least, of_sequence = lenders
+def _list_steps(
+    weighted: _WeightedMatches, start: int, stop: int, free: Longs, steps: _Steps
+) -> None:
+    matches, blocks, reliability, least, of_sequence = weighted
     for sequence in range(start, stop):
         for arc in arcs_of(of_sequence, sequence):
             block, own, other = of_sequence.edge[arc], matches.first, matches.second
             if blocks.one[block] != sequence:
                 own, other = other, own
             for match in range(np.uintp(blocks.start[block]), np.uintp(blocks.stop[block])):
-                site, weight = np.uintp(own[match]), matches.probability[match] * factor[block]
+                site, weight = np.uintp(own[match]), matches.probability[match] * reliability[block]
                 if weight >= least:
                     steps.target[np.uintp(free[site])], steps.weight[np.uintp(free[site])] = (
                         other[match],

@@ -97,7 +97,7 @@ def _matching_runs(bounds: Ids, leaders: Leaders, family: Family) -> tuple[Flags
 
 
 def _along_leader(holes: Holes, left: Ids, right: Ids, leader: Ids, leaders: Leaders) -> Tracks:
-    """Where the leader is masked or has no residue, the column's spokesman stands in."""
+    """Where the leader is masked or has no residue, the column's consensus site stands in."""
     row, family = leader.astype(np.int64) << 32, leaders.family
     hole, site = _near(
         holes, leaders.key.searchsorted(row + left + 1), leaders.key.searchsorted(row + right)
@@ -108,7 +108,7 @@ def _along_leader(holes: Holes, left: Ids, right: Ids, leader: Ids, leaders: Lea
     _, first = np.unique(hole << 32 | column, return_index=True)
     is_own = np.zeros(len(hole), bool)
     is_own[: len(site)] = family.codes[site] < len(family.alphabet.standard)
-    site = np.where(is_own, np.pad(site, (0, len(other))), leaders.spokesman[column])
+    site = np.where(is_own, np.pad(site, (0, len(other))), leaders.consensus_site[column])
     ends = leaders.column[family.starts[leader]], leaders.column[family.starts[leader + 1] - 1]
     is_gap = (
         (np.arange(len(hole)) >= len(hole) - len(other))
@@ -124,7 +124,7 @@ def _through_free_columns(holes: Holes, left: Ids, right: Ids, _: Ids, leaders: 
     is_inner = (holes.before != NONE) & (holes.after != NONE)
     is_tried = is_inner & (high - low <= MOST_FREE_COLUMNS + holes.length)
     hole, number = _near(holes, low, np.where(is_tried, high, low))
-    return Tracks(hole, leaders.spokesman[held[number]], np.zeros(len(hole), bool))
+    return Tracks(hole, leaders.consensus_site[held[number]], np.zeros(len(hole), bool))
 
 
 def _near(holes: Holes, low: Longs, high: Longs) -> tuple[Longs, Ids]:

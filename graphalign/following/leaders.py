@@ -59,13 +59,13 @@ class Leaders:
 
     @cached_property
     def unmasked(self) -> Codes:
-        """The codes, with the spokesman's in place of an ambiguous one."""
+        """The codes, with the consensus letter in place of an ambiguous one."""
         codes = self.family.codes
         is_known = codes < len(self.family.alphabet.standard)
-        return np.where(is_known, codes, codes[self.spokesman[self.column]])
+        return np.where(is_known, codes, codes[self.consensus_site[self.column]])
 
     @cached_property
-    def spokesman(self) -> Ids:
+    def consensus_site(self) -> Ids:
         """For each column, a trusted site that has its commonest letter, or NONE."""
         codes = self.family.codes
         alike = self.letters[self.column, codes] * (codes < len(self.family.alphabet.standard))
