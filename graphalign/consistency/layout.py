@@ -4,7 +4,7 @@ import numpy as np
 
 from graphalign.consistency.succession import finishing_order
 from graphalign.model.adjacency import Adjacency, arcs_of
-from graphalign.model.arrays import NONE, Ids, Ints, different, ids, joint_keys
+from graphalign.model.arrays import NONE, Ids, Ints, different, ids, joint_keys, split_keys
 from graphalign.model.family import Family
 from graphalign.model.forests import components
 from graphalign.runtime.jit import kernel
@@ -42,7 +42,7 @@ def _in_blocks(predecessors: Adjacency, distance: Ints, order: Ids, earliest: In
     _pull_right(predecessors, distance, order, earliest, latest)
     later = np.repeat(np.arange(nodes), np.diff(predecessors.starts))
     arcs = different(joint_keys(predecessors.target, later))
-    source, target = ids(arcs >> 32), ids(arcs & 0xFFFFFFFF)
+    source, target = split_keys(arcs)
     alone = (np.bincount(source)[source] == 1) & (np.bincount(target)[target] == 1)
     block = components(nodes, source[alone], target[alone])
     start = latest.copy()

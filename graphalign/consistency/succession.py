@@ -12,6 +12,7 @@ from graphalign.model.arrays import (
     joint_keys,
     lowest_members,
     scratch,
+    split_keys,
     sums_by,
 )
 from graphalign.model.family import Family
@@ -35,7 +36,8 @@ def succession_graph(candidate: Ids, sequence_of: Ids) -> Successions:
     follows = np.diff(sequence_of[sites]) == 0
     source, target = candidate[sites[:-1][follows]], candidate[sites[1:][follows]]
     pairs, weight = np.unique(joint_keys(source, target), return_counts=True)
-    return Successions.of(source=pairs >> 32, target=pairs & 0xFFFFFFFF, weight=weight)
+    source, target = split_keys(pairs)
+    return Successions.of(source=source, target=target, weight=weight)
 
 
 def tangles(nodes: int, source: Ids, target: Ids) -> Ids:

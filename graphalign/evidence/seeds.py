@@ -64,9 +64,9 @@ def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Lo
     # Words that follow each other on a diagonal make one seed.
     order = np.argsort(joint_keys(column - row, row))
     row, column = row[order], column[order]
-    heads, words = runs_where(rising=(row, column))
+    heads, counts = runs_where(rising=(row, column))
     order = np.argsort(row[heads], kind="stable")
-    seeds = ids(row[heads][order]), ids(column[heads][order]), ids(words[order])
+    seeds = ids(row[heads][order]), ids(column[heads][order]), ids(counts[order])
     in_chain = np.zeros(len(heads), bool)
     _mark_chain(*seeds, length, scratch(len(heads)), scratch(len(heads)), in_chain)
     row, column, words = (values[in_chain] for values in seeds)

@@ -53,14 +53,14 @@ def votes_on(
 ) -> Votes:
     letters, sums = len(family.alphabet.standard), np.zeros((len(group), len(Votes._fields)))
     pair = pair_numbers(edges.first, edges.second, pairs, family)
-    is_heard, far = np.zeros(len(pairs), bool), np.zeros((2, len(pairs)))
-    is_heard[pair] = True
+    has_edges, far = np.zeros(len(pairs), bool), np.zeros((2, len(pairs)))
+    has_edges[pair] = True
     # Each pair from either side, sorted by the sequence that is voted on.
     own, voter = (
         np.column_stack(ends).ravel()
         for ends in ((pairs.one, pairs.other), (pairs.other, pairs.one))
     )
-    order = np.flatnonzero(is_heard.repeat(2))
+    order = np.flatnonzero(has_edges.repeat(2))
     order = order[np.argsort(own[order], kind="stable")]
 
     def rows() -> _Rows:

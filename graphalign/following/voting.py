@@ -94,8 +94,8 @@ def ballots_for(
     source: EvidenceSource | None,
 ) -> Ballots:
     cells = np.cumsum(family.lengths[nearest], axis=1) * family.lengths[followers, None]
-    is_heard = (cells <= CELLS_PER_FOLLOWER) | (np.arange(nearest.shape[1]) < FEWEST_VOTERS)
-    pairs = Comparisons.of(one=followers.repeat(is_heard.sum(axis=1)), other=nearest[is_heard])
+    is_voter = (cells <= CELLS_PER_FOLLOWER) | (np.arange(nearest.shape[1]) < FEWEST_VOTERS)
+    pairs = Comparisons.of(one=followers.repeat(is_voter.sum(axis=1)), other=nearest[is_voter])
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
     if not len(windows):
         return Ballots(*(ids([]) for _ in Ballots._fields))

@@ -2,7 +2,16 @@ import numpy as np
 import pytest
 
 from graphalign.model.adjacency import Adjacency
-from graphalign.model.arrays import batches, ids, spans, starts_of, sums_by
+from graphalign.model.arrays import (
+    batches,
+    ids,
+    joint_keys,
+    runs_where,
+    spans,
+    split_keys,
+    starts_of,
+    sums_by,
+)
 from tests.support.oracles import ends_of, pairs_of
 
 
@@ -13,6 +22,19 @@ def test_starts_do_not_wrap_at_32_bits():
 def test_spans_join_ranges():
     assert spans(ids([5, 9, 0]), ids([2, 0, 3])).tolist() == [5, 6, 0, 1, 2]
     assert spans(ids([]), ids([])).tolist() == []
+
+
+def test_a_run_ends_where_any_array_breaks_its_rule():
+    sites, rows = ids([0, 1, 2, 3, 5, 6]), ids([0, 0, 0, 1, 1, 1])
+    assert pairs_of(*runs_where(rising=[sites])) == [(0, 4), (4, 2)]
+    assert pairs_of(*runs_where(equal=[rows])) == [(0, 3), (3, 3)]
+    assert pairs_of(*runs_where(rising=[sites], equal=[rows])) == [(0, 3), (3, 1), (4, 2)]
+    assert pairs_of(*runs_where(rising=[ids([])])) == []
+
+
+def test_joint_keys_sort_as_their_pairs_do():
+    high, low = ids([2**31 - 1, 0, 1, 0]), ids([0, 2**31 - 1, 0, 5])
+    assert pairs_of(*split_keys(np.sort(joint_keys(high, low)))) == sorted(pairs_of(high, low))
 
 
 def test_sums_by_key():
