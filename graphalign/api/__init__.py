@@ -1,6 +1,5 @@
 """The Python interface."""
 
-from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -52,7 +51,7 @@ def align(
     if keep_length:
         request.require_old_alignment()
     venue = Venue(threads, scheduler, neo4j, name)
-    return venue.computed(request.new_run(sequences), _stem(sequences), keep_length)
+    return venue.computed(request.new_run(sequences), stem_of(sequences), keep_length)
 
 
 def assess(
@@ -67,7 +66,7 @@ def assess(
     for option in options:
         require_choice("option", option, list(AssessOptions.__annotations__))
     venue, rows = Venue(threads, None, neo4j, name), _rows_of(alignment)
-    return venue.computed(Request.of(**options).assessing().new_run(rows), _stem(rows))
+    return venue.computed(Request.of(**options).assessing().new_run(rows), stem_of(rows))
 
 
 def score(alignment: Source | Result, **options: Unpack[ScoreOptions]) -> Scores:
@@ -111,7 +110,3 @@ def layout(
 
 def _rows_of(alignment: Source | Result) -> Source:
     return alignment.alignment if isinstance(alignment, Result) else alignment
-
-
-def _stem(source: Source | None) -> str:
-    return stem_of(fspath(source)) if isinstance(source, str | PathLike) else ""

@@ -38,7 +38,7 @@ class Pairing(NamedTuple):
             is_folded.repeat(family.lengths),
         )
 
-    def speaks_on(self, window: Window) -> bool:
+    def covers(self, window: Window) -> bool:
         return bool(self.is_folded[window.top] and self.is_folded[window.left])
 
     def log_odds(self, window: Window, likely: Matches | None) -> Floats:

@@ -48,7 +48,7 @@ class Contacts(NamedTuple):
         has_structure = np.array([bool(record.trace) for record in family.records])
         return cls(Trace.of(family.records), has_structure.repeat(family.lengths), ROUNDS)
 
-    def speaks_on(self, window: Window) -> bool:
+    def covers(self, window: Window) -> bool:
         return bool(self.has_structure[window.top] and self.has_structure[window.left])
 
     def log_odds(self, window: Window, likely: Matches | None) -> Floats:

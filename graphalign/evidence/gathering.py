@@ -11,7 +11,7 @@ from graphalign.evidence.overlaps import Overlaps, overlaps_of
 from graphalign.evidence.parameters import adapted_model, close_model, fair_odds
 from graphalign.evidence.posteriors import likely_under
 from graphalign.evidence.sources import EvidenceSource
-from graphalign.evidence.ties import held_at
+from graphalign.evidence.ties import conditioned_on
 from graphalign.model.alphabet import PROTEIN
 from graphalign.model.arrays import NONE, Flags, Ids
 from graphalign.model.family import Family
@@ -54,9 +54,9 @@ class Comparer(NamedTuple):
             typical = in_context(typical, family, workers)
         return cls(family, pairs, is_close, (typical, close), source)
 
-    def given(self, ties: Ids) -> "Comparer":
+    def conditioned_on(self, ties: Ids) -> "Comparer":
         """Condition the model on these sites being aligned."""
-        typical, close = (held_at(ties, model, self.family) for model in self.models)
+        typical, close = (conditioned_on(ties, model, self.family) for model in self.models)
         return self._replace(models=(typical, close))
 
     def gather(self, windows: Ids, workers: Workers) -> Gathered:
@@ -74,7 +74,7 @@ class Comparer(NamedTuple):
         """Compare without it those pairs that the source speaks on, to show what it changes."""
         source = self.source
         spoken = [
-            n for n, row in enumerate(windows.tolist()) if source and source.speaks_on(Window(*row))
+            n for n, row in enumerate(windows.tolist()) if source and source.covers(Window(*row))
         ]
         return self._likely(windows[spoken], None, workers)[0]
 

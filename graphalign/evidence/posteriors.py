@@ -59,7 +59,7 @@ def _decoded_with_source(
     filler, parts = _Filler(windows, model._replace(cell_nats=np.zeros((1, 1), np.float32))), []
     for row in windows[:, None]:
         window, likely = Window(*row[0].tolist()), None
-        for rounds_left in reversed(range(source.rounds * source.speaks_on(window))):
+        for rounds_left in reversed(range(source.rounds * source.covers(window))):
             # A round hands on all its rows, though the window speaks only for some.
             kept = row[:, [0, 1, 2, 3, 0, 1]] if rounds_left else row
             scored = model._replace(cell_nats=source.log_odds(window, likely))

@@ -16,7 +16,7 @@ class EvidenceSource(Protocol):
     @property
     def rounds(self) -> int: ...
 
-    def speaks_on(self, window: Window) -> bool:
+    def covers(self, window: Window) -> bool:
         """Does it know both sequences?"""
 
     def log_odds(self, window: Window, likely: Matches | None) -> Floats:

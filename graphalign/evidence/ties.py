@@ -22,7 +22,7 @@ CLOSENESS = 6  # a tied sequence's vote weighs as this power of its identity
 LEAST_SHARE = 0.6  # of its votes
 
 
-def held_at(ties: Ids, model: Model, family: Family) -> Model:
+def conditioned_on(ties: Ids, model: Model, family: Family) -> Model:
     tied, factor = np.flatnonzero(ties != NONE), np.ones(len(ties), np.float32)
     for distance, at_distance in reversed(list(enumerate(GAP_OPEN_FACTORS))):
         for near in np.clip([tied - distance, tied + distance], 0, len(ties) - 1):

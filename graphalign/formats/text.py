@@ -15,6 +15,7 @@ from graphalign.runtime.memory import available_memory
 STANDARD_STREAM = "-"
 MOST_BYTES = 256 * 2**20
 MOST_LINES = 5_000_000
+MOST_LISTED = 10
 
 _MEMORY_PER_BYTE = 6  # the bytes, their text, its lines, and the records made from those
 _ALWAYS_FITS = 2**24
@@ -96,13 +97,13 @@ def brief(text: str, longest: int = 60) -> str:
     return text if len(text) <= longest else f"{text[: longest - 3]}..."
 
 
-def listed(names: Sequence[str], most: int = 10) -> str:
+def listed(names: Sequence[str], most: int = MOST_LISTED) -> str:
     return _first_few(list(map(brief, names[:most])), len(names))
 
 
-def listed_places(places: Sequence[tuple[str, int, int]], most: int = 10) -> str:
+def listed_places(places: Sequence[tuple[str, int, int]]) -> str:
     """Take names, each with a first and a last position."""
-    shown = [f"{brief(name)}:{first}-{last}" for name, first, last in places[:most]]
+    shown = [f"{brief(name)}:{first}-{last}" for name, first, last in places[:MOST_LISTED]]
     return _first_few(shown, len(places))
 
 

@@ -24,9 +24,11 @@ from graphalign.store.replacing import save_over
 log = logging.getLogger(__name__)
 
 
-def stem_of(source: str) -> str:
-    """Return what an input's results are named after."""
-    return "stdin" if source == STANDARD_STREAM else unpacked_name(source).stem
+def stem_of(source: object) -> str:
+    """Return what an input's results are named after, if it is a file."""
+    if not isinstance(source, str | os.PathLike):
+        return ""
+    return "stdin" if source == STANDARD_STREAM else unpacked_name(os.fspath(source)).stem
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import logging
 import platform
 from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
-from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Self, get_args
 
@@ -123,7 +122,7 @@ class Request:
                 f"{label} holds nucleotides, and --structures is for proteins; "
                 "add --codon for genes, or give --fold in its place for RNA"
             )
-        stem = stem_of(fspath(source)) if isinstance(source, str | PathLike) else ""
+        stem = stem_of(source)
         return reading._replace(records=self.structures.attached(reading.records, stem, label))
 
     def _read_structures(self) -> Reading:

@@ -67,7 +67,10 @@ class Aligning:
         if joins:
             ties = carried(run, Relatives.of(gathered.matches, family))
             run = replace(run, sites=run.sites.having(tie=ties))
-            comparer, windows = comparer.given(ties), windows_for(family, pairs, ties, workers)
+            comparer, windows = (
+                comparer.conditioned_on(ties),
+                windows_for(family, pairs, ties, workers),
+            )
             gathered = comparer.gather(windows, workers)
         if comparer.source:
             run = replace(

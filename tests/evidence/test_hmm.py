@@ -197,7 +197,7 @@ def test_of_two_swapped_domains_the_larger_is_matched(molecule, small):
         assert np.count_nonzero((probability > 0.5) & (second - first == shift)) > 480
 
 
-def test_a_window_speaks_only_for_its_kept_rows():
+def test_a_window_coversly_for_its_kept_rows():
     family = family_in_order(related_sequences(0, 2, 90))
     model, window = random_model(np.random.default_rng(0), family), whole_table(family)
     whole = np.column_stack(matches_in(window, model))
@@ -226,7 +226,7 @@ class Table(NamedTuple):
     nats: np.ndarray
     rounds: int = 2
 
-    def speaks_on(self, window):
+    def covers(self, window):
         return True
 
     def log_odds(self, window, likely):

@@ -27,7 +27,7 @@ from graphalign.store.graph.catalogue import delete_run, header_of
 from graphalign.store.graph.reader import read_run
 from graphalign.store.graph.store import Neo4jStore
 from graphalign.store.queries import cypher
-from tests.store.graphs import picture, pull, push, states_of, tangled_run
+from tests.store.graphs import new_run_of_kind, picture, pull, push, states_of, tangled_run
 from tests.store.killed import in_mid_write
 from tests.support.commands import ROOT
 from tests.support.families import continued
@@ -86,6 +86,17 @@ def test_a_process_killed_while_writing_each_stage(database, run_name):
         assert (header["stage"], header["writing"]) == (finished, True)
         assert resumed(run_name, Resumption(Workers(), stage)) == states[stage]
     assert_as_if_undisturbed(database, run_name, states["complete"])
+
+
+@pytest.mark.parametrize("kind", ["followers", "structures", "base pairs", "assessed"])
+def test_other_kinds_of_run_go_on_after_a_kill(database, run_name, tmp_path, kind):
+    push(database, run_name, new := new_run_of_kind(kind, tmp_path))
+    for stage in ("fragments", "completion", "complete"):
+        command = [sys.executable, "-m", "tests.store.killed", run_name, stage]
+        assert subprocess.run(command, cwd=ROOT, timeout=300).returncode == -signal.SIGKILL
+        assert header_of(database, run_name)["writing"]
+        resumed(run_name, Resumption(Workers(), stage))
+    assert_as_if_undisturbed(database, run_name, continued(new))
 
 
 def test_a_push_that_was_cut_short_is_not_complete(database, run_name):
