@@ -1,34 +1,58 @@
 """A3M, and A2M as HMMER writes it: insertions are in lower case, and other rows leave no room."""
 
+import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from graphalign.errors import InputError
+from graphalign.formats.compression import unpacked_name
+from graphalign.formats.detection import Parsed
 from graphalign.formats.text import MOST_BYTES
 from graphalign.model.alignment import GAP
+from graphalign.model.markup import MATCH_COLUMNS, Markup
 from graphalign.model.records import Record
+
+log = logging.getLogger(__name__)
 
 _MATCH = re.compile(r"([^a-z])")
 
 
-def with_room_for_insertions(rows: Sequence[Record], label: str) -> list[Record]:
-    """Return rows of one length if these are A3M, and else the rows as they are."""
-    if len({len(row.letters) for row in rows}) == 1:
-        return list(rows)
-    # Insertions, possibly empty, alternate with match columns.
-    widths: list[int] = []
-    for row in rows:
-        own = list(map(len, _pieces(row)))
-        if len(own) == 1 or len(own) != len(widths or own):
-            return list(rows)
-        widths = list(map(max, widths or own, own))
+def with_room_for_insertions(parsed: Parsed, label: str) -> Parsed:
+    """If this is A2M or A3M, return rows of one length, and mark the match columns."""
+    rows = parsed.records
+    is_named = unpacked_name(label).suffix.lower() in (".a2m", ".a3m")
+    is_even = len({len(row.letters) for row in rows}) == 1
+    # Without a gap it may as well be sequences with masked stretches.
+    if not is_named and (is_even or not any(GAP in row.letters for row in rows)):
+        return parsed
+    if not (widths := _widths(rows)):
+        return parsed
+    if is_even and any("." in row.letters for row in rows):
+        return _marked(parsed, re.sub("[^.]", "x", re.sub("[a-z]", ".", rows[0].letters)))
     if sum(widths) * len(rows) > MOST_BYTES:
         raise InputError(
             f"{label} would have {len(rows):,} rows of {sum(widths):,} columns with its insertions "
             "written out; remove the lower-case letters, or take a sample of the rows"
         )
-    return [replace(row, letters=_padded(row, widths)) for row in rows]
+    log.info("%s: read as A3M, in which lower case marks insertions", label)
+    padded = [replace(row, letters=_padded(row, widths)) for row in rows]
+    return _marked(parsed._replace(records=padded), "x".join("." * size for size in widths[::2]))
+
+
+def _marked(parsed: Parsed, marks: str) -> Parsed:
+    return parsed._replace(markup=Markup(of_columns=((MATCH_COLUMNS, marks),)))
+
+
+def _widths(rows: Sequence[Record]) -> list[int]:
+    """Insertions, possibly empty, alternate with match columns, of which all rows have as many."""
+    widths: list[int] = []
+    for row in rows:
+        own = list(map(len, _pieces(row)))
+        if len(own) == 1 or len(own) != len(widths or own):
+            return []
+        widths = list(map(max, widths or own, own))
+    return widths
 
 
 def _pieces(row: Record) -> list[str]:

@@ -11,6 +11,8 @@ from graphalign.model.alphabet import NUCLEIC
 from graphalign.model.coding import STOP
 from graphalign.model.records import Record
 
+STOPS_BY_CHANCE = 2  # a pseudogene may have so many, and an open reverse strand as well
+
 
 def translated(record: Record, coding: str, code: int) -> Record:
     """Return a protein that remembers its DNA, in which gaps fill up any broken codon."""
@@ -22,9 +24,15 @@ def open_strands(records: Sequence[Record], code: int, least_stops: int = 1) -> 
     known = {}
     for row, record in enumerate(records):
         strands = record.letters, reverse_complement(record, "dna").letters
-        forward, reverse = (protein_of(each, code)[:-1].count(STOP) for each in strands)
-        is_clear = min(forward, reverse) == 0 and max(forward, reverse) >= least_stops
-        if is_clear and len(record.letters) % 3 == 0:
+        if len(record.letters) % 3 == 0 and any(is_open(each, code) for each in strands):
+            starts, least = [0], least_stops
+        else:
+            starts, least = [0, 1, 2], STOPS_BY_CHANCE + 1
+        forward, reverse = (
+            min(protein_of(each[start:], code)[:-1].count(STOP) for start in starts)
+            for each in strands
+        )
+        if min(forward, reverse) == 0 and max(forward, reverse) >= least:
             known[row] = forward > 0
     return known
 

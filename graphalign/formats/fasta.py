@@ -9,7 +9,7 @@ from graphalign.model.records import Record
 
 _PASTED_FRAME = ("ORIGIN", "//")  # what surrounds the letters in a GenBank entry
 _PIR_HEADER = re.compile(r">(?:P1|F1|D[LC1]|R[LC]|N[13]|XX);")
-_ANNOTATION = re.compile(r">(ss_(pred|conf|dssp)|sa_dssp)\b")  # rows that HH-suite adds to A3M
+_ANNOTATION = re.compile(r">(ss_(pred|conf|dssp)|(sa|aa)_dssp)(\s|$)")  # as HH-suite adds
 _GLUED = re.compile(r"[A-Z*-]{30,}|[acgtun-]{30,}")
 _LONG_WORD = re.compile(r"[A-Z*-]{10,}|[a-z*-]{10,}")
 

@@ -17,6 +17,7 @@ _SUFFIXES = {
     *(".fas", ".fna", ".faa", ".ffn", ".frn", ".fsa", ".mfa", ".pep", ".seq", ".pir"),
     *(".fq", ".fastq", ".gb", ".gbk", ".gbff", ".genbank", ".embl"),
 }
+_SEQUENCES = rb"\s*([>@]|LOCUS |CLUSTAL|# STOCKHOLM)"
 _RUN_OR_REPORT = RUN_SIGNATURE + rb"|\s*<!doctype html>"
 
 
@@ -32,3 +33,13 @@ def spare_sequences(path: str | Path, content: str, remedy: str) -> None:
     if is_filled and not re.match(_RUN_OR_REPORT, first_bytes(path, 100)):
         raise UsageError(f"{path} exists, and {content} would replace its sequences; {remedy}")
     log.warning("%s will hold %s, not an alignment; %s", path, content, remedy)
+
+
+def spare_from_table(path: str | Path) -> None:
+    """In `--distances *.fa`, an option that was meant as a switch takes the first file."""
+    if (
+        not is_stream(path)
+        and Path(path).is_file()
+        and re.match(_SEQUENCES, first_bytes(path, 100))
+    ):
+        raise UsageError(f"{path} holds sequences, which would be replaced; name a new file")

@@ -19,8 +19,9 @@ from graphalign.formats.respelling import (
 from graphalign.model.alignment import GAP, Alignment
 from graphalign.model.alphabet import alphabet_of, ascii_codes
 from graphalign.model.arrays import NONE, Codes, Doubles, Ints
+from graphalign.model.markup import MATCH_COLUMNS
 from graphalign.model.placement import Placement
-from graphalign.model.records import printable, readable
+from graphalign.model.records import readable
 from graphalign.version import __version__
 
 Placer = Callable[[], Placement]  # most formats need none, and it is large
@@ -37,10 +38,12 @@ def _fasta(alignment: Alignment, _: Placer) -> Iterator[str]:
 
 
 def _a2m(alignment: Alignment, place: Placer, filler: str = ".") -> Iterator[str]:
-    """A match column has aligned residues in half of the rows. The others are insertions."""
-    placement = place()
-    count = np.count_nonzero(np.diff(placement.starts))
-    match = (2 * placement.aligned_per_column >= count) | (count == 1)
+    """Unless they were given, match columns have aligned residues in half of the rows."""
+    if marks := dict(alignment.markup.of_columns).get(MATCH_COLUMNS):
+        match = np.array([mark not in ".-_~" for mark in marks])
+    else:
+        count = np.count_nonzero(np.diff(place().starts))
+        match = (2 * place().aligned_per_column >= count) | (count == 1)
     rows = respelled_rows(alignment, FOR_A2M, "A2M and A3M have no such letter")
     for record, row in zip(alignment.records, rows, strict=True):
         upper, lower = ascii_codes(row.upper()), ascii_codes(row.lower().replace(GAP, "."))
@@ -100,7 +103,9 @@ def _nexus(alignment: Alignment, _: Placer) -> Iterator[str]:
     yield from _nexus_data(alignment, names, blocks, " interleave" * is_long)
     for new, old in zip(names, alignment, strict=True):
         if new != old:
-            yield f"[ {new} was {printable(old).translate(_NO_COMMENT_SIGNS)} ]"
+            # MrBayes takes a byte beyond ASCII for the end of the file.
+            spelled_out = old.encode("unicode_escape").decode().translate(_NO_COMMENT_SIGNS)
+            yield f"[ {new} was {spelled_out} ]"
 
 
 def _exact_nexus(alignment: Alignment, _: Placer) -> Iterator[str]:

@@ -27,9 +27,7 @@ def label_of_source(source: Source) -> str:
 
 def read_records(source: Source) -> list[Record]:
     """Take a path, a mapping of names to strings, or Biopython records. Gaps are kept."""
-    rows = read_parsed(source).records
-    is_gapped = any("-" in row.letters for row in rows)
-    return with_room_for_insertions(rows, label_of_source(source)) if is_gapped else rows
+    return with_room_for_insertions(read_parsed(source), label_of_source(source)).records
 
 
 def read_sequences(source: Source) -> list[Record]:

@@ -14,6 +14,7 @@ from graphalign.model.shapes import Trace
 GUESSED, CONFIDENT = 50, 70
 LONGEST_BREAK = 500  # of missing residues. A longer step in the numbering means something else.
 MISSING = "?"
+_EXPERIMENT = re.compile("(?i)diffraction|NMR|electron|scattering")
 _PREDICTED = re.compile("ALPHAFOLD|ESMFOLD|_ma_qa_metric|THEORETICAL MODEL.*(?i:plddt)")
 
 
@@ -33,14 +34,16 @@ def read_chains(path: Path) -> list[Chain]:
     is_cif = re.search("^data_", text, re.MULTILINE)
     try:
         data = text.encode("ascii", "replace")
-        structure = gemmi.read_structure_string(
-            data, format=gemmi.CoorFormat.Mmcif if is_cif else gemmi.CoorFormat.Pdb
-        )
+        if is_cif:
+            structure = gemmi.read_structure_string(data, format=gemmi.CoorFormat.Mmcif)
+        else:  # in old files, an atom's line ends in the entry's code and a number
+            structure = gemmi.read_pdb_string(data, max_line_length=72)
     except (RuntimeError, ValueError, IndexError) as error:
         fault = brief(" ".join(str(error).split()), 100)
         raise InputError(f"{path} is a damaged structure ({fault}); download it again") from None
     structure.remove_alternative_conformations()
-    has_method = "_exptl.method" in dict(structure.info) and not _PREDICTED.search(text)
+    # A solved structure may name the prediction that it started from.
+    has_method = _EXPERIMENT.search(dict(structure.info).get("_exptl.method", ""))
     chains = []
     for chain in structure[0] if len(structure) else ():
         residues = [each for each in chain if _is_in_protein(each, gemmi)]
@@ -52,7 +55,9 @@ def read_chains(path: Path) -> list[Chain]:
 
 def _is_in_protein(residue: Any, gemmi: Any) -> bool:
     """Calcium is called CA too, and a ligand may have an atom of that name."""
-    if residue.entity_type == gemmi.EntityType.NonPolymer or not residue.find_atom("CA", "*"):
+    # gemmi takes all that follows a TER for ligands, but some programs write one at a break.
+    is_ligand = residue.entity_type == gemmi.EntityType.NonPolymer and residue.het_flag != "A"
+    if is_ligand or not residue.find_atom("CA", "*"):
         return False
     known = gemmi.find_tabulated_residue(residue.name)
     return bool(known.is_amino_acid() or all(residue.find_atom(name, "*") for name in "NC"))

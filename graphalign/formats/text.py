@@ -149,6 +149,7 @@ def _decode(data: bytes, label: str) -> str:
             raise cut_off if data.startswith(tuple(_MARKS)) else binary from None
     else:
         text = data.decode("utf-8-sig", "surrogateescape")
+        text = text[:-1] if text.endswith("\n\0") else text  # as MMseqs2 ends an A3M file
     if "\0" in text or len(_CONTROL_BYTES.findall(text[:400])) > 16:
         raise binary
     return text

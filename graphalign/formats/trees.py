@@ -105,7 +105,8 @@ def newick(run: Run) -> str:
     require_complete(run)
     if not (run.tree and run.optimum):
         raise InputError(
-            f"the method {run.settings.method} has no tree; export a run of --method tree"
+            f"the method {run.settings.method} has no tree; export a run of --method tree, "
+            "or cluster the rows with `graphalign resume RUN --tree-out FILE`"
         )
     written: dict[int, str] = {}
     for node, children in enumerate(run.tree.children):

@@ -113,6 +113,8 @@ def _report_events(run: Run, asked_for: Target, by_default: Target) -> None:
         for sequence in (family.in_input_order.tolist() if is_coding else ())
         for event in events_in(family.records[sequence])
     ]
+    if asked_for and not is_coding:
+        log.warning("only --codon looks for frameshifts and stops, so %s lists none", asked_for)
     is_stale = is_coding and by_default and Path(by_default).exists()
     if table := asked_for or (by_default if events or is_stale else None):
         column = run.residues.column

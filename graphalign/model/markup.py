@@ -8,7 +8,7 @@ import numpy as np
 
 from graphalign.model.arrays import Flags, Ids, Integers, ids
 
-STRUCTURE, BLANK = "SS_cons", "."
+STRUCTURE, MATCH_COLUMNS, BLANK = "SS_cons", "RF", "."
 # A helix that crosses another, a pseudoknot, is written in letters.
 _CLOSING = dict(zip("<([{" + ascii_uppercase, ">)]}" + ascii_uppercase.lower(), strict=True))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from graphalign.errors import UsageError
+from graphalign.formats.a3m import with_room_for_insertions
 from graphalign.formats.codons import open_strands
 from graphalign.formats.letters import without_gaps
 from graphalign.formats.molecules import molecule_of
@@ -54,7 +55,7 @@ class OldAlignment:
             )
         label = label_of_source(source)
         label = "the alignment to add to" if label == label_of_source([]) else label
-        parsed = read_input(source, settings)
+        parsed = with_room_for_insertions(read_input(source, settings), label)
         rows = aligned_rows(parsed, label, "align it first, or put all the sequences in one input")
         return cls(label, tuple(rows), parsed.markup, realign_new)
 

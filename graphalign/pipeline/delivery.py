@@ -10,7 +10,7 @@ from typing import Any, Self
 from graphalign.errors import InputError, UsageError
 from graphalign.formats.choices import ENDINGS, EXTENSIONS, OutputChoices
 from graphalign.formats.compression import unpacked_name
-from graphalign.formats.misnaming import spare_sequences
+from graphalign.formats.misnaming import spare_from_table, spare_sequences
 from graphalign.formats.output import is_stream, is_terminal, real_path, require_separate
 from graphalign.formats.text import STANDARD_STREAM
 from graphalign.formats.writers import side_files, write_chosen
@@ -105,6 +105,8 @@ class Delivery:
             raise UsageError(f"-o is for the alignment; keep a run with --save {self.output}")
         self.choices.format_for(self.output)
         require_separate(self.output, *self._side_files)
+        for path in side_files(self.output, self.choices):
+            spare_from_table(path)
         if self.save:
             remedy = "give --save a name that ends in .galign, and -o the alignment's"
             spare_sequences(self.save, "a saved run", remedy)

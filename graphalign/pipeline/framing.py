@@ -5,26 +5,25 @@ import re
 from collections.abc import Sequence
 from functools import cache
 from itertools import combinations, product
-from statistics import median
 
 import numpy as np
 
 from graphalign.evidence.frames import Frame, best_frame
 from graphalign.evidence.words import WordIndex
 from graphalign.formats.codons import is_open, protein_of, translated
-from graphalign.formats.text import listed
 from graphalign.model.alignment import GAP
 from graphalign.model.alphabet import NUCLEIC
 from graphalign.model.arrays import NONE, Codes, Flags, Ints, ids
 from graphalign.model.coding import STOP
 from graphalign.model.family import Family
-from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 
 log = logging.getLogger(__name__)
 
-COMMON_CODES = (1, 2, 4, 5, 6)
-FRAGMENT = 0.6  # of the median length. A shorter gene may be free of stops in a wrong frame.
+# With the fewest stops that speak for each. Code 6 has one stop codon, so chance often suits it.
+COMMON_CODES = {1: 1, 2: 1, 4: 1, 5: 1, 6: 4}
+FRAGMENT = 0.6  # of the longest open gene
+WRONG_FRAME_REACH = 60  # codons
 CLEAR_GAIN = 20  # half bits by which another reading must beat one that has no fault
 MOST_RELATIVES = 500
 _AMBIGUOUS = 64  # the number of a codon with any other letter than a base
@@ -35,49 +34,71 @@ def as_proteins(
 ) -> list[Record]:
     """Translate genes. Relatives that are `framed` already lend their frames too."""
     codings = [gene.letters for gene in genes]
-    known = [record.coding for record in framed]
-    shortest = FRAGMENT * median([len(each) for each in (*codings, *known) if each])
-    frame_code = _likelier_code(genes, code, label)
-    doubtful = [
-        row
-        for row, coding in enumerate(codings)
-        if coding and (len(coding) < shortest or not is_open(coding, frame_code))
-    ]
+    doubtful = [row for row, gene in enumerate(codings) if gene and not _is_plain(gene, code)]
     if doubtful:
-        sound = [x for x in (*known, *codings) if len(x) >= shortest and is_open(x, frame_code)]
-        relatives = _sample(sound) or [_longest_open_stretch(codings, frame_code)]
-        nearest = _nearest([codings[row] for row in doubtful], relatives, frame_code)
-        for row, relative in zip(doubtful, nearest, strict=True):
-            codings[row] = _in_codons(codings[row], relative, frame_code)
+        intact = _intact(codings, [record.coding for record in framed], code)
+        if intact or not _other_codes(codings, code):
+            relatives = intact or _mended([codings[row] for row in doubtful], code, label)
+            found = _framed([codings[row] for row in doubtful], relatives, code)
+            for row, coding in zip(doubtful, found, strict=True):
+                codings[row] = coding
+        codings = [coding + GAP * (-len(coding) % 3) for coding in codings]
+        if others := _other_codes(codings, code):
+            log.warning(
+                "%s: many genes have inner stops that another code would read; "
+                "if it is theirs, give --genetic-code %s",
+                label,
+                " or ".join(map(str, others)),
+            )
     return [translated(gene, coding, code) for gene, coding in zip(genes, codings, strict=True)]
 
 
-def _likelier_code(genes: Sequence[Record], code: int, label: str) -> int:
-    """Under a wrong genetic code, the stops must not push genes out of their frames."""
-    closed = [row for row, gene in enumerate(genes) if not _has_open_frame(gene.letters, code)]
-    if 2 * len(closed) < len(genes):
-        return code
-    opened = {
-        other: sum(_has_open_frame(genes[row].letters, other) for row in closed)
-        for other in COMMON_CODES
+def _is_plain(gene: str, code: int) -> bool:
+    """Is it open from its first base, and either complete or closed in the other frames?"""
+    protein = protein_of(gene, code)
+    if len(gene) % 3 or STOP in protein[:-1]:
+        return False
+    is_complete = protein[0] == "M" and protein[-1] == STOP
+    return is_complete or all(STOP in protein_of(gene[start:], code)[:-1] for start in (1, 2))
+
+
+def _intact(genes: Sequence[str], framed: Sequence[str], code: int) -> list[str]:
+    """Where no long gene is plain, the long ones that are open are taken at their word."""
+    known = [gene for gene in _sample(framed) if gene and is_open(gene, code)]
+    candidates = _sample([gene for gene in genes if gene and is_open(gene, code)])
+    plain = known + [gene for gene in candidates if _is_plain(gene, code)]
+    shortest = FRAGMENT * max(map(len, known + candidates), default=0)
+    if any(len(gene) >= shortest for gene in plain):
+        return plain
+    return plain + [gene for gene in candidates if len(gene) >= shortest]
+
+
+def _mended(genes: Sequence[str], code: int, label: str) -> list[str]:
+    """Without an intact gene, take those that the surest stretch of any gene makes open."""
+    stretch = _longest_open_stretch(genes, code)
+    # Its ends may run on in a wrong frame, until that has a stop.
+    margin = 3 * min(len(stretch) // 12, WRONG_FRAME_REACH)
+    core = stretch[margin : len(stretch) - margin]
+    opened = [gene for gene in _framed(_sample(genes), [core], code) if is_open(gene, code)]
+    if all(GAP in gene.strip(GAP) for gene in opened):
+        log.info("%s: no gene is intact, so the frames are less sure", label)
+    return [gene for gene in opened if gene == gene.strip(GAP)] or opened or [core]
+
+
+def _framed(genes: Sequence[str], relatives: Sequence[str], code: int) -> list[str]:
+    nearest = _nearest(genes, relatives, code)
+    return [_in_codons(*pair, code) for pair in zip(genes, nearest, strict=True)]
+
+
+def _other_codes(genes: Sequence[str], code: int) -> list[int]:
+    """Return the common codes that would free half of the genes of all their inner stops."""
+    stops = {gene: protein_of(gene, code)[:-1].count(STOP) for gene in _sample(genes)}
+    freed = {
+        other: sum(count >= least and is_open(gene, other) for gene, count in stops.items())
+        for other, least in COMMON_CODES.items()
     }
-    fitting = [other for other, count in opened.items() if count == max(opened.values())]
-    if 2 * opened[fitting[0]] <= len(closed):
-        return code
-    names = unique_names(genes)
-    log.warning(
-        "%s: there are inner stops in %s; if that is their code, try --genetic-code %s",
-        label,
-        listed([names[row] for row in closed], 3),
-        " or ".join(map(str, fitting)),
-    )
-    return fitting[0]
-
-
-def _has_open_frame(gene: str, code: int) -> bool:
-    """A gene of whole codons is taken at its word."""
-    starts = range(3) if len(gene) % 3 else [0]
-    return any(STOP not in protein_of(gene[start:], code)[:-1] for start in starts)
+    most = max(freed.values())
+    return [other for other, count in freed.items() if count == most and 2 * most >= len(stops)]
 
 
 def _sample(codings: Sequence[str]) -> list[str]:

@@ -28,7 +28,7 @@ _AS_DASHES = str.maketrans(dict.fromkeys(GAP_LETTERS, "-"))
 
 def read_assessed(source: Source, molecule: str | None, settings: Settings) -> Reading:
     label = label_of_source(source)
-    parsed = read_input(source, settings)
+    parsed = with_room_for_insertions(read_input(source, settings), label)
     rows = aligned_rows(parsed, label, "give an alignment, or make one with `graphalign align`")
     records = ungapped(rows)
     molecule = molecule_of(records, label, molecule)
@@ -49,7 +49,7 @@ def gapped_records(parsed: Parsed, label: str) -> list[Record]:
 
 
 def aligned_rows(parsed: Parsed, label: str, remedy: str) -> list[Record]:
-    rows = with_room_for_insertions(gapped_records(parsed, label), label)
+    rows = gapped_records(parsed, label)
     if odd := [row for row in rows if len(row.letters) != len(rows[0].letters)]:
         raise InputError(
             f"{label} is not aligned: {brief(rows[0].name)} has {len(rows[0].letters):,} "

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from graphalign.errors import InputError
-from graphalign.formats.codons import open_strands
+from graphalign.formats.codons import STOPS_BY_CHANCE, open_strands
 from graphalign.formats.detection import Parsed
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import Source, label_of_source, read_parsed, sequences_in
@@ -19,8 +19,6 @@ from graphalign.pipeline.folding import with_given_pairs
 from graphalign.pipeline.framing import as_proteins
 
 log = logging.getLogger(__name__)
-
-STOPS_TO_WARN = 3  # a pseudogene may have fewer, and an open reverse strand by chance
 
 
 class Reading(NamedTuple):
@@ -82,7 +80,8 @@ def _on_other_strand(records: list[Record], molecule: str, settings: Settings) -
     """A frame that is open on one strand alone outweighs all but clearly shared words."""
     adjusting, known = settings.adjust_direction, {}
     if settings.codon:
-        known = open_strands(records, settings.genetic_code, 1 if adjusting else STOPS_TO_WARN)
+        least_stops = 1 if adjusting else STOPS_BY_CHANCE + 1
+        known = open_strands(records, settings.genetic_code, least_stops)
     rows = {row for row, reverse in known.items() if reverse}
     turned = flipping(records, rows, molecule)
     against = set(reversed_rows(turned, LIKELY if adjusting else CLEAR))

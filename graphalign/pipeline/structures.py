@@ -25,7 +25,10 @@ log = logging.getLogger(__name__)
 SUFFIXES = (".pdb", ".cif", ".ent", ".mmcif")
 # A chain is a record's if so many of their aligned letters agree, and at least so many in all.
 LEAST_IDENTITY, FEWEST_IDENTICAL = 0.8, 15
-_ARCHIVE_NAME = re.compile(r"af-(\w+)-f1-model_v\d+|pdb(\d\w{3})")
+# As the AlphaFold database, the PDB, ColabFold and the AlphaFold server name their best models.
+_ARCHIVE_NAME = re.compile(
+    r"af-(\w+)-f1-model_v\d+|pdb(\d\w{3})|(.+)_(?:un)?relaxed_rank_0*1_.*|fold_(.+)_model_0"
+)
 
 Files = dict[str, Path]  # by the name that a record would have
 
@@ -115,7 +118,7 @@ class _Finder:
         for files in folders:
             loose = {name.casefold(): path for name, path in files.items()}
             archived = ((_ARCHIVE_NAME.fullmatch(name), path) for name, path in loose.items())
-            by_accession = {found[1] or found[2]: path for found, path in archived if found}
+            by_accession = {"".join(found.groups("")): path for found, path in archived if found}
             self._tables.append(by_accession | loose | files)
 
     def file_of(self, name: str) -> tuple[Path | None, str]:
@@ -133,7 +136,7 @@ def _stems_for(name: str) -> Iterator[tuple[str, str]]:
     yield (name := re.sub(r"/\d+-\d+$", "", name)), ""
     if uniprot := re.match(r"(?:sp|tr)\|([^|]+)\|(.*)", name):
         yield from ((part, "") for part in uniprot.groups())
-    if entry := re.match(r"(\d[A-Za-z0-9]{3})(?:[_:.|](\w{1,4})\b|([A-Za-z])$)", name):
+    if entry := re.match(r"(?:pdb\|)?(\d[A-Za-z0-9]{3})(?:[_:.|](\w{1,4})\b|([A-Za-z])$)", name):
         yield entry[1], entry[2] or entry[3]
 
 

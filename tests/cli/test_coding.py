@@ -95,6 +95,30 @@ def test_a_family_of_partial_genes_finds_its_frame(tmp_path):
     assert not any("*" in translate(row.replace("-", "")[2:])[:-1] for row in rows.values())
 
 
+def rich_in_gc(protein):
+    table = standard_dna_table.forward_table
+    codons = sorted(table, key=lambda codon: (codon[2] != "C", -codon.count("G"), codon))
+    return "".join(next(c for c in codons if table[c] == letter) for letter in protein)
+
+
+def test_pieces_that_are_open_in_a_wrong_frame_and_outnumber_the_genes(tmp_path):
+    genes = {name: rich_in_gc(PROTEINS[name]) for name in ("s1", "s2")}
+    pieces = {f"p{start}": genes["s1"][start : start + 90] for start in range(0, 110, 5)}
+    rows, events = events_of(tmp_path, genes | pieces)
+    assert {event for _, event, _ in events} == {"partial codon"}
+    for name in pieces:
+        inner = [(a, b) for a, b in zip(rows[name], rows["s1"], strict=True) if a != "-"][2:-2]
+        assert all(a == b for a, b in inner)
+
+
+def test_a_family_without_an_intact_gene(tmp_path):
+    gene = encoded("M" + "".join(PROTEINS.values())[:200], 0) + "TAA"
+    places = range(50, 600, 90)
+    events = events_of(tmp_path, {f"g{at}": gene[:at] + gene[at + 1 :] for at in places})[1]
+    assert [event[:2] for event in events] == [(f"g{at}", "frameshift") for at in places]
+    assert [position for *_, position in events] == pytest.approx(list(places), abs=6)
+
+
 def test_events_survive_every_output_and_our_alignment_can_be_used_again(tmp_path):
     gene, save, tsv = GENES["s2"], tmp_path / "run.galign", tmp_path / "confidence.tsv"
     genes = GENES | {"pseudo": gene[1:60] + "TAG" + gene[63:120] + gene[121:]}

@@ -8,7 +8,7 @@ import pytest
 from Bio import AlignIO, Phylo
 
 from graphalign.formats.sequences import read_records
-from tests.support.commands import succeed
+from tests.support.commands import fail, succeed
 from tests.support.database import unavailable
 from tests.support.files import DNA, PROTEINS, aligned, named, rows_in, ungapped, written
 
@@ -35,6 +35,11 @@ def program(folder, name, *arguments, typed=""):
     )
     assert done.returncode == 0, done.stdout[-500:] + done.stderr[-500:]
     return done.stdout.decode(errors="replace")
+
+
+def is_read_by_mrbayes(folder):
+    said = program(folder, "mb", typed="execute family\nquit\n")
+    return "Successfully read matrix" in said and "error" not in said.lower()
 
 
 def output(folder, family, format_, *options):
@@ -114,19 +119,38 @@ def test_iqtree_accepts(tmp_path, format_):
 @pytest.mark.parametrize("family", [RARE, MIXED, RNA], ids=["protein", "dna", "rna"])
 def test_mrbayes_accepts(tmp_path, family):
     path = output(tmp_path, family, "nexus")
-    assert "Successfully read matrix" in program(tmp_path, "mb", typed="execute family\nquit\n")
+    assert is_read_by_mrbayes(tmp_path)
     assert len(AlignIO.read(path, "nexus")) == len(read_records(path)) == len(family)
 
 
 def test_nexus_tells_which_names_it_changed(tmp_path):
     text, notes = aligned(tmp_path, MIXED, "--format", "nexus")
     assert any("SARS-CoV-2 as SARS_CoV_2_1" in note for note in notes)
-    assert "[ Muller_1 was Müller_1 ]" in text
+    assert r"[ Muller_1 was M\xfcller_1 ]" in text
 
 
 def test_long_rows_are_interleaved_for_mrbayes(tmp_path):
     genome = "".join(DNA.values()) * 140
     assert len(genome) > 100_000
     path = output(tmp_path, dict.fromkeys("abcd", genome), "nexus")
-    assert "Successfully read matrix" in program(tmp_path, "mb", typed="execute family\nquit\n")
+    assert is_read_by_mrbayes(tmp_path)
     assert [record.letters for record in read_records(path)] == [genome] * 4
+
+
+def test_a3m_keeps_its_match_columns(tmp_path):
+    text = ">query\nMKTAYIAKQRQ\n>a\nMKwwTAYIA--RQ\n>b\n--PPPPPPPPPgggg\n"
+    path = written(tmp_path, text + "\0", "in.a3m")
+    assert succeed("assess", path, "--format", "a3m") == text
+    new = written(tmp_path, {"new": "MKTAYIAKCCCQRQ"}, "new.fa")
+    added = succeed("align", new, "--add-to", path, "--format", "a3m")
+    assert added == text + ">new\nMKTAYIAKcccQRQ\n"
+
+
+def test_the_name_tells_a3m_that_could_pass_for_fasta(tmp_path):
+    rows = {"a": "MKwTAY", "b": "MKTAwY"}
+    assert [r.letters for r in read_records(written(tmp_path, rows, "x.a3m"))] == [
+        "MKwTA-Y",
+        "MK-TAwY",
+    ]
+    assert [r.letters for r in read_records(written(tmp_path, rows, "x.fa"))] == list(rows.values())
+    assert "not aligned" in fail("assess", written(tmp_path, {"a": "ACGTacgt", "b": "ACGT"}))

@@ -8,7 +8,7 @@ from Bio import AlignIO, Phylo
 
 from graphalign.methods import METHODS
 from graphalign.model import similarity
-from tests.support.commands import succeed
+from tests.support.commands import fail, succeed
 from tests.support.families import related_sequences
 from tests.support.files import DNA, PROTEINS, aligned, pairs_in, rows_in, written
 
@@ -82,3 +82,10 @@ def test_a_batch_gets_them_for_each_family(tmp_path):
         name for name, _ in pairs_in((out / "b.fa").read_text())
     ]
     assert len((out / "a.distances.tsv").read_text().splitlines()) == 1 + len(DNA)
+
+
+@pytest.mark.parametrize("option", ["--tree-out", "--distances", "--events", "--confidence"])
+def test_a_table_does_not_replace_sequences(tmp_path, option):
+    first = written(tmp_path, DNA, "first.fa")
+    assert "holds sequences" in fail("align", option, first, written(tmp_path, DNA), status=2)
+    assert rows_in(first.read_text()) == DNA

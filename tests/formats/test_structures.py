@@ -84,3 +84,13 @@ def test_only_a_prediction_has_its_b_factors_read_as_confidence(title, trust, tm
 def test_a_damaged_file_is_named(tmp_path):
     with pytest.raises(InputError, match=r"x\.cif is a damaged structure .*download it again"):
         chains_in(tmp_path, ["data_x\nloop_\n_atom_site.id\n_atom_site.type_symbol\n1\n"], "x.cif")
+
+
+def test_a_solved_structure_may_have_started_from_a_prediction(tmp_path):
+    head = ["EXPDTA    X-RAY DIFFRACTION\n", "REMARK 200 STARTING MODEL: ALPHAFOLD\n"]
+    require_whole(chains_in(tmp_path, head + LINES))
+
+
+def test_old_line_numbers_and_a_ter_within_the_chain_do_no_harm(tmp_path):
+    lines = [f"{line.rstrip():72.72}1ABC{n:4}\n" for n, line in enumerate(LINES, 100)]
+    require_whole(chains_in(tmp_path, [*lines[:10], "TER\n", *lines[10:]]))
