@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from graphalign.evidence.hmm import Model, portable
+from graphalign.evidence.hmm import Model, Steps, portable
 from graphalign.model.alphabet import PROTEIN
-from graphalign.model.arrays import Codes, Floats, Ids, batches, chunks, spans, starts_of
+from graphalign.model.arrays import Codes, Doubles, Floats, Ids, batches, chunks, spans, starts_of
 from graphalign.model.family import Family
 from graphalign.runtime.workers import Workers
 
@@ -30,6 +30,9 @@ CENTRED_WITHIN = 40
 WEIGHT_UNIT, ACTIVATION_UNIT, MOST_ACTIVATION = 256, 64, 1023
 GAP, BIAS, FEATURES = 0, 1, slice(2, None)  # the outputs
 SITES_AT_ONCE = 2048
+# Training sees one pair at a time. These suit whole families, in which errors outvote each other.
+SHARPNESS = 1.2
+STEP_FACTORS = {"short_gap": 1.2, "long_gap": 1.5, "ragged_end": 0.2, "jump": 0.3}
 
 
 class Network(NamedTuple):
@@ -72,11 +75,22 @@ def in_context(model: Model, family: Family, workers: Workers) -> Model:
 
     tasks = batches(family.lengths, SITES_AT_ONCE)
     outputs = np.concatenate(workers.map(describe, tasks, "context"))
+    odds = model.odds * np.exp(network.substitution / WEIGHT_UNIT, dtype=float)
+    steps = np.array(model.steps) * [STEP_FACTORS.get(name, 1) for name in Steps._fields]
     return model._replace(
-        odds=portable(model.odds * np.exp(network.substitution / WEIGHT_UNIT, dtype=float)),
+        odds=portable(_sharpened(odds, family)),
+        steps=Steps(*portable(steps).tolist()),
         gap_factors=portable(model.gap_factors * np.exp(outputs[:, GAP], dtype=float)),
         context=np.ascontiguousarray(outputs[:, BIAS:]),
     )
+
+
+def _sharpened(odds: Floats, family: Family) -> Doubles:
+    """Keep the mean odds of two random letters."""
+    composition, sharp = PROTEIN.composition(family.codes), odds**SHARPNESS
+    chance = np.outer(composition, composition)
+    before, after = (np.sum(each[:UNKNOWN, :UNKNOWN] * chance) for each in (odds, sharp))
+    return np.asarray(sharp * before / after)
 
 
 def spaced(codes: Codes, lengths: Ids) -> tuple[Codes, Ids]:

@@ -8,7 +8,14 @@ from graphalign.evidence.closeness import close_pairs
 from graphalign.evidence.context import in_context
 from graphalign.evidence.hmm import Matches, Model, Window, portable
 from graphalign.evidence.overlaps import Overlaps, overlaps_of
-from graphalign.evidence.parameters import adapted_model, close_model, fair_odds
+from graphalign.evidence.parameters import (
+    adapted_model,
+    close_model,
+    fair_odds,
+    fitted,
+    likeness_of,
+    protein_model,
+)
 from graphalign.evidence.posteriors import likely_under
 from graphalign.evidence.sources import EvidenceSource
 from graphalign.evidence.ties import conditioned_on
@@ -47,10 +54,16 @@ class Comparer(NamedTuple):
         workers: Workers,
     ) -> "Comparer":
         is_close = close_pairs(family, pairs, workers)
-        # Reads that do not overlap show no likeness either, but some of them are close.
-        typical = adapted_model(family, windows, may_be_saturated=bool(is_close.mean() < FEW_CLOSE))
+        if family.alphabet is not PROTEIN:
+            # Reads that do not overlap show no likeness either, but some of them are close.
+            typical = adapted_model(family, windows, bool(is_close.mean() < FEW_CLOSE))
+            return cls(family, pairs, is_close, (typical, close_model(family, typical)), source)
+        likeness = likeness_of(family, windows, fitted("protein"))
+        likeness = likeness.with_structures() if source else likeness
+        typical = protein_model(family, likeness)
         close = close_model(family, typical)
-        if family.alphabet is PROTEIN and not is_close.all():
+        # Most of a motif's context is unrelated to it, and misleads.
+        if not (is_close.all() or likeness.has_motifs):
             typical = in_context(typical, family, workers)
         return cls(family, pairs, is_close, (typical, close), source)
 

@@ -45,6 +45,7 @@ SATURATED = {"same": 0.15, "transition": 0.03, "match": 0.013, "ragged_end": -23
 SATURATED |= {"short_gap": -6.4, "long_gap": -9.0}
 MANY_ROWS, LONG_ROWS, LOW_COVERAGE = 30, 400, -0.3
 SHORTEST_MOTIF, FEW_WITH_MOTIF = 10, 0.25  # sure matches, and a share of the pairs
+MOTIF_COVERAGE, MOTIF_IDENTITY = -0.35, -0.08
 MATRICES = {"gonnet": "GONNET1992", "johnson": "JOHNSON", "str": "STR"}
 
 # Kyte and Doolittle's scale, scaled to lie between -1 and 1.
@@ -63,6 +64,15 @@ class Likeness(NamedTuple):
     coverage: float = 0.0  # of the shorter sequence, the share that is matched
     gap_rate: float = 1.0  # as a share of the least that the fitted families have
 
+    @property
+    def has_motifs(self) -> bool:
+        """Are there only islands of clear likeness, rather than faint likeness throughout?"""
+        return self.coverage < MOTIF_COVERAGE and self.identity > MOTIF_IDENTITY
+
+    def with_structures(self) -> "Likeness":
+        """The probes know only letters, so they see the nearest pairs and miss the rest."""
+        return Likeness(min(self.identity, 0), max(self.coverage, 0))
+
 
 def kind_of(family: Family) -> str:
     return "protein" if family.alphabet is PROTEIN else "nucleotide"
@@ -76,17 +86,23 @@ def fitted(kind: str) -> Parameters:
 def adapted_model(family: Family, windows: Ids, may_be_saturated: bool = False) -> Model:
     parameters = fitted(kind_of(family))
     likeness = likeness_of(family, windows, parameters)
+    if family.alphabet is PROTEIN:
+        return protein_model(family, likeness)
     if may_be_saturated and _is_saturated(family, windows, parameters, likeness):
         return model_for(family, {**parameters, **SATURATED}, Likeness())
-    if family.alphabet is PROTEIN:
-        parameters = {**parameters, "same": parameters["same"] + PROTEIN_IDENTITY_BONUS}
     return model_for(family, parameters, likeness)
+
+
+def protein_model(family: Family, likeness: Likeness) -> Model:
+    parameters = fitted("protein")
+    bolder = {**parameters, "same": parameters["same"] + PROTEIN_IDENTITY_BONUS}
+    return model_for(family, bolder, likeness)
 
 
 def _is_saturated(family: Family, windows: Ids, parameters: Parameters, likeness: Likeness) -> bool:
     """Is this a large family of long nucleotide sequences, in which no motif stands out?"""
     is_large = len(family) >= MANY_ROWS and family.median_length >= LONG_ROWS
-    if family.alphabet is PROTEIN or not is_large or likeness.coverage > LOW_COVERAGE:
+    if not is_large or likeness.coverage > LOW_COVERAGE:
         return False
     probes = windows[:: -(-len(windows) // (4 * PROBES))]
     model = model_for(family, parameters, Likeness())

@@ -28,6 +28,7 @@ from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.workers import Workers
 
 ROUNDS = 2
+ROWS_FOR_EXTRA_ROUND = 12  # of proteins. Among fewer, it only repeats what they have said.
 OWN_WEIGHT = 0.4  # of a pair's own probability, beside that of a third sequence
 REDUNDANT_FROM = 0.3  # the identity at which two sequences start to say the same
 SURE = 0.95
@@ -76,7 +77,8 @@ def supported(
         family.starts,
     )
     now = matches
-    for _ in range(ROUNDS):
+    has_extra_round = family.molecule == "protein" and len(family) >= ROWS_FOR_EXTRA_ROUND
+    for _ in range(ROUNDS + has_extra_round):
         total = through_thirds(
             now, blocks, reliability[pair], SMALLEST_STEP, weight, family, workers
         )

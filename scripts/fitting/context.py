@@ -26,7 +26,8 @@ FOLDS = 3
 PAIRS_PER_STEP, RATE, DECAY, WARM_STEPS = 12, 4e-3, 0.2, 100
 CLAMP = 6.0  # how much likelier the reference makes its matches
 MUTATED, MASKED = 0.25, 0.005  # of the letters that the network reads
-KEPT = 0.7  # of what it learns to say. It is too sure of families that it has not seen.
+# Of what it learns to say, since it is too sure of families that it has not seen.
+KEPT, KEPT_OF_FEATURES = 0.7, 0.875
 
 
 class Pair(NamedTuple):
@@ -126,7 +127,7 @@ def trained(examples: list[Example], shares: Doubles, steps: int) -> Network:
 
 def toned_down(network: Network) -> Network:
     output = network.output * np.float32(KEPT)
-    output[:, FEATURES] /= KEPT**0.5  # these are multiplied with each other
+    output[:, FEATURES] *= KEPT_OF_FEATURES**0.5 / KEPT  # these are multiplied with each other
     return network._replace(output=output, substitution=network.substitution * np.float32(KEPT))
 
 
