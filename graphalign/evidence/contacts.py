@@ -22,7 +22,7 @@ from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.lanes import Lanes, load, splat, store
 
 ROUNDS = 3
-RADIUS, LEAST_LIKELY = 13.0, 0.15  # Å, and a probability
+RADIUS, LEAST_LIKELY = 13.0, 0.05  # Å, and a probability
 ALONG_CHAIN = (-6, -5, -4, -3, -2, 2, 3, 4, 5, 6)
 
 
@@ -35,7 +35,7 @@ class Scoring(NamedTuple):
     prior: float  # the weight of imagined neighbours whose agreement is neutral
 
 
-SHAPE, CONTACTS = Scoring(1.0, 3.0, 0.55, 1.0), Scoring(1.5, 6.0, 0.45, 1.0)
+SHAPE, CONTACTS = Scoring(1.0, 1.5, 0.55, 1.0), Scoring(2.3, 11.0, 0.5, 1.0)
 
 
 class Contacts(NamedTuple):

@@ -31,7 +31,7 @@ WEIGHT_UNIT, ACTIVATION_UNIT, MOST_ACTIVATION = 256, 64, 1023
 GAP, BIAS, FEATURES = 0, 1, slice(2, None)  # the outputs
 SITES_AT_ONCE = 2048
 # Training sees one pair at a time. These suit whole families, in which errors outvote each other.
-SHARPNESS = 1.2
+SHARPNESS, MEAN_ODDS_FACTOR = 1.2, 0.985
 STEP_FACTORS = {"short_gap": 1.2, "long_gap": 1.5, "ragged_end": 0.2, "jump": 0.3}
 
 
@@ -86,11 +86,11 @@ def in_context(model: Model, family: Family, workers: Workers) -> Model:
 
 
 def _sharpened(odds: Floats, family: Family) -> Doubles:
-    """Keep the mean odds of two random letters."""
+    """A power alone would also raise the mean odds of two random letters."""
     composition, sharp = PROTEIN.composition(family.codes), odds**SHARPNESS
     chance = np.outer(composition, composition)
     before, after = (np.sum(each[:UNKNOWN, :UNKNOWN] * chance) for each in (odds, sharp))
-    return np.asarray(sharp * before / after)
+    return np.asarray(sharp * MEAN_ODDS_FACTOR * before / after)
 
 
 def spaced(codes: Codes, lengths: Ids) -> tuple[Codes, Ids]:

@@ -32,7 +32,7 @@ ROWS_FOR_EXTRA_ROUND = 12  # of proteins. Among fewer, it only repeats what they
 OWN_WEIGHT = 0.4  # of a pair's own probability, beside that of a third sequence
 REDUNDANT_FROM = 0.3  # the identity at which two sequences start to say the same
 SURE = 0.95
-SMALLEST_STEP = 0.02  # fainter matches lend no support
+SMALLEST_STEP = 0.01  # fainter matches lend no support
 SMALLEST_KEPT = 0.004
 MOST_PER_SITE, ALWAYS_KEPT = 36, 1_000_000  # matches that are kept
 

@@ -30,5 +30,5 @@ def data_fingerprint(data: bytes) -> str:
 def code_fingerprint() -> str:
     """The version would miss a change between two releases."""
     package = Path(__file__).parents[1]
-    files = sorted(path for kind in ("*.py", "*.json") for path in package.rglob(kind))
+    files = sorted(path for kind in ("*.py", "*.json", "*.npz") for path in package.rglob(kind))
     return fingerprint(*map(file_fingerprint, files))

@@ -32,6 +32,7 @@ import numpy as np
 
 from graphalign.audit.compare import compare
 from graphalign.cli.tables import print_table
+from graphalign.evidence.context import FITTED
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import read_records, read_sequences
 from graphalign.model.records import Record
@@ -40,11 +41,6 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 MAFFT = "mafft --quiet --thread 0 --preservecase"
 FROM_PYPI = Path(__file__).with_name("from_pypi.py")
 MODULES = {"famsa": "pyfamsa", "kalign-pypi": "kalign"}
-WITH_NETWORK = (
-    "import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'; "
-    "from graphalign.cli import main; from graphalign.evidence import context; "
-    "context.FITTED = {!r}; main.main()"
-)
 
 
 class Peer(NamedTuple):
@@ -94,8 +90,10 @@ def run_graphalign(
     options: str, inputs: list[Path], folder: Path, networks: Path | None
 ) -> Outcome:
     def align(paths: list[Path], network: Path | None = None) -> tuple[float, float]:
-        start = ["-c", WITH_NETWORK.format(str(network))] if network else ["-m", "graphalign"]
-        program = [sys.executable, *start, "align", *map(str, paths), "-o", "out/"]
+        if network:  # Python finds the package in the current folder first
+            shutil.copytree(FITTED.parents[1], folder / "graphalign", dirs_exist_ok=True)
+            shutil.copy(network, folder / FITTED.relative_to(FITTED.parents[2]))
+        program = [sys.executable, "-m", "graphalign", "align", *map(str, paths), "-o", "out/"]
         return measured(
             f"{shlex.join(program)} --threads 1 --case aligned --method {options}", folder
         )

@@ -45,7 +45,7 @@ SIMULATED_FAMILIES = 600  # they count as two sets
 MOST_FAMILIES = 250  # of a larger set, an even sample is taken
 UNITS, DECAY, ROUNDS, STEPS = 12, 2e-4, 5, 100
 # What a set's squared error in one band of confidence costs, beside the likelihood.
-BAND_PENALTY = 0.015
+BAND_PENALTY = 0.03
 RESIDUES_FITTED = 150_000
 # A set counts 1. These count for less, or a doubtful residue of a motif would seem wrong.
 UNRELATED_IN_MOTIF_SETS = 0.004
