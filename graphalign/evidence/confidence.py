@@ -44,7 +44,11 @@ class Network(NamedTuple):
 
 
 def network_name(family: Family, is_assessed: bool) -> str:
-    return kind_of(family) + ", assessed" * is_assessed
+    if is_assessed:
+        return f"{kind_of(family)}, assessed"
+    # Structures make every pair surer of itself, right or wrong.
+    has_structures = 2 * sum(bool(record.trace) for record in family.records) > len(family)
+    return kind_of(family) + ", structures" * has_structures
 
 
 @cache

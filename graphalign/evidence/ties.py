@@ -18,7 +18,7 @@ from graphalign.model.family import Family
 GAP_OPEN_FACTORS = (0.1, 0.1, 0.5)
 # Ties spread in rounds, each to the sequences that have a tied one of at least this identity.
 IDENTITIES = (*(step / 20 for step in range(19, 0, -1)), 0.0, 0.0)
-CLOSENESS = 6  # a tied sequence's vote weighs as this power of its identity
+CLOSENESS = 16  # a tied sequence's vote weighs as this power of its identity
 LEAST_SHARE = 0.6  # of its votes
 
 
@@ -56,7 +56,7 @@ class Relatives(NamedTuple):
         labels, number = np.unique(ties[tied], return_inverse=True)
         possible = np.zeros((len(labels), len(self.family)))
         np.add.at(possible, number, _weight(self.identity)[sequence_of[tied]])
-        share = votes / np.maximum(possible[labels.searchsorted(tie), sequence_of[site]], 1e-12)
+        share = votes / np.maximum(possible[labels.searchsorted(tie), sequence_of[site]], 1e-200)
         chosen = np.flatnonzero((share > LEAST_SHARE) & (nearest >= least_identity))
         chosen = chosen[np.argsort(-np.rint(share[chosen] * 1000), kind="stable")]
         return tie[chosen], site[chosen]

@@ -65,7 +65,7 @@ class Sample(NamedTuple):
         return np.where(self.is_lone, 0, network.probabilities(self.features))
 
 
-def aligned(path: Path, peer: str | None, **options: str) -> Run:
+def aligned(path: Path, peer: str | None, **options: object) -> Run:
     request = Request.of(min_confidence=0, **options)
     if peer:
         return in_memory(request.assessing().new_run(kept_alignment(peer, path)), Workers(1))
@@ -95,11 +95,12 @@ def sample_of(run: Run, truth: Ids, unrelated_weight: float, least_purity: float
     )
 
 
-def reference_samples(folder: Path, motifs: bool, peer: str | None) -> list[Sample]:
+def reference_samples(folder: Path, motifs: bool, peer: str | None, source: str) -> list[Sample]:
     samples = []
+    options = {"structures": {"structures": folder / "structures"}, "fold": {"fold": True}}
     paths = sorted((folder / "in").glob("*.fa"))
     for path in paths[:: -(-len(paths) // MOST_FAMILIES)]:
-        run = aligned(path, peer)
+        run = aligned(path, peer, **options.get(source, {}))
         column, in_core = true_columns(run.family.backbone, folder / "ref" / path.name)
         samples.append(
             sample_of(run, np.where(in_core, column, NONE), UNRELATED_IN_MOTIF_SETS * motifs)
@@ -225,13 +226,19 @@ def main() -> None:
     parser.add_argument("sets", type=Path, nargs="*", metavar="SET")
     parser.add_argument("--motifs", type=Path, action="append", default=[], metavar="SET")
     parser.add_argument("--assessed", nargs="+", default=[None], choices=PEERS, metavar="PEER")
+    parser.add_argument("--source", choices=("structures", "fold"), help="align with this too")
     parser.add_argument("--write", action="store_true", help="replace the package's network")
     options = parser.parse_args()
     logging.disable(logging.WARNING)
 
     peers, folders = options.assessed, options.sets + options.motifs
     jobs = {
-        " by ".join(filter(None, [folder.name, peer])): (folder, folder in options.motifs, peer)
+        " by ".join(filter(None, [folder.name, peer])): (
+            folder,
+            folder in options.motifs,
+            peer,
+            options.source,
+        )
         for folder in folders
         for peer in peers
     }
@@ -239,7 +246,8 @@ def main() -> None:
         sets = dict(zip(jobs, pool.starmap(reference_samples, jobs.values(), 1), strict=True))
         kind, seeds = next(iter(sets.values()))[0].kind, range(SIMULATED_FAMILIES * options.write)
         simulated = pool.starmap(simulated_sample, zip(repeat(kind), seeds, cycle(peers)), 8)
-    network = fitted_network(key := kind + ", assessed" * any(peers))
+    key = kind + (", assessed" if any(peers) else ", structures" * (options.source == "structures"))
+    network = fitted_network(key)
     if options.write:
         halves = [fit([own[half::2] for own in sets.values()], simulated) for half in (1, 0)]
         for name, samples in sets.items():

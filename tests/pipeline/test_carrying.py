@@ -43,10 +43,10 @@ def test_explain_names_the_pin_behind_what_followed_and_what_it_ruled_out():
 
 def test_two_pins_both_carry_and_threads_change_nothing():
     pinning = Constraints(pins=(Pair(0, 37, 4, 52), Pair(1, 10, 2, 12)))
-    run = run_method(two_clades(0), "posterior", constraints=pinning)
+    run = run_method(two_clades(2), "posterior", constraints=pinning)
     for row, position, other_row, other_position in pinning.pins:
         for offset in (-1, 0, 1):
             one = run.family.site_at(row, position + offset)
             other = run.family.site_at(other_row, other_position + offset)
             assert run.residues.column[one] == run.residues.column[other]
-    assert run == run_method(two_clades(0), "posterior", constraints=pinning, threads=3)
+    assert run == run_method(two_clades(2), "posterior", constraints=pinning, threads=3)
