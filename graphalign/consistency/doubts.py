@@ -27,8 +27,8 @@ from graphalign.model.graph import Edges
 from graphalign.model.history import banned_sites
 from graphalign.model.run import Run
 
-LEAST_STRENGTH = 0.15  # of a lost edge
-LEAST_APPEAL = 0.05  # the product of the shares that two residues give each other's column
+LEAST_STRENGTH = 0.1  # of a lost edge
+LEAST_APPEAL = 0.03  # the product of the shares that two residues give each other's column
 LEAST_CONTESTED = 0.65  # the share that a residue gives the two columns together
 MOST_DOUBTS = 100
 

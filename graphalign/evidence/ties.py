@@ -17,7 +17,8 @@ from graphalign.model.family import Family
 # These multiply the own factor of a tied site, and of those that lie 1, 2, ... further on.
 GAP_OPEN_FACTORS = (0.1, 0.1, 0.5)
 # Ties spread in rounds, each to the sequences that have a tied one of at least this identity.
-IDENTITIES = (*(step / 20 for step in range(19, 0, -1)), 0.0, 0.0)
+# A more distant one is better left to the conditioned evidence.
+IDENTITIES = (*(step / 20 for step in range(19, 3, -1)), 0.2, 0.2)
 CLOSENESS = 16  # a tied sequence's vote weighs as this power of its identity
 LEAST_SHARE = 0.6  # of its votes
 
