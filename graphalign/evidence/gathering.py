@@ -18,7 +18,6 @@ from graphalign.evidence.parameters import (
 )
 from graphalign.evidence.posteriors import likely_under
 from graphalign.evidence.sources import EvidenceSource
-from graphalign.evidence.ties import conditioned_on
 from graphalign.model.alphabet import PROTEIN
 from graphalign.model.arrays import NONE, Flags, Ids
 from graphalign.model.family import Family
@@ -69,7 +68,7 @@ class Comparer(NamedTuple):
 
     def conditioned_on(self, ties: Ids) -> "Comparer":
         """Condition the model on these sites being aligned."""
-        typical, close = (conditioned_on(ties, model, self.family) for model in self.models)
+        typical, close = (model._replace(ties=ties) for model in self.models)
         return self._replace(models=(typical, close))
 
     def gather(self, windows: Ids, workers: Workers) -> Gathered:

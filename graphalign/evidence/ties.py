@@ -1,8 +1,7 @@
 """A pin as evidence: every pair's probabilities are conditioned on it.
 
 A pin says more than that two residues are aligned. Each one's counterparts in its relatives belong
-in that column too, and a residue whose partner is known seldom lies right beside a gap. The sites
-that the pair HMM then takes as aligned are *tied*.
+in that column too. The sites that the pair HMM then takes as aligned are *tied*.
 """
 
 from typing import NamedTuple
@@ -10,25 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign.evidence.blocks import Blocks
-from graphalign.evidence.hmm import Matches, Model
+from graphalign.evidence.hmm import Matches
 from graphalign.model.arrays import NONE, Doubles, Floats, Ids, joint_keys, split_keys
 from graphalign.model.family import Family
 
-# These multiply the own factor of a tied site, and of those that lie 1, 2, ... further on.
-GAP_OPEN_FACTORS = (0.1, 0.1, 0.5)
 # Ties spread in rounds, each to the sequences that have a tied one of at least this identity.
 # A more distant one is better left to the conditioned evidence.
 IDENTITIES = (*(step / 20 for step in range(19, 3, -1)), 0.2, 0.2)
-CLOSENESS = 16  # a tied sequence's vote weighs as this power of its identity
-LEAST_SHARE = 0.6  # of its votes
-
-
-def conditioned_on(ties: Ids, model: Model, family: Family) -> Model:
-    tied, factor = np.flatnonzero(ties != NONE), np.ones(len(ties), np.float32)
-    for distance, at_distance in reversed(list(enumerate(GAP_OPEN_FACTORS))):
-        for near in np.clip([tied - distance, tied + distance], 0, len(ties) - 1):
-            factor[near[family.sequence_of[near] == family.sequence_of[tied]]] = at_distance
-    return model._replace(ties=ties, gap_factors=model.gap_factors * factor)
+CLOSENESS = 20  # a tied sequence's vote weighs as this power of its identity
+LEAST_SHARE = 0.75  # of its votes
 
 
 class Relatives(NamedTuple):

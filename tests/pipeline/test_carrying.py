@@ -19,16 +19,15 @@ def two_clades(seed):
     return [mutated(rng, each, "protein", 0.08, 0) for each in ancestors for _ in range(4)]
 
 
-def test_the_stretch_and_the_relatives_follow():
-    pinning, followed = Constraints(pins=(Pair(0, 37, 4, 52),)), []
-    for seed in range(10):
-        run = run_method(two_clades(seed), "posterior", constraints=pinning)
-        for offset in range(-1, 3):
-            sites = [run.family.site_at(row, (37 if row < 4 else 52) + offset) for row in range(8)]
-            followed.append(len(set(run.residues.column[sites])) == 1)
-        assert not verify(run)[-1].faults
-    assert all(followed[1::4])
-    assert np.mean(followed) >= 0.95
+@pytest.mark.parametrize("seed", range(10))
+def test_the_stretch_and_the_relatives_follow(seed):
+    pinning = Constraints(pins=(Pair(0, 37, 4, 52),))
+    run = run_method(two_clades(seed), "posterior", constraints=pinning)
+    # The gap may lie anywhere before the pin.
+    for offset in range(10):
+        sites = [run.family.site_at(row, (37 if row < 4 else 52) + offset) for row in range(8)]
+        assert len(set(run.residues.column[sites])) == 1
+    assert not verify(run)[-1].faults
 
 
 def test_explain_names_the_pin_behind_what_followed_and_what_it_ruled_out():
@@ -42,11 +41,12 @@ def test_explain_names_the_pin_behind_what_followed_and_what_it_ruled_out():
 
 
 def test_two_pins_both_carry_and_threads_change_nothing():
-    pinning = Constraints(pins=(Pair(0, 37, 4, 52), Pair(1, 10, 2, 12)))
-    run = run_method(two_clades(2), "posterior", constraints=pinning)
-    for row, position, other_row, other_position in pinning.pins:
-        for offset in (-1, 0, 1):
-            one = run.family.site_at(row, position + offset)
-            other = run.family.site_at(other_row, other_position + offset)
+    twice = [one + other for one, other in zip(two_clades(1), two_clades(2), strict=True)]
+    pinning = Constraints(pins=(Pair(0, 37, 4, 52), Pair(1, 75 + 37, 5, 90 + 52)))
+    run = run_method(twice, "posterior", constraints=pinning)
+    for _, position, _, other_position in pinning.pins:
+        for offset in range(3):
+            one = run.family.site_at(2, position + offset)
+            other = run.family.site_at(6, other_position + offset)
             assert run.residues.column[one] == run.residues.column[other]
-    assert run == run_method(two_clades(2), "posterior", constraints=pinning, threads=3)
+    assert run == run_method(twice, "posterior", constraints=pinning, threads=3)
