@@ -1,6 +1,7 @@
 """A pin takes its neighbours and its sequences' relatives along."""
 
 import numpy as np
+import pytest
 
 from graphalign.audit.explain import Explainer
 from graphalign.audit.verify import verify
