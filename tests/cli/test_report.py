@@ -342,7 +342,10 @@ def test_the_page_opens_on_a_doubt_and_gathers_the_accepted_ones(page, show, tmp
     for place in (places[0], places[2]):
         expect(page.locator("#doubt-summary")).to_contain_text(place.summary)
         shown = page.locator("#doubt-rows td").all_text_contents()
-        assert shown == [text for r in place.alignments for text in (r.name, r.present, r.rival)]
+        rows = [
+            (r.name, getattr(r, side)) for side in ("present", "rival") for r in place.alignments
+        ]
+        assert shown == [text for row in rows for text in row]
         first, last = page.evaluate(IN_VIEW)
         assert max(first, place.columns[0]) < min(last, place.columns[1])
         page.get_by_label(f"Accept rival {place.rank}", exact=True).check()

@@ -36,17 +36,19 @@ class Doubts {
     const told = `Columns ${place.columns.join("-")}: ${place.summary} ${place.remark}`;
     byId("doubt-summary").textContent = told.trim();
     const heading = (side) => html("th", {}, `${side}: ${Math.round(100 * place.shares[side])}%`);
-    byId("doubt-rows").replaceChildren(
-      html("tr", {}, html("th", {}), heading("present"), heading("rival")),
-      ...place.rows.map(({ name, present, rival, moves }) =>
+    // One above the other, since a long insertion would push the rival out of sight.
+    const block = (side) => [
+      html("tr", {}, html("th", {}), heading(side)),
+      ...place.rows.map((row) =>
         html(
           "tr",
-          { className: moves ? "moves" : "" },
-          html("td", { title: name }, shortened(name, 14)),
-          ...[present, rival].map((text) => html("td", {}, ...[...text].map(residueCell))),
+          { className: row.moves ? "moves" : "" },
+          html("td", { title: row.name }, shortened(row.name, 14)),
+          html("td", {}, ...[...row[side]].map(residueCell)),
         ),
       ),
-    );
+    ];
+    byId("doubt-rows").replaceChildren(...block("present"), ...block("rival"));
     this.onChoose(place);
   }
 
