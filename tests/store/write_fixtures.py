@@ -19,6 +19,7 @@ from tests.store.graphs import SEQUENCES
 from tests.support.commands import succeed
 from tests.support.families import related_sequences
 from tests.support.files import fasta, named
+from tests.support.following import backbone_of
 from tests.support.shapes import folder_of, letters_of, same_fold
 
 FOLDER = Path(__file__).resolve().parent / "fixtures" / f"version-{runfile.VERSION}"
@@ -35,7 +36,7 @@ INPUTS = {
     "folded.sto": "# STOCKHOLM 1.0\n#=GF ID hairpin\ng1 GGCGCAGAAAUGCGCC\ng2 GGCACAG-AAUGUGCC\n"
     "#=GC SS_cons <<<<<<....>>>>>>\n//\n",
     "hairpins.fa": ">s1\nGGCGCAGCAAAUGCGCC\n>s2\nGCCGCAGAAAUGCGGC\n",
-    "alleles.fa": fasta(named(related_sequences(1, 150, 150, "dna", 0.004, 0.001))),
+    "crowd.fa": fasta(named(related_sequences(1, 14, 40, substitutions=0.1))),
     "genomes.fa": fasta(named(related_sequences(2, 2, 2100, "dna", substitutions=0.03))),
     "theirs.fa": fasta(named([row.ljust(90, "-") for row in related_sequences(3, 4, 60)])),
     "shaped.fa": fasta(named(letters_of(SHAPES).values())),
@@ -60,7 +61,6 @@ COMMANDS = [
     f"align shaped.fa --structures models --neo4j --name {PREFIX}shaped",
     f"pin {PREFIX}shaped s1:10 s2:14",
     f"resume {PREFIX}shaped --name {PREFIX}tied",
-    f"align alleles.fa --neo4j --name {PREFIX}followed",
     f"align genomes.fa --neo4j --name {PREFIX}banded",
     f"assess theirs.fa --neo4j --name {PREFIX}assessed",
 ]
@@ -73,6 +73,8 @@ def make_runs():
         folder_of(SHAPES, Path("models"))
         for command in COMMANDS:
             succeed(*command.split())
+        with backbone_of(4):  # a family that needs followers would swell the repository
+            succeed("align", "crowd.fa", "--neo4j", "--name", f"{PREFIX}followed")
 
 
 def fixture_runs(database):
@@ -94,6 +96,7 @@ def main():
                 run.save(path.with_suffix(".galign"))
                 if row["stage"] == "complete":
                     run.write(path.with_suffix(".fa"))
+            (FOLDER / "frameshifted.events.tsv").unlink()
         finally:
             for row in fixture_runs(database):
                 delete_run(database, row["name"])
