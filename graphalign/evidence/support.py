@@ -32,7 +32,7 @@ ROWS_FOR_EXTRA_ROUND = 12  # of proteins. Among fewer, it only repeats what they
 OWN_WEIGHT = 0.4  # of a pair's own probability, beside that of a third sequence
 REDUNDANT_FROM = 0.3  # the identity at which two sequences start to say the same
 SURE = 0.95
-SMALLEST_STEP = 0.01  # fainter matches lend no support
+SMALLEST_STEP, SMALLEST_PROTEIN_STEP = 0.02, 0.01  # fainter matches lend no support
 SMALLEST_KEPT = 0.004
 MOST_PER_SITE, ALWAYS_KEPT = 36, 1_000_000  # matches that are kept
 
@@ -68,19 +68,21 @@ def supported(
     reliability, weight = _reliabilities_and_weights(
         matches, blocks, pairs, overlaps, family, workers
     )
+    is_protein = family.molecule == "protein"
+    smallest_step = SMALLEST_PROTEIN_STEP if is_protein else SMALLEST_STEP
     facts = _Pairs(
         Adjacency.undirected(len(family), pairs.one, pairs.other),
-        reliability * (reliability >= SMALLEST_STEP),
+        reliability * (reliability >= smallest_step),
         OWN_WEIGHT * (weight[pairs.one] + weight[pairs.other]) * reliability,
         overlaps.reach,
         weight,
         family.starts,
     )
     now = matches
-    has_extra_round = family.molecule == "protein" and len(family) >= ROWS_FOR_EXTRA_ROUND
+    has_extra_round = is_protein and len(family) >= ROWS_FOR_EXTRA_ROUND
     for _ in range(ROUNDS + has_extra_round):
         total = through_thirds(
-            now, blocks, reliability[pair], SMALLEST_STEP, weight, family, workers
+            now, blocks, reliability[pair], smallest_step, weight, family, workers
         )
 
         def normalise(task: slice, now: Matches = now, total: Floats = total) -> None:

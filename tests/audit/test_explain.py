@@ -148,7 +148,8 @@ def cell_of(rows, residue):
 def test_a_thousand_pairs_agree_with_the_alignment_and_have_true_witnesses(kind):
     run, seen = audited_run(kind), Counter()
     explainer, rows = Explainer(run), rows_of(run, "aligned")
-    for one, other in telling_pairs(run, 0, 1000):
+    outvoted = np.column_stack([run.outvoted.first, run.outvoted.second])[:20].tolist()
+    for one, other in telling_pairs(run, 0, 1000) + outvoted:
         answer = explainer.pair(one, other)
         first, second = answer.sites
         letters = cell_of(rows, first) + cell_of(rows, second)

@@ -182,7 +182,8 @@ def test_every_link_draws_a_picture_for_a_default_run_without_a_cut(
             else:
                 expect(page.locator("g.node").first).to_be_attached()
             if query in ("doubts", "window", "site", "why"):
-                expect(page.locator("g.relationship").first).to_contain_text(re.compile(r"\d‰"))
+                weighed = page.locator("g.relationship", has_text=re.compile(r"\d‰"))
+                expect(weighed.first).to_be_attached()
                 expect(page.locator("g.node").first).to_contain_text(re.compile(r"col\.\d"))
     finally:
         succeed("db", "delete", name, "--yes")
