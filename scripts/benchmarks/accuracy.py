@@ -134,7 +134,11 @@ def run_peer(peer: Peer, inputs: list[Path], folder: Path) -> Outcome:
         rows = {record.name: record.letters for record in read_records(folder / "out.fa")}
         alignments.append([with_gaps_of(rows[f"s{n:05}"], r) for n, r in enumerate(records)])
     seconds, megabytes = zip(*usages, strict=True)
-    return Outcome(alignments, sum(seconds), max(megabytes))
+    spared = 0.0
+    if str(FROM_PYPI) in peer.command:  # a library would start Python once, as our batch does
+        (folder / "in").write_text(">a\nMKVLE\n>b\nMKVE\n")
+        spared = (len(inputs) - 1) * min(measured(peer.command, folder)[0] for _ in range(5))
+    return Outcome(alignments, sum(seconds) - spared, max(megabytes))
 
 
 def with_gaps_of(row: str, record: Record) -> Record:

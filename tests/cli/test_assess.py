@@ -68,7 +68,7 @@ def test_confidence_and_trimming_find_the_wrong_stretch(alignment, tmp_path):
     with table.open() as stream:
         last = [float(row["confidence"]) for row in csv.DictReader(stream, delimiter="\t")][-120:]
     assert sum(last[42:50]) / 8 < 0.5 < min(last[5:35] + last[60:115])
-    trimmed = rows_in(succeed("assess", alignment, "--trim"))
+    trimmed = rows_in(succeed("assess", alignment, "--trim-threshold", 0.8))
     assert trimmed[0].startswith(misaligned()[0][:35])
     assert len(trimmed[0]) < 117
 

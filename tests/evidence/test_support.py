@@ -43,7 +43,7 @@ def supported_by_definition(matches, pairs, overlaps, family):
     )
     reliability = symmetric(len(family), pairs.one, pairs.other, reliability)
     own = support.OWN_WEIGHT * (sequence_weight[:, None] + sequence_weight) * reliability
-    heeded = reliability * (reliability >= support.SMALLEST_STEP)
+    heeded = reliability * (reliability >= support.SMALLEST_PROTEIN_STEP)
     reaches = np.zeros((family.site_count, len(family)))
     for one, other, (first, second) in zip(pairs.one, pairs.other, overlaps.reach, strict=True):
         reaches[slice(*first), other] = reaches[slice(*second), one] = 1
@@ -55,7 +55,7 @@ def supported_by_definition(matches, pairs, overlaps, family):
     sure = probability * (probability >= support.SURE)
     for _ in range(support.ROUNDS):
         steps = probability * reliability[by_site]
-        steps[steps < support.SMALLEST_STEP] = 0
+        steps[steps < support.SMALLEST_PROTEIN_STEP] = 0
         total = own[by_site] * np.maximum(probability, sure)
         total += steps * sequence_weight[family.sequence_of] @ steps
         mean = np.minimum(total / possible, 1)
