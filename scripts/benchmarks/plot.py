@@ -8,10 +8,10 @@ NAMES = {
     "posterior": "graphalign",
     "muscle5": "MUSCLE 5",
     "mafft": "MAFFT --auto",
-    "mafft-linsi": "MAFFT L-INS-i",
+    "mafft-linsi": "L-INS-i",
     "famsa": "FAMSA",
-    "kalign": "Kalign (Debian)",
-    "kalign-pypi": "Kalign (PyPI)",
+    "kalign": "Kalign 3.3",
+    "kalign-pypi": "Kalign 3.6",
 }
 OURS, THEIRS = "#d55e00", "#3d6b99"
 
