@@ -26,6 +26,7 @@ from graphalign.model.pairs import pair_numbers
 from graphalign.runtime.workers import Workers
 
 FEW_CLOSE = 0.02
+LONGEST_PEPTIDE = 30
 
 
 class Gathered(NamedTuple):
@@ -61,8 +62,8 @@ class Comparer(NamedTuple):
         likeness = likeness.with_structures() if source else likeness
         typical = protein_model(family, likeness)
         close = close_model(family, typical)
-        # Most of a motif's context is unrelated to it, and misleads.
-        if not (is_close.all() or likeness.has_motifs):
+        # A peptide has too little context, and most of a motif's is unrelated to it.
+        if not (is_close.all() or likeness.has_motifs or family.median_length < LONGEST_PEPTIDE):
             typical = in_context(typical, family, workers)
         return cls(family, pairs, is_close, (typical, close), source)
 
