@@ -11,12 +11,13 @@ from graphalign.api.options import (
     PairOptions,
     ScoreOptions,
 )
-from graphalign.api.result import Result, Venue
+from graphalign.api.result import Result, result_at
 from graphalign.classic.commands.consensus import Consensus, ConsensusRequest
 from graphalign.classic.commands.score import ScoreRequest, Scores
 from graphalign.errors import require_choice
 from graphalign.formats.sequences import Source
 from graphalign.pipeline.delivery import stem_of
+from graphalign.pipeline.execution import Venue
 from graphalign.pipeline.request import Request
 from graphalign.runtime.workers import Workers
 from graphalign.store.locate import is_file, open_run
@@ -51,7 +52,7 @@ def align(
     if keep_length:
         request.require_old_alignment()
     venue = Venue(threads, scheduler, neo4j, name)
-    return venue.computed(request.new_run(sequences), stem_of(sequences), keep_length)
+    return result_at(venue, request.new_run(sequences), stem_of(sequences), keep_length)
 
 
 def assess(
@@ -66,7 +67,7 @@ def assess(
     for option in options:
         require_choice("option", option, list(AssessOptions.__annotations__))
     venue, rows = Venue(threads, None, neo4j, name), _rows_of(alignment)
-    return venue.computed(Request.of(**options).assessing().new_run(rows), stem_of(rows))
+    return result_at(venue, Request.of(**options).assessing().new_run(rows), stem_of(rows))
 
 
 def score(alignment: Source | Result, **options: Unpack[ScoreOptions]) -> Scores:

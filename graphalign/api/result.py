@@ -16,13 +16,9 @@ from graphalign.model.outcome import Outcome
 from graphalign.model.placement import Placement
 from graphalign.model.run import Run
 from graphalign.pipeline.execution import (
-    in_memory,
-    named_in_neo4j,
+    Venue,
     realigning,
-    require_neo4j_for,
-    run_stem,
     stem_after,
-    workers_for,
 )
 from graphalign.store.replacing import save_over
 from graphalign.store.runfile import SUFFIX
@@ -116,7 +112,7 @@ class Result:
             return self
         stem = stem_after(self._origin.removesuffix(SUFFIX), run)
         following = realigning(run, self._origin) if run.curation.demands else run
-        return venue.computed(following, stem, self._keep_length)
+        return result_at(venue, following, stem, self._keep_length)
 
     def _curated(self, kind: str, stretches: tuple[str, ...], remove: bool) -> "Result":
         from graphalign.audit.curation import with_pairs, without_pairs
@@ -142,21 +138,6 @@ class Result:
         return subgraph_of(self._run)
 
 
-@dataclass(frozen=True)
-class Venue:
-    """Where a run is computed and kept."""
-
-    threads: int | None
-    scheduler: str | None
-    neo4j: bool
-    name: str | None
-
-    def __post_init__(self) -> None:
-        require_neo4j_for(self.name, self.neo4j)
-
-    def computed(self, run: Run, stem: str, keep_length: bool = False) -> Result:
-        with workers_for(run, self.threads, self.scheduler) as workers:
-            if not self.neo4j:
-                return Result(in_memory(run, workers), keep_length)
-            run, name = named_in_neo4j(run, self.name, run_stem(stem), workers)
-            return Result(run, keep_length, name, name)
+def result_at(venue: Venue, run: Run, stem: str, keep_length: bool = False) -> Result:
+    run, name = venue.computed(run, stem)
+    return Result(run, keep_length, name or Result._origin, name)

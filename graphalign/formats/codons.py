@@ -24,14 +24,11 @@ def open_strands(records: Sequence[Record], code: int, least_stops: int = 1) -> 
     known = {}
     for row, record in enumerate(records):
         strands = record.letters, reverse_complement(record, "dna").letters
-        if len(record.letters) % 3 == 0 and any(is_open(each, code) for each in strands):
-            starts, least = [0], least_stops
-        else:
-            starts, least = [0, 1, 2], STOPS_BY_CHANCE + 1
-        forward, reverse = (
-            min(protein_of(each[start:], code)[:-1].count(STOP) for start in starts)
-            for each in strands
-        )
+        forward, reverse = (inner_stops(each, code) for each in strands)
+        least = least_stops
+        if len(record.letters) % 3 or min(forward, reverse):
+            forward, reverse = (_fewest_stops(each, code) for each in strands)
+            least = STOPS_BY_CHANCE + 1
         if min(forward, reverse) == 0 and max(forward, reverse) >= least:
             known[row] = forward > 0
     return known
@@ -39,7 +36,15 @@ def open_strands(records: Sequence[Record], code: int, least_stops: int = 1) -> 
 
 def is_open(letters: str, code: int) -> bool:
     """Are these whole codons, with no stop before the last?"""
-    return len(letters) % 3 == 0 and STOP not in protein_of(letters, code)[:-1]
+    return len(letters) % 3 == 0 and not inner_stops(letters, code)
+
+
+def inner_stops(letters: str, code: int) -> int:
+    return protein_of(letters, code)[:-1].count(STOP)
+
+
+def _fewest_stops(letters: str, code: int) -> int:
+    return min(inner_stops(letters[start:], code) for start in range(3))
 
 
 def protein_of(letters: str, code: int) -> str:

@@ -22,9 +22,10 @@ def parse_flatfile(lines: Sequence[Line]) -> list[Record]:
     if unclosed := lines[start:]:
         declared = _LENGTH.search(unclosed[0].text)
         has_letters = any(_keyword(line) in _LETTERS for line in unclosed)
-        if not (declared and has_letters and len(_entry(unclosed).letters) == int(declared[1])):
+        record = _entry(unclosed) if has_letters else None
+        if not (declared and record and len(record.letters) == int(declared[1])):
             raise LineError(unclosed[0], "this entry is cut off before its //; copy the file again")
-        records.append(_entry(unclosed))
+        records.append(record)
     return records
 
 

@@ -19,7 +19,6 @@ from graphalign.formats.respelling import (
 from graphalign.model.alignment import GAP, Alignment
 from graphalign.model.alphabet import alphabet_of, ascii_codes
 from graphalign.model.arrays import NONE, Codes, Doubles, Ints
-from graphalign.model.markup import MATCH_COLUMNS
 from graphalign.model.placement import Placement
 from graphalign.model.records import readable
 from graphalign.version import __version__
@@ -39,7 +38,7 @@ def _fasta(alignment: Alignment, _: Placer) -> Iterator[str]:
 
 def _a2m(alignment: Alignment, place: Placer, filler: str = ".") -> Iterator[str]:
     """Unless they were given, match columns have aligned residues in half of the rows."""
-    if marks := dict(alignment.markup.of_columns).get(MATCH_COLUMNS):
+    if marks := alignment.markup.match_columns:
         match = np.array([mark not in ".-_~" for mark in marks])
     else:
         count = np.count_nonzero(np.diff(place().starts))

@@ -27,6 +27,10 @@ class Markup(NamedTuple):
     def structure(self) -> str:
         return dict(self.of_columns).get(STRUCTURE, "")
 
+    @property
+    def match_columns(self) -> str:
+        return dict(self.of_columns).get(MATCH_COLUMNS, "")
+
     def fits(self, width: int) -> bool:
         texts = [text for entry in self.of_file + self.of_columns for text in entry]
         return all(isinstance(text, str) and "\n" not in text for text in texts) and all(

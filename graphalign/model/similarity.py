@@ -4,7 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.model.arrays import NONE, Doubles, Floats, Ids, Integers, blank, chunks, ids, spans
+from graphalign.model.arrays import (
+    NONE,
+    Doubles,
+    Floats,
+    Ids,
+    Integers,
+    blank,
+    chunks,
+    ids,
+    joint_keys,
+    spans,
+)
 from graphalign.model.run import Run
 
 MOST_CLUSTERED = 2000  # rows. Any others are put beside the nearest of those.
@@ -103,7 +114,7 @@ def distances(run: Run, these: Integers, those: Integers) -> Doubles:
 
 def _paired_distances(run: Run, these: Integers, those: Integers) -> Doubles:
     ours, theirs = _plain_residues(run, these), _plain_residues(run, those)
-    one, other = (each[1].astype(np.int64) * len(these) + each[0] for each in (ours, theirs))
+    one, other = (joint_keys(each[1], each[0]) for each in (ours, theirs))
     _, here, there = np.intersect1d(one, other, assume_unique=True, return_indices=True)
     same = np.bincount(ours[0, here], ours[2, here] == theirs[2, there], len(these))
     return np.asarray(1 - same / np.maximum(np.bincount(ours[0, here], None, len(these)), 1))

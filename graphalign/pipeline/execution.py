@@ -6,7 +6,7 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -69,10 +69,10 @@ def in_memory(run: Run, workers: Workers, stop_after: str | None = None) -> Run:
 def in_neo4j(
     run: Run, name: str | None, stem: str, workers: Workers, stop_after: str | None = None
 ) -> Run:
-    return named_in_neo4j(run, name, stem, workers, stop_after)[0]
+    return _named_in_neo4j(run, name, stem, workers, stop_after)[0]
 
 
-def named_in_neo4j(
+def _named_in_neo4j(
     run: Run, name: str | None, stem: str, workers: Workers, stop_after: str | None = None
 ) -> tuple[Run, str]:
     """Start a run in the database. Without a name, it gets the first free one made from `stem`."""
@@ -84,9 +84,27 @@ def named_in_neo4j(
         return _advance_named(run, store, store.name, workers, stop_after), store.name
 
 
-def require_neo4j_for(name: str | None, neo4j: bool) -> None:
-    if name is not None and not neo4j:
-        raise UsageError("--name names a run in Neo4j; add --neo4j")
+@dataclass(frozen=True)
+class Venue:
+    """Where one family is computed and kept."""
+
+    threads: int | None
+    scheduler: str | None
+    neo4j: bool
+    name: str | None
+
+    def __post_init__(self) -> None:
+        if self.name is not None and not self.neo4j:
+            raise UsageError("--name names a run in Neo4j; add --neo4j")
+
+    def computed(
+        self, run: Run, stem: str, stop_after: str | None = None, progress: Progress = no_progress
+    ) -> tuple[Run, str | None]:
+        """Also return the run's name in Neo4j, if it is there."""
+        with workers_for(run, self.threads, self.scheduler, progress) as workers:
+            if self.neo4j:
+                return _named_in_neo4j(run, self.name, run_stem(stem), workers, stop_after)
+            return in_memory(run, workers, stop_after), None
 
 
 def run_stem(stem: str) -> str:

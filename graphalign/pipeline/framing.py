@@ -10,7 +10,7 @@ import numpy as np
 
 from graphalign.evidence.frames import Frame, best_frame
 from graphalign.evidence.words import WordIndex
-from graphalign.formats.codons import is_open, protein_of, translated
+from graphalign.formats.codons import inner_stops, is_open, protein_of, translated
 from graphalign.model.alignment import GAP
 from graphalign.model.alphabet import NUCLEIC
 from graphalign.model.arrays import NONE, Codes, Flags, Ints, ids
@@ -55,11 +55,10 @@ def as_proteins(
 
 def _is_plain(gene: str, code: int) -> bool:
     """Is it open from its first base, and either complete or closed in the other frames?"""
-    protein = protein_of(gene, code)
-    if len(gene) % 3 or STOP in protein[:-1]:
+    if not is_open(gene, code):
         return False
-    is_complete = protein[0] == "M" and protein[-1] == STOP
-    return is_complete or all(STOP in protein_of(gene[start:], code)[:-1] for start in (1, 2))
+    is_complete = protein_of(gene[:3] + gene[-3:], code) == "M" + STOP
+    return is_complete or all(inner_stops(gene[start:], code) for start in (1, 2))
 
 
 def _intact(genes: Sequence[str], framed: Sequence[str], code: int) -> list[str]:
@@ -92,7 +91,7 @@ def _framed(genes: Sequence[str], relatives: Sequence[str], code: int) -> list[s
 
 def _other_codes(genes: Sequence[str], code: int) -> list[int]:
     """Return the common codes that would free half of the genes of all their inner stops."""
-    stops = {gene: protein_of(gene, code)[:-1].count(STOP) for gene in _sample(genes)}
+    stops = {gene: inner_stops(gene, code) for gene in _sample(genes)}
     freed = {
         other: sum(count >= least and is_open(gene, other) for gene, count in stops.items())
         for other, least in COMMON_CODES.items()

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from graphalign.pipeline.batch.inputs import Inputs
     from graphalign.pipeline.batch.job import Job
     from graphalign.pipeline.delivery import Delivery
+    from graphalign.pipeline.execution import Venue
     from graphalign.pipeline.request import Request
 
 SIDE_FILES = ("anchors", "matrix", "tree", "add_to")
@@ -64,7 +65,7 @@ def align(
     """
     from graphalign.cli.blocks import show_blocks
     from graphalign.pipeline.batch.inputs import Inputs
-    from graphalign.pipeline.execution import require_neo4j_for
+    from graphalign.pipeline.execution import Venue
 
     side_files = [options[flag] for flag in SIDE_FILES if options.get(flag)]
     if not (inputs or options["structures"]):
@@ -80,7 +81,7 @@ def align(
             f"there is no file {last}; if it is meant for the output, put -o before "
             "it, and for several inputs add -o FOLDER"
         )
-    require_neo4j_for(name, neo4j)
+    venue = Venue(threads, scheduler, neo4j, name)
     if name is not None and found.is_batch:
         raise UsageError("--name names one run; leave it out, or give one input at a time")
     request = _request(options, delivery, stop_after, neo4j)
@@ -92,26 +93,15 @@ def align(
     source = inputs[0] if inputs else str(Path(last).resolve())
     delivery = delivery.for_one(source, found.others)
     run = request.new_run(source if inputs else None)
-    run = _computed(run, source, threads, neo4j, name, stop_after, scheduler)
+    run = _computed(venue, run, source, stop_after)
     delivery.deliver(run, show_blocks)
 
 
-def _computed(
-    run: "Run",
-    source: str,
-    threads: int | None,
-    neo4j: bool,
-    name: str | None,
-    stop_after: str | None = None,
-    scheduler: str | None = None,
-) -> "Run":
+def _computed(venue: "Venue", run: "Run", source: str, stop_after: str | None = None) -> "Run":
     from graphalign.pipeline.delivery import stem_of
-    from graphalign.pipeline.execution import in_memory, in_neo4j, run_stem, workers_for
 
-    with progress_bar() as progress, workers_for(run, threads, scheduler, progress) as workers:
-        if neo4j:
-            return in_neo4j(run, name, run_stem(stem_of(source)), workers, stop_after)
-        return in_memory(run, workers, stop_after)
+    with progress_bar() as progress:
+        return venue.computed(run, stem_of(source), stop_after, progress)[0]
 
 
 def _request(
@@ -166,13 +156,13 @@ def assess(
     and a pin realigns only the columns around it.
     """
     from graphalign.cli.blocks import show_blocks
-    from graphalign.pipeline.execution import require_neo4j_for
+    from graphalign.pipeline.execution import Venue
     from graphalign.pipeline.summary import told_confidence
 
-    require_neo4j_for(name, neo4j)
+    venue = Venue(threads, None, neo4j, name)
     request = _request(options, delivery, None, neo4j).assessing()
     delivery = delivery.for_one(alignment)
-    run = _computed(request.new_run(alignment), alignment, threads, neo4j, name)
+    run = _computed(venue, request.new_run(alignment), alignment)
     delivery.deliver(run, show_blocks)
     say(told_confidence(run))
 
