@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from graphalign.api.options import WriteOptions
 from graphalign.errors import UsageError
-from graphalign.formats.misnaming import spare_sequences
+from graphalign.formats.gate import RUN, admit
 from graphalign.formats.writers import drop_insertions, write_alignment
 from graphalign.methods import method_of
 from graphalign.model.alignment import Alignment
@@ -128,7 +128,7 @@ class Result:
 
     def save(self, path: str | Path) -> None:
         """Write the whole run to a `.galign` file."""
-        spare_sequences(path, "a saved run", "end the name in .galign, or call `write`")
+        admit([(path, RUN)])
         save_over(self._run, path)
 
     def to_py2neo(self) -> Any:

@@ -53,7 +53,7 @@ def unpacked(data: bytes, label: str, limit: int) -> bytes:
     return data
 
 
-def first_bytes(path: str | Path, count: int) -> bytes:
+def first_bytes(path: str | Path, count: int = 4096) -> bytes:
     """Return the start of a file once unpacked, or nothing if it cannot be read."""
     try:
         with Path(path).open("rb") as stream:

@@ -73,6 +73,14 @@ def parse(lines: Sequence[Line], label: str) -> Parsed:
     return Parsed(records, name, title + sorted(notes), markup, _about_glued(glued))
 
 
+def starts_as_sequences(head: bytes) -> bool:
+    """Judge a file by its first bytes, in any encoding: by its first line, or by a record."""
+    text = re.sub(rb"[\0\x80-\xff]", b"", head).decode().replace("\r", "\n").strip()
+    first = text.partition("\n")[0].strip()
+    is_signed = any(re.match(signature, first) for signature, _ in _PARSERS.values())
+    return is_signed or bool(re.search(r"\A>|^>.*\n+[A-Za-z*.-]+ *$", text, re.MULTILINE))
+
+
 def _with_plain_spaces(lines: Sequence[Line]) -> list[Line]:
     """Headers stay as they were typed."""
     plain = (

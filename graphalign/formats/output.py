@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from graphalign.errors import InputError, UsageError
+from graphalign.errors import InputError
 from graphalign.formats.compression import packed
 from graphalign.formats.text import STANDARD_STREAM
 from graphalign.runtime.cleanup import begun
@@ -32,26 +32,6 @@ def require_writable(target: Target) -> None:
     places = [path] if is_stream(path) else [real_path(path).parent, *filter(Path.exists, [path])]
     if not all(os.access(place, os.W_OK) for place in places):
         raise InputError(f"cannot write {path}: permission denied; choose another place")
-
-
-def require_separate(target: Target, *others: str | Path) -> None:
-    """Fail before the work, and before one output can replace another."""
-    paths = [target or STANDARD_STREAM, *others]
-    for path in paths:
-        require_writable(path)
-    places = [str(path) if is_stream(path) else real_path(path) for path in paths]
-    for path, place in zip(paths, places, strict=True):
-        if places.count(place) > 1 and place != "/dev/null":
-            where = "standard output" if place == STANDARD_STREAM else path
-            raise UsageError(f"two outputs would go to {where}; give each a name of its own")
-
-
-def leaves_standard_output(*targets: str | None, needed: bool) -> bool:
-    """Check the files that go with a report. One that takes standard output displaces it."""
-    given = [target for target in targets if target]
-    has_room = needed or not {STANDARD_STREAM, "/dev/stdout"} & set(given)
-    require_separate(*([STANDARD_STREAM, *given] if has_room else given))
-    return has_room
 
 
 @contextmanager

@@ -12,12 +12,12 @@ from graphalign.errors import InputError, UsageError
 from graphalign.formats.cells import as_text, format_tsv
 from graphalign.formats.choices import OutputChoices
 from graphalign.formats.compression import unpacked_name
+from graphalign.formats.gate import DISTANCES, TABLE, TREE, Output, admit, alignment_in, spare
 from graphalign.formats.letters import without_gaps
 from graphalign.formats.output import (
     Target,
     is_stream,
     is_terminal,
-    require_separate,
     write_parts,
     write_text,
 )
@@ -39,14 +39,16 @@ log = logging.getLogger(__name__)
 def write_alignment(run: Run, target: Target, **options: Any) -> None:
     """Write with the output options of `graphalign align`, by the names of their flags."""
     choices = OutputChoices.of(**options)
-    require_separate(target, *side_files(target, choices))
+    admit(outputs_of(target, choices))
     write_chosen(run, target, choices)
 
 
-def side_files(target: Target, choices: OutputChoices) -> list[str | Path]:
-    """Return the tables that are written beside the alignment."""
+def outputs_of(target: Target, choices: OutputChoices) -> list[Output]:
+    """Return the alignment's file, then those that are written beside it."""
     tables = _map_file(target, choices), _insertions_file(target, choices)
-    return [path for path in (*choices.for_each_family.values(), *tables) if path]
+    beside = [(path, TABLE) for path in (choices.confidence, choices.events, *tables)]
+    beside += [(choices.tree_out, TREE), (choices.distances, DISTANCES)]
+    return [(target, alignment_in(choices.format)), *(each for each in beside if each[0])]
 
 
 def write_chosen(
@@ -116,6 +118,7 @@ def _report_events(run: Run, asked_for: Target, by_default: Target) -> None:
     if asked_for and not is_coding:
         log.warning("only --codon looks for frameshifts and stops, so %s lists none", asked_for)
     is_stale = is_coding and by_default and Path(by_default).exists()
+    spare([(by_default, TABLE)] if is_stale and not asked_for else [], ())
     if table := asked_for or (by_default if events or is_stale else None):
         column = run.residues.column
         rows = ((as_text(name), *event, 3 * column[site] + 1) for name, event, site in events)

@@ -10,10 +10,10 @@ from typing import Any, Self
 from graphalign.errors import InputError, UsageError
 from graphalign.formats.choices import ENDINGS, EXTENSIONS, OutputChoices
 from graphalign.formats.compression import unpacked_name
-from graphalign.formats.misnaming import spare_from_table, spare_sequences
-from graphalign.formats.output import is_stream, is_terminal, real_path, require_separate
+from graphalign.formats.gate import RUN, Output, admit
+from graphalign.formats.output import is_stream, is_terminal
 from graphalign.formats.text import STANDARD_STREAM
-from graphalign.formats.writers import side_files, write_chosen
+from graphalign.formats.writers import outputs_of, write_chosen
 from graphalign.model.alignment import Alignment
 from graphalign.model.run import Run
 from graphalign.pipeline.rearrangements import find_rearrangements, notes_on_rearranged
@@ -51,11 +51,7 @@ class Delivery:
         if self.output and (self.output.endswith("/") or Path(self.output).is_dir()):
             _make(self.output)
             delivery = replace(self, output=str(Path(self.output, self.name_for(stem_of(source)))))
-        inputs = {real_path(path) for path in (source, *others) if not is_stream(path)}
-        for path in delivery.files:
-            if not is_stream(path) and real_path(path) in inputs:
-                raise UsageError(f"{path} is an input and would be replaced; write elsewhere")
-        delivery.check()
+        delivery.check([source, *others])
         return delivery
 
     def for_family(self, stem: str, base: str = "") -> "Delivery":
@@ -78,8 +74,12 @@ class Delivery:
         return stem + EXTENSIONS[self.choices.format or "fasta"][0]
 
     @property
+    def outputs(self) -> list[Output]:
+        return outputs_of(self.output, self.choices) + [(self.save, RUN)] * bool(self.save)
+
+    @property
     def files(self) -> list[str | Path]:
-        return ([self.output] if self.output else []) + self._side_files
+        return [path for path, _ in self.outputs if path]
 
     @property
     def folders(self) -> list[str | Path]:
@@ -100,16 +100,11 @@ class Delivery:
                 raise UsageError(f"--{flag} names one file; leave it out to get one for each input")
         self.choices.format_for(None)
 
-    def check(self) -> None:
+    def check(self, inputs: Sequence[str] = ()) -> None:
         if self.output and self.output.endswith(runfile.SUFFIX):
             raise UsageError(f"-o is for the alignment; keep a run with --save {self.output}")
         self.choices.format_for(self.output)
-        require_separate(self.output, *self._side_files)
-        for path in side_files(self.output, self.choices):
-            spare_from_table(path)
-        if self.save:
-            remedy = "give --save a name that ends in .galign, and -o the alignment's"
-            spare_sequences(self.save, "a saved run", remedy)
+        admit(self.outputs, inputs)
 
     def deliver(self, run: Run, show: Callable[[Alignment], None] | None = None) -> None:
         """Write all that was asked for. On a terminal, `show` gets the alignment."""
@@ -125,10 +120,6 @@ class Delivery:
             log.info("%s%s", where, note)
         for_the_eye = is_terminal(self.output) and self.choices.format is None
         write_chosen(run, self.output, self.choices, show if for_the_eye else None)
-
-    @property
-    def _side_files(self) -> list[str | Path]:
-        return side_files(self.output, self.choices) + ([self.save] if self.save else [])
 
 
 def _make(folder: str | Path) -> None:

@@ -182,16 +182,10 @@ def resume(
     it is and is realigned into a new run: in Neo4j, or in a file beside it, or where --save says.
     """
     from graphalign.cli.blocks import show_blocks
-    from graphalign.formats.output import real_path
-    from graphalign.formats.writers import side_files
     from graphalign.pipeline.execution import Resumption, resumed
     from graphalign.runtime.workers import Workers
-    from graphalign.store.locate import is_file
 
-    delivery.check()
-    outputs = delivery.output, *side_files(delivery.output, delivery.choices)
-    if is_file(run) and real_path(run) in (real_path(path) for path in outputs if path):
-        raise UsageError(f"{run} is the run and would be replaced; write elsewhere")
+    delivery.check()  # only a run can replace RUN
     with progress_bar() as progress:
         workers = Workers.of(threads, progress)
         state = resumed(run, Resumption(workers, stop_after, delivery.save, name))

@@ -83,11 +83,13 @@ def pair(
     for a mismatch and gap costs of 5 and 2.
     """
     from graphalign.classic.commands.pair import PairRequest, format_scores, pair_format, write_pair
-    from graphalign.formats.output import leaves_standard_output, write_text
+    from graphalign.formats.gate import TABLE, alignment_in, leaves_standard_output
+    from graphalign.formats.output import write_text
 
     request, name = PairRequest.of(**options), pair_format(output, file_format)
     output = output or ("-" if file_format else None)
-    reports = leaves_standard_output(output, through_table, needed=as_json)
+    outputs = (output, alignment_in(file_format)), (through_table, TABLE)
+    reports = leaves_standard_output(outputs, [*inputs, options["matrix"]], needed=as_json)
     found = request.align(*inputs)
     table = format_scores(found.scores_through(), *found.sequences) if through_table else ""
     if output:
@@ -139,11 +141,13 @@ def layout(
     offset is the number of the consensus's letters before it.
     """
     from graphalign.classic.commands.layout import LayoutRequest, format_contigs, format_overlaps
-    from graphalign.formats.output import leaves_standard_output, write_text
+    from graphalign.formats.gate import FASTA, TABLE, leaves_standard_output
+    from graphalign.formats.output import write_text
     from graphalign.runtime.workers import Workers
 
     request = LayoutRequest.of(**options)
-    reports = leaves_standard_output(output, overlaps, needed=as_json)
+    outputs = (output, FASTA), (overlaps, TABLE)
+    reports = leaves_standard_output(outputs, [reads, options["matrix"]], needed=as_json)
     with progress_bar() as progress:
         found = request.lay_out(reads, Workers.of(threads, progress))
     if output:

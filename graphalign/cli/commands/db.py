@@ -109,16 +109,13 @@ def push(file: str, name: str | None) -> None:
 @click.option("-o", "--output", metavar="FILE", required=True, help="The .galign file to write.")
 def pull(run: str, output: str) -> None:
     """Copy a run from the database into a .galign file."""
-    from graphalign.formats.misnaming import spare_sequences
-    from graphalign.formats.output import require_writable
+    from graphalign.formats.gate import RUN, admit
     from graphalign.store.graph.catalogue import header_of
     from graphalign.store.graph.reader import read_run
     from graphalign.store.locate import connect
     from graphalign.store.replacing import save_over
 
-    require_writable(output)
-    remedy = "give a name that ends in .galign; `graphalign resume RUN -o FILE` gives the alignment"
-    spare_sequences(output, "a saved run", remedy)
+    admit([(output, RUN)])
     with connect() as connection:
         save_over(read_run(connection, header_of(connection, run)), output)
 

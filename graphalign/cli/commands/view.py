@@ -51,15 +51,14 @@ def report(run: str, output: str, title: str | None) -> None:
     RUN is a .galign file or the name of a run in Neo4j.
     """
     from graphalign.audit.report import report_of
-    from graphalign.formats.misnaming import spare_sequences
-    from graphalign.formats.output import require_writable, write_text
+    from graphalign.formats.gate import REPORT, admit
+    from graphalign.formats.output import write_text
     from graphalign.store.locate import is_file, open_run
     from graphalign.store.runfile import SUFFIX
 
     if output.endswith(SUFFIX):
         raise UsageError(f"{output} is a name for a saved run; give one that ends in .html")
-    require_writable(output)
-    spare_sequences(output, "a report", "give a name that ends in .html")
+    admit([(output, REPORT)])
     name = Path(run).stem if is_file(run) else run
     write_text(output, report_of(open_run(run), title or name, name))
 
@@ -98,18 +97,23 @@ def export(
     ends in / gets a file for each table.
     """
     from graphalign.formats.compression import unpacked_name
-    from graphalign.formats.output import require_writable, write_parts
+    from graphalign.formats.gate import Content, admit, spare
+    from graphalign.formats.output import write_parts
     from graphalign.store.locate import open_run
 
     format_ = format_ or _SUFFIXES.get(unpacked_name(output or "").suffix.lower(), "tsv")
     _check_export_options(format_, output, table, columns is not None or bool(sequences))
+    suffixes = [suffix for suffix, name in _SUFFIXES.items() if name == format_]
+    content = Content(format_, suffixes, "give another name, or choose with --format")
     if format_ == "tsv" and output and (output.endswith(("/", os.sep)) or Path(output).is_dir()):
+        paths = {name: Path(output, f"{name}.tsv") for name in ([table] if table else TABLES)}
+        spare([(path, content) for path in paths.values()], ())
         state = open_run(run)
         Path(output).mkdir(parents=True, exist_ok=True)
-        for name in [table] if table else TABLES:
-            write_parts(Path(output, f"{name}.tsv"), _contents(state, format_, name))
+        for name, path in paths.items():
+            write_parts(path, _contents(state, format_, name))
     else:
-        require_writable(output)
+        admit([(output, content)])
         write_parts(output, _contents(open_run(run), format_, table or "edges", columns, sequences))
 
 

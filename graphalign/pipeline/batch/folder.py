@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from graphalign.errors import UsageError
-from graphalign.formats.output import PARTIAL, explaining_write_failure, real_path
+from graphalign.formats.output import PARTIAL, explaining_write_failure
 from graphalign.formats.text import listed
 
 JOURNAL = ".graphalign-journal"
@@ -67,16 +67,6 @@ def require_distinct(sources: Sequence[str], stems: Sequence[str]) -> None:
         raise UsageError(f"{listed(alike)} have one stem and would share an output; rename one")
 
 
-def require_unharmed(inputs: Iterable[str], outputs: Iterable[str | Path]) -> None:
-    """Compare inodes first, as following the links of every path would hold up all workers."""
-    by_inode = {inode: path for path in inputs if (inode := _inode(path))}
-    for path in outputs:
-        source = by_inode.get(_inode(path) or (0, 0))
-        if source and real_path(source) == real_path(path):
-            harm = "would get its own results" if Path(path).is_dir() else "would be replaced"
-            raise UsageError(f"{path} is an input and {harm}; write elsewhere")
-
-
 def set_aside(files: Iterable[str | Path]) -> None:
     """Rename results that are out of date. Deleting them would make a typing error costly."""
     for path in map(Path, files):
@@ -94,13 +84,6 @@ def sweeping(folders: Iterable[str | Path]) -> Iterator[None]:
         if _changed(path) == changed:
             with suppress(OSError):
                 path.unlink()
-
-
-def _inode(path: str | Path) -> tuple[int, int] | None:
-    with suppress(OSError, ValueError):
-        status = os.stat(path)  # noqa: PTH116
-        return status.st_dev, status.st_ino
-    return None
 
 
 def _changed(path: Path) -> int | None:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from graphalign.errors import InputError
-from graphalign.formats.detection import parse
+from graphalign.formats.compression import first_bytes
+from graphalign.formats.detection import parse, starts_as_sequences
 from graphalign.formats.fasta import is_header
 from graphalign.formats.output import is_stream
 from graphalign.formats.text import STANDARD_STREAM, Line, read_lines
@@ -63,7 +64,7 @@ def _is_family(entry: os.DirEntry[str]) -> bool:
 def _entries_in(name: str) -> list[str]:
     """Return what a list file names, or nothing for any other input."""
     try:
-        if _starts_as_fasta(name) or is_stream(name):
+        if is_stream(name) or starts_as_sequences(first_bytes(name)):
             return []
         lines = read_lines(name)
     except (OSError, InputError):
@@ -75,14 +76,6 @@ def _entries_in(name: str) -> list[str]:
         if any(_is_found(folder, entry) for entry in entries[:_TELLING_LINES]):
             return [os.path.join(folder, entry) for entry in entries]
     return []
-
-
-def _starts_as_fasta(name: str) -> bool:
-    """A quick answer for most inputs. A pipe is left unread."""
-    if not os.path.isfile(name) or name.startswith("/dev/"):
-        return False
-    with open(name, "rb") as stream:
-        return stream.read(1) == b">"
 
 
 def _entry(line: Line) -> str:

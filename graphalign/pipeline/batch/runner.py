@@ -12,7 +12,7 @@ import numpy as np
 
 from graphalign.errors import InputError
 from graphalign.formats.cells import as_text, format_tsv
-from graphalign.formats.misnaming import is_named_as_sequences
+from graphalign.formats.gate import TABLE, is_named_as_sequences, spare
 from graphalign.formats.output import is_stream, write_text
 from graphalign.formats.text import Snapshot
 from graphalign.model.arrays import batches
@@ -21,7 +21,6 @@ from graphalign.pipeline.batch.folder import (
     Journal,
     opened_journal,
     require_distinct,
-    require_unharmed,
     set_aside,
     sweeping,
 )
@@ -119,10 +118,10 @@ def _check(job: Job, inputs: Inputs) -> None:
     job.folders.check_as_folders()
     stems = list(map(stem_of, inputs.sources))
     require_distinct(inputs.sources, stems)
-    files = [path for stem in stems for path in job.folders.for_family(stem).files]
-    folders = [folder for folder in job.folders.folders if Path(folder).is_dir()]
-    outputs = [*files, job.folder / SUMMARY, *folders]
-    require_unharmed([*inputs.sources, *inputs.others], outputs)
+    outputs = [output for stem in stems for output in job.folders.for_family(stem).outputs]
+    outputs += [(folder, TABLE) for folder in job.folders.folders if Path(folder).is_dir()]
+    outputs.append((job.folder / SUMMARY, TABLE))
+    spare(outputs, [*inputs.sources, *inputs.others])
 
 
 def _warn_of_misnamed(folder: Path) -> None:
