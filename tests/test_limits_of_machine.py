@@ -1,7 +1,7 @@
 import psutil
 import pytest
 
-from graphalign.runtime.control_groups import core_limits, memory_limits
+from graphalign.runtime.control_groups import core_limits, free_memory, memory_limits
 from graphalign.runtime.memory import available_memory, total_memory
 
 
@@ -35,6 +35,33 @@ def test_a_control_groups_limit_is_found(tmp_path, groups, files, limits):
 )
 def test_a_cpu_quota_counts_as_whole_cores(tmp_path, groups, files, limits):
     assert list(core_limits(machine_with(tmp_path, groups, files))) == limits
+
+
+@pytest.mark.parametrize(
+    ("groups", "files", "free"),
+    [
+        ("0::/", {"memory.max": 4000, "memory.current": 3900}, [100]),
+        ("0::/", {"memory.max": 4000, "memory.current": 4100}, [0]),
+        (
+            "0::/",
+            {"memory.max": 40, "memory.current": 39, "memory.stat": "anon 9\ninactive_file 30"},
+            [31],
+        ),
+        (
+            "4:memory:/",
+            {
+                "memory/memory.limit_in_bytes": 40,
+                "memory/memory.usage_in_bytes": 39,
+                "memory/memory.stat": "active_file 1\ntotal_active_file 5",
+            },
+            [6],
+        ),
+    ],
+)
+def test_what_a_control_group_uses_is_not_free_unless_it_is_cached_files(
+    tmp_path, groups, files, free
+):
+    assert list(free_memory(machine_with(tmp_path, groups, files))) == free
 
 
 def machine_with(tmp_path, groups, files):
