@@ -1,7 +1,6 @@
 """Files that are written whole or not at all."""
 
 import os
-import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,11 +10,10 @@ from typing import BinaryIO
 from graphalign.errors import InputError
 from graphalign.formats.compression import packed
 from graphalign.formats.text import STANDARD_STREAM
-from graphalign.runtime.cleanup import begun
+from graphalign.runtime.partial_files import replacing
 
 Target = str | Path | None  # None and - are standard output
 
-PARTIAL = ".graphalign-*.part"  # a file on its way to its name
 _CHUNK = 2**22  # bytes
 
 
@@ -45,7 +43,7 @@ def opened_for_writing(target: Target) -> Iterator[BinaryIO]:
             with Path(target).open("ab") as stream:
                 yield stream
         else:
-            with _replacing(real_path(target)) as stream:
+            with replacing(real_path(target)) as stream:
                 yield stream
 
 
@@ -100,14 +98,3 @@ def _chunks(parts: Iterable[str | bytes]) -> Iterator[bytes]:
         chunk.append(part.encode("utf-8", "surrogateescape") if isinstance(part, str) else part)
         size += len(chunk[-1])
     yield b"".join(chunk)
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
-    partial = path.with_name(PARTIAL.replace("*", os.urandom(6).hex()))
-    with begun(lambda: partial.open("xb"), lambda _: partial.unlink(missing_ok=True)) as stream:
-        with stream:
-            yield stream
-        if path.exists():
-            shutil.copymode(path, partial)
-        partial.replace(path)

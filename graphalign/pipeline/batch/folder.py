@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from graphalign.errors import UsageError
-from graphalign.formats.output import PARTIAL, explaining_write_failure
+from graphalign.formats.output import explaining_write_failure
 from graphalign.formats.text import listed
+from graphalign.runtime.partial_files import PARTIAL
 
 JOURNAL = ".graphalign-journal"
 
@@ -77,7 +78,7 @@ def set_aside(files: Iterable[str | Path]) -> None:
 
 @contextmanager
 def sweeping(folders: Iterable[str | Path]) -> Iterator[None]:
-    """Remove the half-written files of killed processes: those that outlast the block unchanged."""
+    """Remove half-written files that outlast the block unchanged, whichever machine left them."""
     found = [(path, _changed(path)) for each in folders for path in Path(each).glob(PARTIAL)]
     yield
     for path, changed in found:
