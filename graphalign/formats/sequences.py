@@ -11,7 +11,7 @@ from graphalign.errors import InputError
 from graphalign.formats.a3m import with_room_for_insertions
 from graphalign.formats.detection import Parsed, parse
 from graphalign.formats.letters import letters_of, without_gaps
-from graphalign.formats.text import Line, LineError, brief, label_of, listed, read_lines
+from graphalign.formats.text import Check, Line, LineError, brief, label_of, listed, read_lines
 from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 
@@ -55,10 +55,10 @@ def require_residues(records: Iterable[Record], label: str) -> None:
         raise InputError(f"{label} has names but no sequences; put letters under each name")
 
 
-def read_parsed(source: Source) -> Parsed:
+def read_parsed(source: Source, check: Check | None = None) -> Parsed:
     label = label_of_source(source)
     if isinstance(source, str | PathLike):
-        parsed = parse(read_lines(fspath(source)), label)
+        parsed = parse(read_lines(fspath(source), check), label)
     elif isinstance(source, Iterable) or hasattr(source, "coordinates"):
         records = [_record(str(header), letters) for header, letters in _entries(source)]
         parsed = Parsed(records, "given", [])

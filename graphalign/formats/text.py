@@ -4,7 +4,7 @@ import codecs
 import hashlib
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +26,8 @@ _MARKS = {  # UTF-32 first: one of its marks starts like one of UTF-16's
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+Check = Callable[[bytes], None]  # may refuse the unpacked bytes, before they are decoded
 
 
 class Line(NamedTuple):
@@ -64,26 +66,28 @@ def label_of(source: str | Path) -> str:
     return "standard input" if str(source) == STANDARD_STREAM else str(source)
 
 
-def read_lines(source: str | Path) -> list[Line]:
+def read_lines(source: str | Path, check: Check | None = None) -> list[Line]:
     """Return the lines that are not blank, from a file, a pipe or `-`."""
-    return lines_of(_read(source), label_of(source))
+    return lines_of(_read(source), label_of(source), check)
 
 
 def read_text(source: str | Path) -> str:
     return _text_of(_read(source), label_of(source))
 
 
-def _text_of(data: bytes, label: str) -> str:
+def _text_of(data: bytes, label: str, check: Check | None = None) -> str:
     plain = unpacked(data, label, MOST_BYTES)
+    if check:
+        check(plain)
     _require_room(len(plain), f"{label} {'holds' if plain is data else 'unpacks to'}")
     # DOS ends a file with Ctrl-Z, and `cat` leaves byte-order marks at the start of inner lines.
     text = _decode(plain, label).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\n\ufeff", "\n")
 
 
-def lines_of(data: bytes, label: str) -> list[Line]:
+def lines_of(data: bytes, label: str, check: Check | None = None) -> list[Line]:
     """Return the lines that are not blank, whatever the compression, encoding and line ends."""
-    text = _text_of(data, label)
+    text = _text_of(data, label, check)
     if (count := text.count("\n")) > MOST_LINES:
         raise InputError(
             f"{label} has {count:,} lines, and the limit is {MOST_LINES:,}; "

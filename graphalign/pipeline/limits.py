@@ -8,7 +8,6 @@ from graphalign.model.settings import Settings
 from graphalign.runtime.memory import available_memory
 
 MOST_SEQUENCES = 200_000
-LONGEST_SEQUENCE = 2_000_000
 GIGABYTE = 1e9
 ALWAYS_FITS = 1.2e8  # bytes; asking what is free would slow the call for a small family
 
@@ -22,11 +21,6 @@ def require_feasible(run: Run) -> None:
         raise InputError(
             f"{len(family):,} distinct sequences are more than the limit of {MOST_SEQUENCES:,} "
             f"and would need about {memory / GIGABYTE:.1f} GB; split the input"
-        )
-    if family.lengths.max() > LONGEST_SEQUENCE:
-        raise InputError(
-            f"a sequence of {family.lengths.max():,} residues is longer than the limit of "
-            f"{LONGEST_SEQUENCE:,}; align it region by region"
         )
     if cells > MOST_CELLS:
         raise InputError(

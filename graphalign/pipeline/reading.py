@@ -7,6 +7,8 @@ from typing import NamedTuple
 from graphalign.errors import InputError
 from graphalign.formats.codons import STOPS_BY_CHANCE, open_strands
 from graphalign.formats.detection import Parsed
+from graphalign.formats.lengths import LONGEST_SEQUENCE, long_records, require_short
+from graphalign.formats.letters import without_gaps
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import Source, label_of_source, read_parsed, sequences_in
 from graphalign.formats.strands import CLEAR, LIKELY, flipping, reversed_rows
@@ -28,7 +30,10 @@ class Reading(NamedTuple):
 
 
 def read_input(source: Source, settings: Settings) -> Parsed:
-    parsed = read_parsed(source)
+    per_residue = 3 if settings.codon else 1
+    parsed = read_parsed(source, lambda data: require_short(long_records(data), per_residue))
+    long = (record for record in parsed.records if len(record.letters) > LONGEST_SEQUENCE)
+    require_short((len(without_gaps(record.letters)) for record in long), per_residue)
     return with_given_pairs(parsed, label_of_source(source)) if settings.fold else parsed
 
 

@@ -1,3 +1,4 @@
+import gzip
 import os
 import re
 import resource
@@ -6,6 +7,8 @@ from itertools import islice, product
 import pytest
 
 from graphalign.errors import InputError
+from graphalign.formats import text
+from graphalign.formats.lengths import LONGEST_SEQUENCE, long_records
 from graphalign.methods import method_of
 from graphalign.pipeline import limits
 from graphalign.pipeline.limits import require_feasible
@@ -45,9 +48,27 @@ def test_copies_do_not_count(monkeypatch):
     assert estimate(copies).memory < 1.01 * estimate(new_run(words(3), "dna")).memory
 
 
-def test_too_long_a_sequence_is_refused(tmp_path):
-    family = written(tmp_path, ["A" * (limits.LONGEST_SEQUENCE + 1), "ACGT"])
-    assert "align it region by region" in fail("align", family)
+LAYOUTS = {
+    "FASTA": (">a\nACGT\n>b\n", "ACGT" * 15 + "\n", ""),
+    "GenBank": ("LOCUS a\nORIGIN\n", "1 " + "acgtacgtac " * 6 + "\n", "//\n"),
+    "EMBL": ("ID   a;\nSQ   Sequence\n", "acgtacgtac " * 6 + "60\n", "//\n"),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_too_long_a_sequence_is_refused_before_it_is_decoded(tmp_path, monkeypatch, layout, pack):
+    head, line, tail = LAYOUTS[layout]
+    (family := tmp_path / "long").write_bytes(pack((head + line * 100_000 + tail).encode()))
+    monkeypatch.delattr(text, "_decode")
+    told = fail("align", family)
+    assert "6,000,000 residues is longer than the limit of 2,000,000; align it region" in told
+
+
+def test_the_limit_counts_residues_in_any_input():
+    with pytest.raises(InputError, match="align it region by region"):
+        Request.of().new_run({"a": "A" * (LONGEST_SEQUENCE + 1), "b": "ACGT"})
+    assert list(long_records(b">a\nAC" + b"-" * LONGEST_SEQUENCE + b"\n>b\nAC")) == [2]
 
 
 @pytest.mark.parametrize("method", ["mincut", "dialign"])
