@@ -28,7 +28,7 @@ from graphalign.pipeline.given import read_assessed
 from graphalign.pipeline.limits import require_feasible
 from graphalign.pipeline.reading import Reading, read_family, refuse_translation
 from graphalign.pipeline.structures import StructureFolder
-from graphalign.runtime.jit import numba_version
+from graphalign.runtime.jit.keys import version_of
 from graphalign.version import __version__
 
 log = logging.getLogger(__name__)
@@ -166,7 +166,7 @@ def admitted(run: Run) -> Run:
         "graphalign": __version__,
         "python": platform.python_version(),
         "numpy": numpy.__version__,
-        "numba": numba_version(),
+        "numba": version_of("numba"),
     }
     return replace(run, provenance={"versions": versions})
 

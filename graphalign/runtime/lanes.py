@@ -1,8 +1,8 @@
 """Explicit 64-byte vectors for kernels: 8 lanes of float64, 16 of float32 or int32, or 32 of int16.
 
-Each operation is defined here in NumPy. In a kernel, `jit/vectors.py` puts a vector instruction in
-its place, and LLVM maps that to whatever registers the processor has. Each lane is computed by
-plain IEEE operations in the order written, so results do not depend on the processor.
+Each operation is defined here in NumPy that `njit` can compile. In a kernel, `jit/vectors.py` puts
+a vector instruction in its place, and LLVM maps that to the processor's registers. Each lane is
+computed by plain IEEE operations in the order written, so results do not depend on the processor.
 """
 
 from typing import Any
@@ -24,17 +24,17 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 
 def load(array: NDArray[Any], start: int) -> Lanes:
     """Read a vector from a contiguous array, at a flat index."""
-    return array.flat[start : start + VECTOR_BYTES // array.itemsize]
+    return array.reshape(-1)[start : start + VECTOR_BYTES // array.itemsize].copy()
 
 
 def store(array: NDArray[Any], start: int, vector: Lanes) -> None:
     """Write a vector to a contiguous array, at a flat index."""
-    array.flat[start : start + len(vector)] = vector
+    array.reshape(-1)[start : start + len(vector)] = vector
 
 
 def splat(value: Any) -> Lanes:
     """Return a vector with this value in every lane."""
-    return np.full(VECTOR_BYTES // value.itemsize, value)
+    return np.full(VECTOR_BYTES // np.asarray(value).itemsize, value)
 
 
 def maximum(left: Lanes, right: Lanes) -> Lanes:
@@ -43,11 +43,11 @@ def maximum(left: Lanes, right: Lanes) -> Lanes:
 
 def exceeds(left: Lanes, right: Lanes) -> int:
     """Return an integer with a bit set for each lane in which left is greater than right."""
-    return sum(1 << lane for lane in np.flatnonzero(left > right).tolist())
+    return int(np.sum(1 << np.flatnonzero(left > right)))
 
 
 def mirrored(vector: Lanes) -> Lanes:
-    return vector[::-1]
+    return vector[::-1].copy()
 
 
 def last_lane(vector: Lanes) -> Lanes:
@@ -56,7 +56,7 @@ def last_lane(vector: Lanes) -> Lanes:
 
 def up_one(vector: Lanes) -> Lanes:
     """Move each value to the next lane, and put a zero in the first."""
-    return np.pad(vector, (1, 0))[:-1]
+    return np.concatenate((np.zeros_like(vector[:1]), vector[:-1]))
 
 
 def up_two(vector: Lanes) -> Lanes:
@@ -73,8 +73,8 @@ def up_eight(vector: Lanes) -> Lanes:
 
 def lowest_bit(bits: int) -> int:
     """Return the index of the lowest set bit."""
-    return (bits & -bits).bit_length() - 1
+    return count_bits((bits & -bits) - 1)
 
 
 def count_bits(bits: int) -> int:
-    return (int(bits) % 2**64).bit_count()
+    return int(np.sum(bits >> np.arange(64) & 1))

@@ -11,7 +11,7 @@ from importlib import import_module
 import pytest
 
 import graphalign
-from graphalign.runtime.jit import KERNELS
+from graphalign.runtime.jit import KERNELS, keys
 from graphalign.runtime.jit.cache import chosen_folder
 from graphalign.runtime.jit.machine import all_targets
 from tests.support.commands import EXAMPLES, PROGRAM, ROOT, in_subprocess, succeed
@@ -98,8 +98,14 @@ def test_compile_leaves_nothing_to_compile(tmp_path):
             import_module(module.name)
     ours = [k for k in KERNELS if k.function.__module__.startswith("graphalign.")]
     assert f"{len(ours)} kernels are in" in in_subprocess("compile").stderr.decode()
+    # The same jobs must now find each kernel for each processor, whatever else the cache holds.
+    again = subprocess.run([sys.executable, "-c", COUNTING, "compile"], **PIPES)
+    assert (again.returncode, again.stdout) == (0, "")
     for target in all_targets():
-        assert len(list(chosen_folder().rglob(f"*.{target.name}.o"))) >= len(ours)
+        cached = {
+            path.name.rpartition("_")[0] for path in chosen_folder().rglob(f"*.{target.name}.o")
+        }
+        assert cached >= {kernel.function.__name__.strip("_") for kernel in ours}
 
 
 def test_compile_needs_a_folder(tmp_path, environment):
@@ -122,19 +128,73 @@ sys.exit(sorted(sys.modules.keys() & heavy) or 0)
     assert (outcome.returncode, outcome.stderr) == (0, "")
 
 
-def test_a_kernel_that_is_edited_in_mid_run_is_not_cached_as_the_new_one(tmp_path, environment):
-    module = tmp_path / "edited.py"
-    module.write_text(
-        "from graphalign.runtime.jit import kernel\n@kernel\ndef add(x): return x + 1"
-    )
+KERNELS_OF_A_MODULE = """
+from graphalign.runtime.jit import helper, kernel
+STEP = 1
+@helper
+def step(): return STEP
+@kernel
+def add(x): return x + step()
+@kernel
+def subtract(x): return x - step()
+"""
+
+
+def printed_by(script, folder, environment):
+    command = [sys.executable, "-B", "-c", f"import pathlib, edited; {script}"]
+    return subprocess.run(command, cwd=folder, env=environment, **PIPES).stdout.split()
+
+
+def test_neither_an_edit_in_mid_run_nor_a_patched_constant_poisons_the_cache(tmp_path, environment):
+    (tmp_path / "edited.py").write_text(KERNELS_OF_A_MODULE)
     edit = "path = pathlib.Path('edited.py'); path.write_text(path.read_text().replace('1', '100'))"
-    for between, result in ((edit, "2"), ("pass", "101")):
-        command = [
-            sys.executable,
-            "-B",
-            "-c",
-            f"import edited, pathlib; {between}; print(edited.add(1))",
-        ]
-        assert (
-            subprocess.run(command, cwd=tmp_path, env=environment, **PIPES).stdout == f"{result}\n"
-        )
+    for script, results in (
+        (f"{edit}; print(edited.add(1))", ["2"]),
+        ("edited.STEP = 5; print(edited.add(1))", ["6"]),
+        # Numba has the helper with 100 in it, and may put that into the second kernel.
+        ("print(edited.add(1)); edited.STEP = 7; edited.subtract(1)", ["101"]),
+        ("edited.STEP = 7; print(edited.subtract(1))", ["-6"]),
+    ):
+        assert printed_by(script, tmp_path, environment) == results
+
+
+@pytest.mark.parametrize("library", ["numba", "llvmlite", "numpy"])
+def test_an_upgrade_changes_the_key(library, monkeypatch):
+    before = keys.key_of(KERNELS[0].function)
+    assert keys.version_of(library) == import_module(library).__version__
+    version_of = keys.version_of
+    monkeypatch.setattr(keys, "version_of", lambda name: version_of(name) + "+" * (name == library))
+    assert keys.key_of(KERNELS[0].function) != before
+
+
+def test_what_no_run_has_used_for_long_is_pruned(tmp_path, environment):
+    (folder := tmp_path / "cache" / "kernels").mkdir(parents=True)
+    for name in ("old.o", "old.lock", "notes.txt", "recent.o"):
+        (folder / name).touch()
+        os.utime(folder / name, None if name == "recent.o" else (0, 0))
+    said_by(LABEL, environment)
+    (built,) = set(folder.glob("*.o")) - {folder / "recent.o"}
+    assert {path.name for path in folder.iterdir() if path.stem[0] != built.name[0]} == {
+        "notes.txt",
+        "recent.o",
+    }
+    os.utime(built, (0, 0))
+    assert not said_by(LABEL, environment)
+    assert built.stat().st_mtime > 0
+
+
+@pytest.mark.parametrize(
+    ("broken", "command"),
+    [(["compiler"], "pair --names protA1 protA2"), (["compiler", "vectors"], "align")],
+)
+def test_plain_numba_gives_the_same_if_the_fast_path_fails(environment, broken, command):
+    script = f"""
+import sys
+sys.modules.update(dict.fromkeys("graphalign.runtime.jit." + name for name in {broken}))
+from graphalign.cli.main import main
+main()
+"""
+    arguments = *command.split(), EXAMPLES / "proteins.fa"
+    outcome = subprocess.run([sys.executable, "-c", script, *arguments], env=environment, **PIPES)
+    assert outcome.stdout == succeed(*arguments), outcome.stderr
+    assert outcome.stderr.count("each run compiles again") == 1

@@ -7,17 +7,18 @@ That code is kept as an object file, loaded by llvmlite, and called by ctypes, w
 
 import ctypes
 import functools
+import logging
 import os
 import threading
 from collections.abc import Callable
-from importlib import import_module
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from graphalign.runtime.jit.arguments import RAISED, Arguments, Signature
-from graphalign.runtime.jit.cache import KernelCache, source_digest
+from graphalign.runtime.jit.cache import KernelCache
+from graphalign.runtime.jit.keys import key_of, keys_hold, version_of
 from graphalign.runtime.jit.machine import Entry, Target, all_targets, entry_of, host_target
+
+log = logging.getLogger(__name__)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,23 +40,19 @@ def helper(function: Function) -> Function:
     return function
 
 
-@functools.cache
-def numba_version() -> str:
-    """Importing Numba, or `importlib.metadata`, would take longer than a small alignment."""
-    package = find_spec("numba")
-    for folder in Path((package and package.origin) or "").parent.parent.glob("numba-*.dist-info"):
-        return folder.stem.removeprefix("numba-")
-    return str(import_module("numba").__version__)
-
-
 class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
-        self.function, self._entries = function, dict[Signature, Entry]()
-        self._source = source_digest(function)
+        self.function, self._entries = function, dict[Signature, Entry | None]()
 
     def __call__(self, *values: Any) -> Any:
         arguments = Arguments(values)
         entry = self._entries.get(arguments.signature) or self._load(arguments.signature)
+        if entry is None:
+            from graphalign.runtime.jit.plain import call_plainly
+
+            returned = call_plainly(self.function, arguments.values)
+            arguments.write_back()
+            return returned
         words = (ctypes.c_int64 * len(arguments.words))(*arguments.words)
         results = entry(words)
         if results == RAISED:
@@ -65,22 +62,30 @@ class Kernel:
 
     def cache_for_all_targets(self) -> bool:
         """Do so for each set of types that this was called with. Return whether there was one."""
-        for signature in list(self._entries):
+        signatures = [signature for signature, entry in self._entries.items() if entry]
+        for signature in signatures:
             self._machine_code(signature, all_targets())
-        return bool(self._entries)
+        return bool(signatures)
 
-    def _load(self, signature: Signature) -> Entry:
+    def _load(self, signature: Signature) -> Entry | None:
+        """Return None if the compiler or the loader fails: they lean on Numba's private parts."""
         with _loading:
             if signature not in self._entries:
-                symbol, code = self._machine_code(signature, (host_target(),))
-                self._entries[signature] = entry_of(code, symbol)
+                try:
+                    symbol, code = self._machine_code(signature, (host_target(),))
+                    self._entries[signature] = entry_of(code, symbol)
+                except MemoryError:
+                    raise
+                except Exception:
+                    log.debug("%s cannot be cached", self.function.__name__, exc_info=True)
+                    _warn_of_plain_numba()
+                    self._entries[signature] = None
             return self._entries[signature]
 
     def _machine_code(self, signature: Signature, targets: tuple[Target, ...]) -> tuple[str, bytes]:
         """Return the name of the entry point, and the object file for the first target."""
-        cache = KernelCache.of(
-            self.function.__name__, self._source, f"{signature} {_CHECKS_BOUNDS}"
-        )
+        key = key_of(self.function, signature, _CHECKS_BOUNDS)
+        cache = KernelCache(f"{self.function.__name__.strip('_')}_{key[:20]}", keys_hold())
 
         def build(missing: list[Target]) -> list[bytes]:
             from graphalign.runtime.jit.compiler import compiled
@@ -88,3 +93,12 @@ class Kernel:
             return compiled(self.function, signature, cache.symbol, HELPERS, missing)
 
         return cache.symbol, cache.fetch(targets, build)[0]
+
+
+@functools.cache
+def _warn_of_plain_numba() -> None:
+    log.warning(
+        "kernels cannot be cached under numba %s and llvmlite %s, so each run compiles again; "
+        "update graphalign, or install an earlier numba",
+        *map(version_of, ("numba", "llvmlite")),
+    )

@@ -21,7 +21,19 @@ class Arguments:
     def __init__(self, values: tuple[Any, ...]) -> None:
         self.words: list[int] = [0] * MOST_RESULTS
         self._copies: list[tuple[NDArray[Any], NDArray[Any]]] = []
-        self.signature = self._add(values)
+        self.signature, self._values = self._add(values), values
+
+    @property
+    def values(self) -> Any:
+        """The arguments as the kernel sees them, for a call that does not go through words."""
+        copies = {id(original): copy for original, copy in self._copies}
+
+        def seen(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return getattr(type(value), "_make", tuple)(map(seen, value))
+            return int(value) if isinstance(value, np.integer) else copies.get(id(value), value)
+
+        return seen(self._values)
 
     def write_back(self) -> None:
         for original, copy in self._copies:

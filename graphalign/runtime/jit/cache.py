@@ -3,20 +3,19 @@
 import hashlib
 import logging
 import os
-import re
-import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from graphalign.runtime.jit.machine import Target
+from graphalign.runtime.partial_files import replacing
 
 log = logging.getLogger(__name__)
 _PATIENCE = 120  # seconds to wait for another process, which may have been suspended
-_IMPORT = re.compile(rb"\nfrom (graphalign[\w.]+) import")
-_COMPILER = "graphalign.runtime.jit.compiler"
+_DAY, _DAYS_KEPT, _MOST_FILES = 86_400, 30, 4000
 _CHECKSUM_BYTES = 32
 
 
@@ -24,12 +23,7 @@ class KernelCache(NamedTuple):
     """The files of one kernel, for one set of argument types."""
 
     symbol: str  # changes with all that the machine code depends on
-
-    @classmethod
-    def of(cls, name: str, source: bytes, variant: str) -> "KernelCache":
-        """`source` is the kernel's `source_digest`."""
-        digest = hashlib.sha256(source + f"{sys.platform} {variant}".encode())
-        return cls(f"{name.strip('_')}_{digest.hexdigest()[:20]}")
+    may_write: bool
 
     def fetch(
         self, targets: Sequence[Target], build: Callable[[list[Target]], list[bytes]]
@@ -52,24 +46,22 @@ class KernelCache(NamedTuple):
     def _read(self, target: Target) -> bytes | None:
         for folder in _folders():
             with suppress(OSError):
-                data = self._path(folder, target).read_bytes()
+                data = (path := self._path(folder, target)).read_bytes()
                 checksum, code = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
                 if hashlib.sha256(code).digest() == checksum:
+                    _mark_as_used(path)
                     return code
         return None
 
     def _write(self, folder: Path | None, target: Target, code: bytes) -> None:
-        if folder is None:
+        if folder is None or not self.may_write:
             return
-        path = self._path(folder, target)
-        partial = path.with_suffix(f".{os.urandom(6).hex()}.part")
+        _prune(folder / "kernels")
         try:
-            partial.write_bytes(hashlib.sha256(code).digest() + code)
-            partial.replace(path)
+            with replacing(self._path(folder, target)) as stream:
+                stream.write(hashlib.sha256(code).digest() + code)
         except OSError as error:
             _warn_of_loss(f"cannot write to {folder}: {error.strerror}")
-            with suppress(OSError):
-                partial.unlink()
 
     @contextmanager
     def _turn(self, folder: Path | None) -> Iterator[None]:
@@ -82,15 +74,6 @@ class KernelCache(NamedTuple):
                     lock = folder / "kernels" / f"{self.symbol}.lock"
                     turn.enter_context(FileLock(lock, timeout=_PATIENCE))
             yield
-
-
-def source_digest(function: Callable[..., Any]) -> bytes:
-    """Take this on import: an upgrade in mid-run must not give old code the key of the new."""
-    digest = hashlib.sha256(function.__qualname__.encode())
-    for module in sorted(_imported_by(function.__module__) | _imported_by(_COMPILER)):
-        digest.update(_digest(module))
-    digest.update(_digest_of_file(function.__code__.co_filename))
-    return digest.digest()
 
 
 def chosen_folder() -> Path:
@@ -143,27 +126,18 @@ def _warn_of_loss(cause: str) -> None:
     log.warning("%s, so each run compiles again; set GRAPHALIGN_CACHE to a folder with room", cause)
 
 
-@cache
-def _imported_by(module: str) -> frozenset[str]:
-    direct = (name.decode() for name in _IMPORT.findall(_source(module)))
-    return frozenset([module]).union(*map(_imported_by, direct))
+def _mark_as_used(path: Path) -> None:
+    with suppress(OSError):  # the cache may be read-only
+        if time.time() - path.stat().st_mtime > _DAY:
+            path.touch()
 
 
 @cache
-def _digest(module: str) -> bytes:
-    return hashlib.sha256(_source(module)).digest()
-
-
-@cache
-def _digest_of_file(path: str) -> bytes:
-    with suppress(OSError):
-        return hashlib.sha256(Path(path).read_bytes()).digest()
-    return b""
-
-
-@cache
-def _source(module: str) -> bytes:
-    path = Path(__file__).parents[3].joinpath(*module.split("."))
-    with suppress(OSError):
-        return (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes()
-    return b""
+def _prune(folder: Path) -> None:
+    """Remove what no run has used for long, and the oldest of too many."""
+    with suppress(OSError):  # another process may be pruning too
+        ours = (path for path in folder.iterdir() if path.suffix in (".o", ".lock", ".part"))
+        ages = sorted((time.time() - path.stat().st_mtime, path) for path in ours)
+        for rank, (age, path) in enumerate(ages):
+            if age > _DAYS_KEPT * _DAY or rank >= _MOST_FILES:
+                path.unlink()
