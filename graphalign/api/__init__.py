@@ -1,7 +1,7 @@
 """The Python interface."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from graphalign.api.options import (
     AlignOptions,
@@ -20,7 +20,8 @@ from graphalign.pipeline.delivery import stem_of
 from graphalign.pipeline.execution import Venue
 from graphalign.pipeline.request import Request
 from graphalign.runtime.workers import Workers
-from graphalign.store.locate import is_file, open_run
+from graphalign.store.locate import open_run
+from graphalign.store.runfile import is_file
 
 if TYPE_CHECKING:
     from graphalign.classic.commands.layout import Layout
@@ -109,5 +110,5 @@ def layout(
     return LayoutRequest.of(**options).lay_out(reads, Workers.of(threads))
 
 
-def _rows_of(alignment: Source | Result) -> Source:
-    return alignment.alignment if isinstance(alignment, Result) else alignment
+def _rows_of(alignment: Any) -> Source:
+    return alignment.alignment if isinstance(alignment, Result) else cast(Source, alignment)

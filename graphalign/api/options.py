@@ -1,15 +1,19 @@
 """The options of the Python functions, for editors and type checkers. None is the default."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypedDict
+from typing import Literal, Protocol, TypedDict
 
 from graphalign.formats.sequences import Source
 
-if TYPE_CHECKING:
-    from graphalign.api.result import Result
-
 File = str | Path | None
+
+
+class HasAlignment(Protocol):
+    """A `Result`."""
+
+    @property
+    def alignment(self) -> Mapping[str, str]: ...
 
 
 class _Typed(TypedDict, total=False):
@@ -46,7 +50,7 @@ class AssessOptions(_Typed, total=False):
 class AlignOptions(AssessOptions, ScoringOptions, _Weighing, _Centres, total=False):
     adjust_direction: bool | None
     translate: bool | None
-    add_to: "Source | Result | None"
+    add_to: Source | HasAlignment | None
     realign_new: bool | None
     keep_length: bool | None
     anchors: File

@@ -5,13 +5,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from graphalign.algorithms.arrays import UNIT
 from graphalign.api.options import WriteOptions
 from graphalign.errors import UsageError
 from graphalign.formats.gate import RUN, admit
 from graphalign.formats.writers import drop_insertions, write_alignment
 from graphalign.methods import method_of
 from graphalign.model.alignment import Alignment
-from graphalign.model.arrays import UNIT
 from graphalign.model.outcome import Outcome
 from graphalign.model.placement import Placement
 from graphalign.model.run import Run

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from graphalign.algorithms.arrays import UNIT, Doubles, Flags
 from graphalign.model.alignment import letters_per_site
-from graphalign.model.arrays import UNIT, Doubles, Flags
 from graphalign.model.graph import Fate
 from graphalign.model.placement import Placement
 from graphalign.model.run import Run

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Codes, Flags, Integers
 from graphalign.errors import InputError
 from graphalign.model.alphabet import GAP_LETTERS, ascii_codes
-from graphalign.model.arrays import Codes, Flags, Integers
 from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 

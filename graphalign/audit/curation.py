@@ -71,7 +71,7 @@ def _diagonal_runs(pairs: Sequence[Pair]) -> Iterator[tuple[Pair, int]]:
 
 def curate(stored: str, change: Callable[[Run], Run]) -> Run:
     """Change the curation of a run in a file or in Neo4j. Two changes at once take turns."""
-    return (_curate_file if locate.is_file(stored) else _curate_in_neo4j)(stored, change)
+    return (_curate_file if runfile.is_file(stored) else _curate_in_neo4j)(stored, change)
 
 
 def _curate_file(path: str, change: Callable[[Run], Run]) -> Run:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Flags, Integers, Longs, joint_keys
 from graphalign.audit.labels import Labels, Region, costs_of, counted
-from graphalign.model.arrays import NONE, Flags, Integers, Longs, joint_keys
 from graphalign.model.decisions import Action, Cause
 from graphalign.model.run import Run
 

@@ -7,14 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from graphalign.audit.curation import listing
-from graphalign.audit.decisions import Register
-from graphalign.audit.labels import Labels
-from graphalign.audit.walks import company
-from graphalign.errors import InputError
-from graphalign.formats.trees import newick
-from graphalign.model.alignment import require_complete
-from graphalign.model.arrays import (
+from graphalign.algorithms.arrays import (
     NONE,
     Flags,
     Ids,
@@ -25,6 +18,13 @@ from graphalign.model.arrays import (
     spans,
     sums_by,
 )
+from graphalign.audit.curation import listing
+from graphalign.audit.decisions import Register
+from graphalign.audit.labels import Labels
+from graphalign.audit.walks import company
+from graphalign.errors import InputError
+from graphalign.formats.trees import newick
+from graphalign.model.alignment import require_complete
 from graphalign.model.given import GivenAlignment
 from graphalign.model.run import Run
 

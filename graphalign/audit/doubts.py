@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Ids, ids
 from graphalign.audit.labels import Labels, counted, shapes_word
-from graphalign.consistency.doubts import Doubt, doubts_in
-from graphalign.consistency.mending import Demands, columns_around, mended
-from graphalign.consistency.zones import Zone
+from graphalign.columns.confidence.doubts import Doubt, doubts_in
+from graphalign.columns.refinement.mending import Demands, columns_around, mended
+from graphalign.columns.refinement.zones import Zone
 from graphalign.errors import UsageError
 from graphalign.methods import method_of
 from graphalign.model.alignment import GAP, require_complete
-from graphalign.model.arrays import Ids, ids
 from graphalign.model.graph import Edges
 from graphalign.model.history import banned_sites
 from graphalign.model.records import printable

@@ -7,9 +7,9 @@ from typing import SupportsInt
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, UNIT, Doubles, Flags
 from graphalign.errors import InputError, UsageError
 from graphalign.model.alignment import require_complete, width_of
-from graphalign.model.arrays import NONE, UNIT, Doubles, Flags
 from graphalign.model.decisions import Action, Decisions
 from graphalign.model.run import Run
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from graphalign.model.arrays import Flags, Ids, Integers, Longs, lowest_members
+from graphalign.algorithms.arrays import Flags, Ids, Integers, Longs, lowest_members
 
 
 def matrix_of(nodes: int, first: Integers, second: Integers) -> Any:

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Codes, starts_of
 from graphalign.classic.pairwise import best_path
 from graphalign.classic.path import DOWN, PAIR, RIGHT, Path
 from graphalign.classic.scoring import Scoring
 from graphalign.model.alphabet import Alphabet
-from graphalign.model.arrays import Codes, starts_of
 
 _MOST_VOTES = 3
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Codes, Doubles, Flags, Ids, Longs
 from graphalign.classic.distances import charges, column_distances, column_scores, rounded
 from graphalign.classic.scoring import Scoring
 from graphalign.model.alphabet import Alphabet
-from graphalign.model.arrays import NONE, Codes, Doubles, Flags, Ids, Longs
 from graphalign.model.family import Family
 from graphalign.model.trees import Tree
 

@@ -11,10 +11,10 @@ from typing import SupportsFloat
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Codes, Doubles, Integers, Longs, batches
 from graphalign.classic.pairwise import best_score
 from graphalign.classic.scoring import Scoring
 from graphalign.model.alignment import GAP
-from graphalign.model.arrays import Codes, Doubles, Integers, Longs, batches
 from graphalign.model.family import Family
 from graphalign.runtime.workers import Workers
 

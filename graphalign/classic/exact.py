@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Ids, ids, scratch
 from graphalign.classic.distances import Ruler
 from graphalign.classic.lattice import (
     CROWDED,
@@ -26,7 +27,6 @@ from graphalign.classic.lattice import (
     advance,
 )
 from graphalign.errors import InputError
-from graphalign.model.arrays import Ids, ids, scratch
 from graphalign.model.family import Family
 
 log = logging.getLogger(__name__)

@@ -9,10 +9,10 @@ from functools import cache
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Codes, Longs
 from graphalign.classic.pairwise import best_path
 from graphalign.classic.path import Path
 from graphalign.classic.scoring import Scoring
-from graphalign.model.arrays import Codes, Longs
 from graphalign.runtime.jit import kernel
 
 _SIDE = 3

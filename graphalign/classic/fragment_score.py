@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from graphalign.algorithms.arrays import UNIT, Codes, Ints, Longs, ids
 from graphalign.evidence.fragments.chain import penalty_for
 from graphalign.evidence.fragments.weights import Weighting, weight_of
-from graphalign.model.arrays import UNIT, Codes, Ints, Longs, ids
 from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.workers import Workers
 

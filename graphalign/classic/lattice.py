@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Codes, Doubles, Ids, Ints, Longs, blank, scratch
 from graphalign.classic.distances import Ruler
 from graphalign.classic.path import DOWN, PAIR, RIGHT
 from graphalign.classic.sweep import Sweep
-from graphalign.model.arrays import NONE, Codes, Doubles, Ids, Ints, Longs, blank, scratch
 from graphalign.runtime.jit import helper, kernel
 
 # A state's row starts with these. Then, for each sequence, come its position and its *lead*: the

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Doubles, Ids, ids
 from graphalign.classic.distances import first_least
-from graphalign.model.arrays import NONE, Doubles, Ids, ids
 from graphalign.model.trees import Tree
 
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Ids, blank, ids, spans, starts_of
 from graphalign.classic.distances import Ruler
 from graphalign.classic.pairwise import best_path
-from graphalign.model.arrays import NONE, Ids, blank, ids, spans, starts_of
 
 Link = tuple[int, int]
 

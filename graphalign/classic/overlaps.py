@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
+from graphalign.algorithms.arrays import Codes
 from graphalign.classic.pairwise import best_path, best_scores
 from graphalign.classic.path import PAIR
 from graphalign.classic.scoring import Scoring
-from graphalign.model.arrays import Codes
 from graphalign.runtime.workers import Workers
 
 _CELLS_PER_TASK = 2**28

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Codes, Doubles
 from graphalign.classic.pairwise import scores_through
 from graphalign.classic.path import DOWN, PAIR, RIGHT, Path, runs_of
 from graphalign.classic.scoring import Scoring
 from graphalign.errors import InputError, UsageError
 from graphalign.model.alignment import GAP, Alignment
 from graphalign.model.alphabet import ascii_codes
-from graphalign.model.arrays import Codes, Doubles
 from graphalign.model.records import DECIMALS, Record, plain_number, printable
 
 _BLOCK = 60

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Codes, Doubles
 from graphalign.classic.path import DOWN, PAIR, RIGHT, Path, Point
 from graphalign.classic.scoring import Scoring
 from graphalign.classic.sweep import FIXED, NEVER, Freedom, Sweep
-from graphalign.model.arrays import Codes, Doubles
 
 FREEDOMS = {
     "global": FIXED,

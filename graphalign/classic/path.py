@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Codes, Ids, Longs, ids, runs_where
 from graphalign.classic.scoring import Scoring
-from graphalign.model.arrays import NONE, Codes, Ids, Longs, ids, runs_where
 
 # A step is a column: a letter of each sequence, of the first alone, or of the second alone.
 PAIR, DOWN, RIGHT = 0, 1, 2

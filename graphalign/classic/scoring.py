@@ -5,15 +5,15 @@ from typing import Self
 
 import numpy as np
 
-from graphalign.evidence.scoring import (
+from graphalign.algorithms.arrays import Doubles
+from graphalign.model.alphabet import NUCLEIC, Alphabet
+from graphalign.model.settings import Matrix, Settings
+from graphalign.model.substitutions import (
     builtin_matrix,
     matrix_letters,
     standard_scores,
     with_ambiguity,
 )
-from graphalign.model.alphabet import NUCLEIC, Alphabet
-from graphalign.model.arrays import Doubles
-from graphalign.model.settings import Matrix, Settings
 
 _PROTEIN_MATRIX, _PROTEIN_GAPS = "BLOSUM62", (11.0, 1.0)
 _NUCLEIC_SCORES, _NUCLEIC_GAPS = (2.0, -3.0), (5.0, 2.0)

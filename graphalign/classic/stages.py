@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import UNIT, Ids, lowest_members
 from graphalign.classic.costs import fixed_tree_cost, grid_of, sum_of_pairs
 from graphalign.classic.distances import Ruler
 from graphalign.classic.exact import optimal_columns
@@ -12,7 +13,6 @@ from graphalign.classic.lifting import lifted
 from graphalign.classic.merging import consistent_columns
 from graphalign.classic.scoring import Scoring
 from graphalign.classic.star import find_centre, star_around
-from graphalign.model.arrays import UNIT, Ids, lowest_members
 from graphalign.model.optimum import Optimum
 from graphalign.model.run import Run
 from graphalign.model.stage import Context

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Doubles, Ids, Longs
 from graphalign.classic.costs import grid_of, sum_of_pairs
 from graphalign.classic.distances import Ruler, first_least, rounded
 from graphalign.classic.merging import Link, consistent_columns
 from graphalign.errors import InputError
-from graphalign.model.arrays import Doubles, Ids, Longs
 from graphalign.model.family import Family
 from graphalign.model.pairs import MOST_CELLS
 from graphalign.runtime.memory import available_memory

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Codes, Doubles
 from graphalign.classic.path import DOWN, PAIR, RIGHT, Point
 from graphalign.classic.scoring import Scoring
-from graphalign.model.arrays import Codes, Doubles
 from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.lanes import (
     VECTOR_BYTES,

@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.evidence.closeness import close_pairs
-from graphalign.evidence.context import in_context
-from graphalign.evidence.hmm import Matches, Model, Window, portable
-from graphalign.evidence.overlaps import Overlaps, overlaps_of
-from graphalign.evidence.parameters import (
+from graphalign.algorithms.arrays import NONE, Flags, Ids
+from graphalign.evidence.pairhmm.hmm import Matches, Model, Window, portable
+from graphalign.evidence.pairhmm.parameters import (
     adapted_model,
     close_model,
     fair_odds,
@@ -16,10 +14,12 @@ from graphalign.evidence.parameters import (
     likeness_of,
     protein_model,
 )
-from graphalign.evidence.posteriors import likely_under
-from graphalign.evidence.sources import EvidenceSource
+from graphalign.evidence.pairhmm.posteriors import likely_under
+from graphalign.evidence.pairhmm.source import EvidenceSource
+from graphalign.evidence.sources.context import in_context
+from graphalign.evidence.support.overlaps import Overlaps, overlaps_of
+from graphalign.evidence.words.closeness import close_pairs
 from graphalign.model.alphabet import PROTEIN
-from graphalign.model.arrays import NONE, Flags, Ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import pair_numbers

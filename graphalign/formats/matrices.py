@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from graphalign.errors import InputError
-from graphalign.evidence.scoring import builtin_matrix
 from graphalign.formats.cells import number_in, splittings, without_comments
 from graphalign.formats.text import STANDARD_STREAM, Line, LineError, label_of, read_lines
 from graphalign.model.settings import Matrix
+from graphalign.model.substitutions import builtin_matrix
 
 _LARGEST_SCORE = 1e6
 

@@ -6,10 +6,10 @@ from itertools import compress
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Longs
 from graphalign.errors import InputError
 from graphalign.formats.text import listed
 from graphalign.model.alphabet import ascii_codes
-from graphalign.model.arrays import Longs
 from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 

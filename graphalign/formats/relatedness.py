@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from graphalign.algorithms.arrays import chunks
 from graphalign.formats.cells import as_text
+from graphalign.formats.similarity import CELLS_AT_ONCE, Clustering, distances
 from graphalign.formats.trees import newick_label
-from graphalign.model.arrays import chunks
 from graphalign.model.run import Run
-from graphalign.model.similarity import CELLS_AT_ONCE, Clustering, distances
 
 
 def clustering_in_newick(run: Run, clustering: Clustering) -> str:

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Codes, Doubles, Ints
 from graphalign.formats.nexus import quoted
 from graphalign.formats.respelling import (
     FOR_A2M,
@@ -18,7 +19,6 @@ from graphalign.formats.respelling import (
 )
 from graphalign.model.alignment import GAP, Alignment
 from graphalign.model.alphabet import alphabet_of, ascii_codes
-from graphalign.model.arrays import NONE, Codes, Doubles, Ints
 from graphalign.model.placement import Placement
 from graphalign.model.records import readable
 from graphalign.version import __version__

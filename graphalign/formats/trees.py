@@ -8,10 +8,10 @@ from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
+from graphalign.algorithms.arrays import NONE
 from graphalign.errors import InputError
 from graphalign.formats.text import label_of, listed, read_lines
 from graphalign.model.alignment import require_complete
-from graphalign.model.arrays import NONE
 from graphalign.model.names import Names
 from graphalign.model.records import Record, printable, readable
 from graphalign.model.run import Run

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, UNIT, Flags, ids
 from graphalign.errors import InputError, UsageError
 from graphalign.formats.cells import as_text, format_tsv
 from graphalign.formats.choices import OutputChoices
@@ -23,15 +24,14 @@ from graphalign.formats.output import (
 )
 from graphalign.formats.relatedness import clustering_in_newick, distance_lines
 from graphalign.formats.rendering import RENDERERS
+from graphalign.formats.similarity import Clustering
 from graphalign.formats.text import brief, listed, listed_places
 from graphalign.model.alignment import GAP, Alignment, given_columns, letters_per_site, width_of
 from graphalign.model.alphabet import ascii_codes
-from graphalign.model.arrays import NONE, UNIT, Flags, ids
 from graphalign.model.coding import Event, events_in
 from graphalign.model.placement import Placement
 from graphalign.model.records import printable
 from graphalign.model.run import Run
-from graphalign.model.similarity import Clustering
 
 log = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from graphalign.errors import UsageError, require_choice
 from graphalign.methods.base import Method
 from graphalign.methods.classic import Exact, Star, TreeAlignment
-from graphalign.methods.fragments import Dialign, MinCut
-from graphalign.methods.posterior import Posterior
+from graphalign.methods.fragments.method import Dialign, MinCut
+from graphalign.methods.posterior.method import Posterior
 
 if TYPE_CHECKING:
     from graphalign.model.run import Run

@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.errors import InputError, UsageError
-from graphalign.model.alphabet import ascii_codes
-from graphalign.model.arrays import (
+from graphalign.algorithms.arrays import (
     NONE,
     Codes,
     Flags,
@@ -21,6 +19,8 @@ from graphalign.model.arrays import (
     ids,
     spans,
 )
+from graphalign.errors import InputError, UsageError
+from graphalign.model.alphabet import ascii_codes
 from graphalign.model.colours import in_html
 from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment

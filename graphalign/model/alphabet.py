@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from graphalign.model.arrays import Codes, Doubles
+from graphalign.algorithms.arrays import Codes, Doubles
 
 RESIDUE_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz*?"
 GAP_LETTERS = "-.~"

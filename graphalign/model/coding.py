@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Flags, Longs, starts_of
 from graphalign.model.alignment import GAP
 from graphalign.model.alphabet import ascii_codes
-from graphalign.model.arrays import Flags, Longs, starts_of
 from graphalign.model.records import Record
 
 STOP = "*"

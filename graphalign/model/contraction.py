@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from graphalign.model.arrays import NONE, Flags, Ids, Integers, blank, ids, lowest_members
+from graphalign.algorithms.arrays import NONE, Flags, Ids, Integers, blank, ids, lowest_members
 from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment
 from graphalign.model.records import Record

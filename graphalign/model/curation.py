@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
+from graphalign.algorithms.arrays import Ids
 from graphalign.errors import InputError
-from graphalign.model.arrays import Ids
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.contraction import Contraction
 from graphalign.model.family import Family

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from graphalign.model.arrays import Codes, Ids, Ints, Longs
+from graphalign.algorithms.arrays import Codes, Ids, Ints, Longs
 from graphalign.model.table import Kind, Table, index, number
 
 

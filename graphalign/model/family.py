@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graphalign.algorithms.arrays import Codes, Ids, ids, spans, starts_of
 from graphalign.model.alphabet import Alphabet, alphabet_of
-from graphalign.model.arrays import Codes, Ids, ids, spans, starts_of
 from graphalign.model.names import Names
 from graphalign.model.records import Record
 

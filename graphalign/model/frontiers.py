@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.model.arrays import NONE, Ids, blank, ids, scratch
+from graphalign.algorithms.arrays import NONE, Ids, blank, ids, scratch
 from graphalign.model.family import Family
 from graphalign.runtime.jit import helper
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Ids, Longs, blank, ids, spans, starts_of
 from graphalign.model.alphabet import GAP_LETTERS
-from graphalign.model.arrays import Ids, Longs, blank, ids, spans, starts_of
 from graphalign.model.family import Family
 from graphalign.model.markup import Markup
 

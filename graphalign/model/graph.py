@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.model.arrays import Codes, Flags, Ids, Ints, Longs, Shorts, spans
+from graphalign.algorithms.arrays import Codes, Flags, Ids, Ints, Longs, Shorts, spans
 from graphalign.model.table import Table, index, number
 
 EVIDENCE_ROUND = 1  # the first search for evidence; the fragment methods make more

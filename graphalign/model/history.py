@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphalign.model.arrays import NONE, Flags, Ids, ids
+from graphalign.algorithms.arrays import NONE, Flags, Ids, ids
 from graphalign.model.constraints import Anchor, Pair
 from graphalign.model.family import Family
 from graphalign.model.graph import Fate

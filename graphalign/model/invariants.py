@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, UNIT, Integers, spans, starts_of
 from graphalign.model.alignment import GAP, letters_per_site
 from graphalign.model.alphabet import RESIDUE_LETTERS
-from graphalign.model.arrays import NONE, UNIT, Integers, spans, starts_of
 from graphalign.model.coding import is_base
 from graphalign.model.constraints import Anchor, Pair
 from graphalign.model.decisions import Action

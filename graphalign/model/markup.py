@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphalign.model.arrays import Flags, Ids, Integers, ids
+from graphalign.algorithms.arrays import Flags, Ids, Integers, ids
 
 STRUCTURE, MATCH_COLUMNS, BLANK = "SS_cons", "RF", "."
 # A helix that crosses another, a pseudoknot, is written in letters.

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from graphalign.model.arrays import NONE
+from graphalign.algorithms.arrays import NONE
 from graphalign.model.family import Family
 from graphalign.model.trees import Tree
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphalign.model.arrays import Ids, Integers, ids, joint_keys, runs_where, split_keys
+from graphalign.algorithms.arrays import Ids, Integers, ids, joint_keys, runs_where, split_keys
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 

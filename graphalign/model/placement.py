@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from graphalign.model.alignment import is_aligned, letters_per_site, width_of
-from graphalign.model.arrays import (
+from graphalign.algorithms.arrays import (
     NONE,
     UNIT,
     Doubles,
@@ -19,6 +18,7 @@ from graphalign.model.arrays import (
     spans,
     starts_of,
 )
+from graphalign.model.alignment import is_aligned, letters_per_site, width_of
 from graphalign.model.coding import is_base
 from graphalign.model.run import Run
 

@@ -1,8 +1,10 @@
 """A sequence as the user gave it, and text and numbers as people read them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 DECIMALS = 9  # enough for any score, and too few for the noise of adding tenths
+
+_BASES, _COMPLEMENTS = "ACGTURYKMBVDH", "TGCAAYRMKVBHD"
 
 
 @dataclass(frozen=True)
@@ -51,3 +53,13 @@ def plain_number(value: float) -> float:
     """Return a number as it would be written by hand: 5, and 0.3."""
     rounded = round(float(value), DECIMALS)
     return int(rounded) if rounded.is_integer() else rounded
+
+
+def reverse_complement(record: Record, molecule: str) -> Record:
+    letters = record.letters.upper()
+    has_uracil = "T" not in letters and ("U" in letters or molecule == "rna")
+    complements = _COMPLEMENTS.replace("T", "U") if has_uracil else _COMPLEMENTS
+    table = str.maketrans(_BASES + _BASES.lower(), complements + complements.lower())
+    return replace(
+        record, letters=record.letters.translate(table)[::-1], flipped=True, base_pairs=None
+    )

@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.model.arrays import NONE, UNIT, Flags, Ids, Shorts, batches, blank, chunks, spans
+from graphalign.algorithms.arrays import (
+    NONE,
+    UNIT,
+    Flags,
+    Ids,
+    Shorts,
+    batches,
+    blank,
+    chunks,
+    spans,
+)
 from graphalign.model.family import Family
 from graphalign.model.graph import Segments, Sites
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.model.arrays import UNIT, Ids, Integers, different, ids, joint_keys
+from graphalign.algorithms.arrays import UNIT, Ids, Integers, different, ids, joint_keys
 from graphalign.model.constraints import Constraints
 from graphalign.model.contraction import Contraction
 from graphalign.model.decisions import Decisions, Effects

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.model.arrays import UNIT, Doubles, Floats, Ids, Integers, Ints, Longs, ids
+from graphalign.algorithms.arrays import UNIT, Doubles, Floats, Ids, Integers, Ints, Longs, ids
 from graphalign.model.family import Family
 from graphalign.model.markup import in_brackets
 from graphalign.model.records import Record

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from graphalign.model.arrays import Ids
+from graphalign.algorithms.arrays import Ids
 from graphalign.model.run import Run
 from graphalign.runtime.workers import Workers
 

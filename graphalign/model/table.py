@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from graphalign.model.arrays import NONE
+from graphalign.algorithms.arrays import NONE
 
 
 class Kind(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from graphalign.model.arrays import NONE
+from graphalign.algorithms.arrays import NONE
 
 
 @dataclass(frozen=True)

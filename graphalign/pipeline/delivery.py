@@ -16,8 +16,8 @@ from graphalign.formats.text import STANDARD_STREAM
 from graphalign.formats.writers import outputs_of, write_chosen
 from graphalign.model.alignment import Alignment
 from graphalign.model.run import Run
-from graphalign.pipeline.rearrangements import find_rearrangements, notes_on_rearranged
-from graphalign.pipeline.unrelated import notes_on_unrelated
+from graphalign.pipeline.notes.rearrangements import find_rearrangements, notes_on_rearranged
+from graphalign.pipeline.notes.unrelated import notes_on_unrelated
 from graphalign.store import runfile
 from graphalign.store.replacing import save_over
 

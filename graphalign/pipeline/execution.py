@@ -122,7 +122,7 @@ class Resumption(NamedTuple):
 
 
 def resumed(run: str, how: Resumption) -> Run:
-    return _resumed_file(Path(run), how) if locate.is_file(run) else _resumed_in_neo4j(run, how)
+    return _resumed_file(Path(run), how) if runfile.is_file(run) else _resumed_in_neo4j(run, how)
 
 
 def _resumed_file(path: Path, how: Resumption) -> Run:

@@ -14,6 +14,7 @@ from graphalign.formats.anchors import read_anchors
 from graphalign.formats.detection import parse
 from graphalign.formats.matrices import read_matrix
 from graphalign.formats.sequences import Source, label_of_source
+from graphalign.formats.structures.folder import StructureFolder
 from graphalign.formats.text import Snapshot, listed, read_lines
 from graphalign.methods import METHODS, METHODS_USING, method_named, require_graph
 from graphalign.methods.base import Method
@@ -21,13 +22,12 @@ from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
 from graphalign.model.run import Run
 from graphalign.model.settings import MOLECULES, Settings
-from graphalign.pipeline.adding import OldAlignment
 from graphalign.pipeline.delivery import stem_of
-from graphalign.pipeline.folding import folded
-from graphalign.pipeline.given import read_assessed
+from graphalign.pipeline.inputs.adding import OldAlignment
+from graphalign.pipeline.inputs.folding import folded
+from graphalign.pipeline.inputs.given import read_assessed
+from graphalign.pipeline.inputs.reading import Reading, read_family, refuse_translation
 from graphalign.pipeline.limits import require_feasible
-from graphalign.pipeline.reading import Reading, read_family, refuse_translation
-from graphalign.pipeline.structures import StructureFolder
 from graphalign.runtime.jit.keys import version_of
 from graphalign.version import __version__
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.evidence.available import source_for
-from graphalign.evidence.hmm import Matches, Window
+from graphalign.algorithms.arrays import UNIT, ids
+from graphalign.evidence.pairhmm.hmm import Matches, Window
+from graphalign.evidence.sources.available import source_for
 from graphalign.methods import METHODS, method_named
 from graphalign.model.alphabet import alphabet_of
-from graphalign.model.arrays import UNIT, ids
 from graphalign.model.family import Family
 from graphalign.model.records import Record
 from graphalign.model.shapes import BasePairs, Trace

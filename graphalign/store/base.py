@@ -1,8 +1,8 @@
 """The store that needs no file and no server."""
 
-from graphalign.consistency.succession import tangles
-from graphalign.model.arrays import NONE, Ids
-from graphalign.model.forests import components
+from graphalign.algorithms.arrays import NONE, Ids
+from graphalign.algorithms.forests import components
+from graphalign.columns.graph.succession import tangles
 from graphalign.model.run import Run
 
 

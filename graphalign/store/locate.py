@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from graphalign.errors import InputError, ServiceError, UnknownRunError
 from graphalign.model.run import Run
 from graphalign.store import runfile
+from graphalign.store.runfile import is_file
 
 if TYPE_CHECKING:
     from graphalign.store.connection import Address, Connection
@@ -41,11 +42,6 @@ def connect() -> "Connection":
     from graphalign.store.connection import Connection
 
     return Connection(server_address())
-
-
-def is_file(run: str | Path) -> bool:
-    """Is this a saved run, as opposed to the name of one in Neo4j?"""
-    return isinstance(run, Path) or run.endswith(runfile.SUFFIX) or os.path.isfile(run)  # noqa: PTH113
 
 
 @contextmanager

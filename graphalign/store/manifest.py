@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE
 from graphalign.methods import method_of
-from graphalign.model.arrays import NONE
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
 from graphalign.model.graph import Evidence

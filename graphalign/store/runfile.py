@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -31,6 +32,11 @@ from graphalign.store.manifest import (
 SUFFIX = ".galign"
 FORMAT = "graphalign run"
 VERSION = 3  # each only adds to the one before, so one reader serves all
+
+
+def is_file(run: str | Path) -> bool:
+    """Is this a saved run, as opposed to the name of one in Neo4j?"""
+    return isinstance(run, Path) or run.endswith(SUFFIX) or os.path.isfile(run)  # noqa: PTH113
 
 
 def save(run: Run, path: str | Path) -> None:

@@ -32,7 +32,7 @@ import numpy as np
 
 from graphalign.audit.compare import compare
 from graphalign.cli.tables import print_table
-from graphalign.evidence.context import FITTED
+from graphalign.evidence.sources.context import FITTED
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import read_records, read_sequences
 from graphalign.model.records import Record

@@ -23,18 +23,18 @@ from accuracy import PEERS, kept_alignment
 sys.path.append(str(Path(__file__).parents[1] / "fitting"))
 from pair_model import true_columns
 
+from graphalign.algorithms.arrays import NONE, Doubles, Ids, Integers, blank, ids
 from graphalign.audit.compare import compare
 from graphalign.audit.curation import with_pairs
 from graphalign.audit.explain import Explainer
 from graphalign.audit.labels import Labels
-from graphalign.consistency.doubts import doubts_in
-from graphalign.evidence.available import source_for
+from graphalign.columns.confidence.doubts import doubts_in
 from graphalign.evidence.gathering import Comparer
-from graphalign.evidence.windows import windows_for
+from graphalign.evidence.pairhmm.windows import windows_for
+from graphalign.evidence.sources.available import source_for
 from graphalign.formats.sequences import read_records
 from graphalign.methods import method_of
 from graphalign.model.alignment import Alignment
-from graphalign.model.arrays import NONE, Doubles, Ids, Integers, blank, ids
 from graphalign.model.curation import successor
 from graphalign.model.run import Run
 from graphalign.pipeline.execution import in_memory

@@ -32,9 +32,9 @@ from simulated import Simulator
 sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
 from accuracy import PEERS, kept_alignment
 
-from graphalign.evidence.confidence import FITTED, Network, features_of, fitted_network
-from graphalign.evidence.parameters import kind_of
-from graphalign.model.arrays import NONE, Doubles, Flags, Floats, Ids, lowest_members
+from graphalign.algorithms.arrays import NONE, Doubles, Flags, Floats, Ids, lowest_members
+from graphalign.columns.confidence.network import FITTED, Network, features_of, fitted_network
+from graphalign.evidence.pairhmm.parameters import kind_of
 from graphalign.model.run import Run
 from graphalign.pipeline.execution import in_memory
 from graphalign.pipeline.request import Request

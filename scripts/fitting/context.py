@@ -5,7 +5,7 @@
 A SET is a folder with in/ and ref/. The network maximises the likelihood that the pair HMM passes
 through the reference's matches. With --fold, it sees no relative of any family in that fold, and is
 tested on them: FILE.txt lists them. That needs HMMER. To ship a network, write it to
-graphalign/evidence/context.npz, and fit the confidence again.
+graphalign/evidence/sources/context.npz, and fit the confidence again.
 """
 
 import argparse
@@ -18,9 +18,9 @@ from context_network import described, in_whole_numbers, untrained
 from random_field import expectations
 from relatives import Folds
 
-from graphalign.evidence.context import BIAS, FEATURES, GAP, UNKNOWN, Network
-from graphalign.evidence.hmm import LEAST_BASE, SQUARINGS
-from graphalign.model.arrays import Doubles, Flags, Floats, ids, starts_of
+from graphalign.algorithms.arrays import Doubles, Flags, Floats, ids, starts_of
+from graphalign.evidence.pairhmm.hmm import LEAST_BASE, SQUARINGS
+from graphalign.evidence.sources.context import BIAS, FEATURES, GAP, UNKNOWN, Network
 
 FOLDS = 3
 PAIRS_PER_STEP, RATE, DECAY, WARM_STEPS = 12, 4e-3, 0.2, 100

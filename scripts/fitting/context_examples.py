@@ -15,12 +15,12 @@ from typing import NamedTuple
 import numpy as np
 from pair_model import true_columns
 
-from graphalign.evidence.hmm import Steps
-from graphalign.evidence.parameters import adapted_model
-from graphalign.evidence.posteriors import matches_in
-from graphalign.evidence.windows import windows_for
+from graphalign.algorithms.arrays import NONE, Codes, Floats, Ids, blank, ids
+from graphalign.evidence.pairhmm.hmm import Steps
+from graphalign.evidence.pairhmm.parameters import adapted_model
+from graphalign.evidence.pairhmm.posteriors import matches_in
+from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.formats.sequences import read_sequences
-from graphalign.model.arrays import NONE, Codes, Floats, Ids, blank, ids
 from graphalign.model.family import Family
 from graphalign.model.pairs import all_pairs, distinct_pairs
 from graphalign.runtime.workers import ONE_THREAD

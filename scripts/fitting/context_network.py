@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from graphalign.evidence.context import (
+from graphalign.algorithms.arrays import Codes, Floats, Ids
+from graphalign.evidence.sources.context import (
     ACTIVATION_UNIT,
     DILATIONS,
     FEATURES,
@@ -20,7 +21,6 @@ from graphalign.evidence.context import (
     sums_nearby,
 )
 from graphalign.model.alphabet import PROTEIN
-from graphalign.model.arrays import Codes, Floats, Ids
 
 EMBEDDED, CHANNELS, FEATURE_COUNT, DROPOUT = 8, 48, 12, 0.1
 

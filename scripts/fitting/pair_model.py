@@ -14,12 +14,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.evidence.parameters import FITTED, Likeness, fitted, kind_of, likeness_of, model_for
-from graphalign.evidence.posteriors import matches_in
-from graphalign.evidence.windows import windows_for
+from graphalign.algorithms.arrays import NONE, Doubles, Flags, Ids, Longs, blank
+from graphalign.evidence.pairhmm.parameters import (
+    FITTED,
+    Likeness,
+    fitted,
+    kind_of,
+    likeness_of,
+    model_for,
+)
+from graphalign.evidence.pairhmm.posteriors import matches_in
+from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import read_records, read_sequences
-from graphalign.model.arrays import NONE, Doubles, Flags, Ids, Longs, blank
 from graphalign.model.family import Family
 from graphalign.model.pairs import all_pairs
 from graphalign.runtime.workers import Workers

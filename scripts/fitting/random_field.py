@@ -1,13 +1,13 @@
 """The pair HMM as a conditional random field (Lafferty et al. 2001): the slopes of its log Z.
 
-The recurrences are those of `evidence/hmm.py`, in plain order and double precision.
+The recurrences are those of `evidence/pairhmm/hmm.py`, in plain order and double precision.
 """
 
 import numpy as np
 from numba import njit
 
-from graphalign.evidence.hmm import Steps
-from graphalign.model.arrays import Doubles, Floats
+from graphalign.algorithms.arrays import Doubles, Floats
+from graphalign.evidence.pairhmm.hmm import Steps
 
 MATCHED, ENTERING, THROUGH_GAP = range(3)
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from graphalign.algorithms.arrays import Flags, Ids
 from graphalign.formats.sequences import read_records
-from graphalign.model.arrays import Flags, Ids
 
 MOST_E_VALUE, SEQUENCES_SEARCHED = 0.01, 6
 

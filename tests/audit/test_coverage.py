@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from graphalign.audit.explain import Explainer
-from graphalign.evidence import windows
+from graphalign.evidence.pairhmm import windows
+from graphalign.methods.posterior import stages as posterior_stages
 from graphalign.model.graph import Bands
-from graphalign.stages import posterior as posterior_stages
 from tests.support.auditing import long_run, near_the_band, sparse_run, telling_pairs
 from tests.support.oracles import pairs_of
 

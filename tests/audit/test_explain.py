@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import graphalign
+from graphalign.algorithms.arrays import NONE
 from graphalign.audit.explain import Explainer, Verdict
 from graphalign.errors import InputError, UsageError
-from graphalign.model.arrays import NONE
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.contraction import blocking_chain
 from graphalign.model.decisions import Action

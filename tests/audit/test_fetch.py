@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from graphalign.algorithms.arrays import NONE
 from graphalign.audit.explain import Explainer
 from graphalign.audit.explain.fetch import run_for_question, sites_between
-from graphalign.model.arrays import NONE
 from graphalign.model.decisions import Action
 from graphalign.store.graph.store import Neo4jStore
 from tests.support.auditing import (

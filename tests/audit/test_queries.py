@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 from neo4j import graph
 
+from graphalign.algorithms.arrays import NONE
 from graphalign.audit.browser import filled_in, literal, parameters_of
 from graphalign.audit.doubts import places_in
 from graphalign.audit.explain import Explainer
 from graphalign.methods import CLASSIC_METHODS
 from graphalign.model.alignment import Alignment
-from graphalign.model.arrays import NONE
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.history import banned_sites, ever_had

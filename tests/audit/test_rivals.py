@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from graphalign.algorithms.arrays import ids
 from graphalign.audit.explain import Explainer
 from graphalign.evidence.gathering import Comparer
-from graphalign.evidence.windows import windows_for
-from graphalign.model.arrays import ids
+from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Outvoted
 from graphalign.runtime.workers import ONE_THREAD

@@ -6,12 +6,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from graphalign.algorithms.arrays import NONE, ids
 from graphalign.audit.verify import verify
 from graphalign.audit.verify.completion import Order
 from graphalign.audit.verify.cuts import ARCS_PER_BATCH, shortfalls
 from graphalign.audit.verify.replay import Replay
 from graphalign.errors import InputError
-from graphalign.model.arrays import NONE, ids
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.decisions import Action, Cause
 from graphalign.model.graph import Fate
@@ -85,7 +85,7 @@ def test_no_kernel_is_loaded():
     )
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout
     assert b"scipy.sparse.csgraph" in loaded.split()
-    assert not {b"numba", b"graphalign.consistency", b"graphalign.evidence"} & set(loaded.split())
+    assert not {b"numba", b"graphalign.columns", b"graphalign.evidence"} & set(loaded.split())
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import graphalign
-from graphalign.model.arrays import UNIT
+from graphalign.algorithms.arrays import UNIT
 from graphalign.model.graph import EVIDENCE_ROUND
 from tests.support.families import related_sequences
 from tests.support.textbook import (

@@ -18,8 +18,8 @@ from graphalign.classic.pairwise import (
 )
 from graphalign.classic.path import DOWN, PAIR, RIGHT
 from graphalign.classic.scoring import Scoring
-from graphalign.evidence.scoring import builtin_matrix
 from graphalign.model.alphabet import NUCLEIC, PROTEIN
+from graphalign.model.substitutions import builtin_matrix
 
 MODES = ("global", "semiglobal", "overlap", "local")
 MATRICES = {name: substitution_matrices.load(name) for name in ("BLOSUM62", "PAM250")}

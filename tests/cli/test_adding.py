@@ -8,8 +8,7 @@ import pytest
 
 import graphalign as api
 from graphalign.formats.choices import EXTENSIONS
-from graphalign.formats.strands import reverse_complement
-from graphalign.model.records import Record
+from graphalign.model.records import Record, reverse_complement
 from tests.support.commands import fail, graphalign, succeed
 from tests.support.families import mutated, random_letters
 from tests.support.files import DNA, fasta, notes_in, pairs_in, rows_in, ungapped, written

@@ -15,8 +15,8 @@ import pytest
 from distributed import Client
 
 import graphalign
-from graphalign.evidence import posteriors
 from graphalign.evidence.fragments import search as fragments
+from graphalign.evidence.pairhmm import posteriors
 from graphalign.runtime import cluster as dask_cluster
 from tests.support.batches import alignments, families, inodes, running, summary, wait_until
 from tests.support.commands import EXAMPLES, ROOT, fail, succeed

@@ -6,8 +6,8 @@ from itertools import combinations
 import pytest
 from Bio import AlignIO, Phylo
 
+from graphalign.formats import similarity
 from graphalign.methods import METHODS
-from graphalign.model import similarity
 from tests.support.commands import fail, succeed
 from tests.support.families import related_sequences
 from tests.support.files import DNA, PROTEINS, aligned, pairs_in, rows_in, written

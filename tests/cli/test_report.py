@@ -9,13 +9,13 @@ import pytest
 from playwright.sync_api import expect
 
 import graphalign as library
+from graphalign.algorithms.arrays import NONE
 from graphalign.audit.appearance import FATE_COLOURS
 from graphalign.audit.doubts import places_in
 from graphalign.audit.explain import Explainer
 from graphalign.audit.report import report_of, witnesses
 from graphalign.methods import CLASSIC_METHODS
 from graphalign.model.alignment import Alignment
-from graphalign.model.arrays import NONE
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.history import banned_sites

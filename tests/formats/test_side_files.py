@@ -5,11 +5,11 @@ import gzip
 import pytest
 from Bio.Align import substitution_matrices
 
+from graphalign.algorithms.arrays import NONE
 from graphalign.errors import InputError
 from graphalign.formats.anchors import read_anchors
 from graphalign.formats.matrices import read_matrix
 from graphalign.formats.trees import read_tree
-from graphalign.model.arrays import NONE
 from graphalign.model.constraints import Anchor
 from graphalign.model.records import Record
 from tests.support.files import written

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from graphalign.errors import InputError
-from graphalign.formats.structures import MISSING, read_chains
+from graphalign.formats.structures.chains import MISSING, read_chains
 from tests.support.files import written
 from tests.support.shapes import atom, atoms_of, same_fold
 

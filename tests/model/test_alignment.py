@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from graphalign.algorithms.arrays import NONE
 from graphalign.errors import InputError, UsageError
 from graphalign.model.alignment import Alignment, site_grid
-from graphalign.model.arrays import NONE
 from graphalign.model.run import COMPLETE
 from tests.support.families import new_run
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from graphalign.model.arrays import NONE
+from graphalign.algorithms.arrays import NONE
 from graphalign.model.decisions import Action, Decisions, Effects
 from graphalign.model.graph import Edges, Fate, Fragments
 from tests.support.families import new_run

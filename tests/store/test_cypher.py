@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from graphalign.model.arrays import NONE
+from graphalign.algorithms.arrays import NONE
 from graphalign.model.graph import Candidates, Edges, Fate, Fragments, Successions
 from graphalign.store.graph.schema import ensure_constraints
 from graphalign.store.queries import cypher_folder

@@ -14,9 +14,9 @@ import neo4j
 import numpy as np
 import pytest
 
+from graphalign.algorithms.arrays import NONE
 from graphalign.errors import InputError, ServiceError
 from graphalign.methods import GRAPH_METHODS
-from graphalign.model.arrays import NONE
 from graphalign.model.stage import Context
 from graphalign.pipeline import execution
 from graphalign.pipeline.execution import Resumption, advance, in_neo4j, resumed

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from graphalign.consistency.moves import moves_between
+from graphalign.algorithms.arrays import NONE, UNIT, lowest_members
+from graphalign.columns.refinement.moves import moves_between
 from graphalign.methods import GRAPH_METHODS
-from graphalign.model.arrays import NONE, UNIT, lowest_members
 from graphalign.model.constraints import Anchor, Constraints, Pair
 from graphalign.model.curation import successor
 from graphalign.pipeline.request import Request

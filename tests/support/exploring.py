@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import count
 
-from graphalign.consistency.doubts import doubts_in
+from graphalign.columns.confidence.doubts import doubts_in
 from graphalign.model.decisions import Action
 from graphalign.model.names import unique_names
 from graphalign.model.records import Record

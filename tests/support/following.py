@@ -6,8 +6,8 @@ from unittest.mock import patch
 
 import numpy as np
 
-from graphalign.evidence.partners import THOROUGH
-from graphalign.following import backbone
+from graphalign.evidence.support.partners import THOROUGH
+from graphalign.methods.posterior.followers import backbone
 from graphalign.pipeline.request import Request
 from tests.support.families import continued, mutated, random_letters, related_sequences
 from tests.support.files import named

@@ -5,7 +5,7 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
-from graphalign.model.arrays import NONE, ids
+from graphalign.algorithms.arrays import NONE, ids
 
 
 def ends_of(pairs):

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE
 from graphalign.model.alignment import Alignment
-from graphalign.model.arrays import NONE
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Edges, Fate
 from graphalign.model.history import joins_of

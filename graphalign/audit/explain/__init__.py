@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE
 from graphalign.audit.explain.answer import MOST_ROWS, Explanation, Finding, excerpt_of
 from graphalign.audit.explain.decision import about_decision, sites_for
 from graphalign.audit.explain.facts import pair_facts, site_facts
@@ -28,7 +29,6 @@ from graphalign.audit.explain.verdicts import (
 from graphalign.errors import InputError
 from graphalign.methods import method_of
 from graphalign.model.alignment import require_complete
-from graphalign.model.arrays import NONE
 from graphalign.model.history import sites_of_pair
 from graphalign.model.run import Run
 

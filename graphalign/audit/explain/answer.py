@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Flags
 from graphalign.audit.explain.verdicts import Verdict
 from graphalign.audit.labels import Labels, Residue
 from graphalign.model.alignment import GAP
-from graphalign.model.arrays import Flags
 from graphalign.model.records import printable
 from graphalign.model.run import Run
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.phrases import Facts, say
 from graphalign.audit.explain.rivals import match_facts, rival_facts, tie_facts
 from graphalign.audit.explain.verdicts import FOLLOWINGS, ORIGINS
 from graphalign.audit.labels import amount, counted, shapes_word
 from graphalign.methods import method_of
-from graphalign.model.arrays import NONE
 from graphalign.model.decisions import Action
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
 from graphalign.model.history import banned_sites

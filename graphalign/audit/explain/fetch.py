@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Flags, Ids, Integers, Longs
 from graphalign.audit.explain.followers import roots_of
 from graphalign.audit.labels import Labels
 from graphalign.audit.walks import ShortestPaths, matrix_of
-from graphalign.model.arrays import NONE, Flags, Ids, Integers, Longs
 from graphalign.model.decisions import Action
 from graphalign.model.run import COMPLETE, Run
-from graphalign.store import locate
+from graphalign.store import locate, runfile
 from graphalign.store.manifest import upgraded
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def run_for_question(stored: str, labels: Sequence[str]) -> Run:
     """Return a run that is good for explaining these one or two sites, and for nothing else."""
-    if locate.is_file(stored):
+    if runfile.is_file(stored):
         return locate.open_run(stored)
     from graphalign.store.graph.catalogue import header_of
     from graphalign.store.graph.reader import PartialRun, checked, read_outline

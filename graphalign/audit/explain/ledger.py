@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, UNIT, Flags, Ids, Integers, Ints, Longs, blank, ids
 from graphalign.audit.explain.answer import Relation, Step
 from graphalign.audit.explain.verdicts import Verdict
 from graphalign.audit.labels import Labels, amount, counted, weight_of
 from graphalign.audit.walks import ShortestPaths, groups_from, matrix_of
 from graphalign.model.alignment import is_aligned
-from graphalign.model.arrays import NONE, UNIT, Flags, Ids, Integers, Ints, Longs, blank, ids
 from graphalign.model.graph import Bands, Fate
 from graphalign.model.history import banned_sites
 from graphalign.model.placement import shown_confidence

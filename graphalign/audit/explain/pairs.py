@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Longs, ids
 from graphalign.audit.explain.answer import Finding, Witness
 from graphalign.audit.explain.facts import edge_facts
 from graphalign.audit.explain.ledger import Ledger
@@ -13,7 +14,6 @@ from graphalign.audit.explain.story import told_move, told_optimum, told_partner
 from graphalign.audit.explain.verdicts import UNEXAMINED, WORDS, Rule, Verdict
 from graphalign.audit.labels import counted
 from graphalign.audit.walks import ShortestPaths, matrix_of
-from graphalign.model.arrays import NONE, Longs, ids
 from graphalign.model.graph import Fate
 
 _LOST = (Fate.CUT, Fate.DROPPED, Fate.REFUSED, Fate.BANNED)

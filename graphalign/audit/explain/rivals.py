@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE
 from graphalign.audit.explain.answer import Match
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.phrases import Facts, Phrase, capitalised, say, when
 from graphalign.audit.explain.verdicts import EDGELESS
 from graphalign.audit.labels import amount, weight_of
-from graphalign.model.arrays import NONE
 
 # Other sequences or structures have swung a match if they changed it by this much, and this factor.
 LEAST_SWING, SWING_FACTOR = 100, 1.5

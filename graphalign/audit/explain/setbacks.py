@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Longs
 from graphalign.audit.explain.answer import Finding, Relation, Step, Witness
 from graphalign.audit.explain.facts import decision_facts
 from graphalign.audit.explain.ledger import Ledger
@@ -18,7 +19,6 @@ from graphalign.audit.explain.phrases import say
 from graphalign.audit.explain.verdicts import SETBACKS
 from graphalign.audit.labels import amount, counted
 from graphalign.audit.walks import ShortestPaths, matrix_of
-from graphalign.model.arrays import NONE, Longs
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Longs
 from graphalign.audit.explain.answer import Finding, Witness
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.phrases import Facts, say_all
@@ -9,7 +10,6 @@ from graphalign.audit.explain.setbacks import about_drop
 from graphalign.audit.explain.verdicts import SITE_REMARKS, WORDS
 from graphalign.audit.labels import amount, counted
 from graphalign.methods import method_of
-from graphalign.model.arrays import NONE, Longs
 from graphalign.model.decisions import TIDYINGS, Action
 from graphalign.model.graph import Fate
 

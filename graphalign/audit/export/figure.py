@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphalign.algorithms.arrays import NONE, Doubles, Ids
 from graphalign.audit import appearance
 from graphalign.audit.labels import Region
 from graphalign.errors import UsageError, require_extra
 from graphalign.model.alignment import is_aligned, require_complete, site_grid
-from graphalign.model.arrays import NONE, Doubles, Ids
 from graphalign.model.colours import OTHER_RESIDUE_COLOUR, residue_colours
 from graphalign.model.records import printable
 from graphalign.model.run import Run

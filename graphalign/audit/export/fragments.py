@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from graphalign.algorithms.arrays import UNIT
 from graphalign.model.alignment import require_complete
-from graphalign.model.arrays import UNIT
 from graphalign.model.records import printable
 from graphalign.model.run import Run
 

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from graphalign.algorithms.arrays import UNIT, Doubles, Flags
 from graphalign.audit.appearance import CONFIDENCE_COLOUR, FATE_COLOURS, weight_share
 from graphalign.model.alignment import is_aligned, letters_per_site, require_complete, width_of
-from graphalign.model.arrays import UNIT, Doubles, Flags
 from graphalign.model.coding import codon_starts
 from graphalign.model.graph import Fate
 from graphalign.model.placement import Placement, shown_confidence

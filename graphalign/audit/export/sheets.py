@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphalign.algorithms.arrays import NONE, UNIT, Integers
 from graphalign.audit.labels import costs_of
 from graphalign.formats.cells import as_text, tsv_lines
-from graphalign.model.arrays import NONE, UNIT, Integers
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Basis, Fate
 from graphalign.model.records import readable

@@ -10,12 +10,12 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from graphalign.algorithms.arrays import UNIT
 from graphalign.audit.appearance import FATE_COLOURS, marked_fate
 from graphalign.audit.labels import Labels, amount
 from graphalign.audit.report.packing import constants, packed
 from graphalign.methods import METHODS_USING, method_of
 from graphalign.model.alignment import is_aligned, require_complete, width_of
-from graphalign.model.arrays import UNIT
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.outcome import Outcome

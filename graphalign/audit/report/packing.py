@@ -12,23 +12,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphalign.algorithms.arrays import NONE, UNIT, ids
 from graphalign.audit import appearance
 from graphalign.audit.doubts import place_of
 from graphalign.audit.explain import Explainer, answer, rivals, verdicts
 from graphalign.audit.explain.facts import run_facts
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.report.witnesses import carried_findings
-from graphalign.consistency.doubts import doubts_in
+from graphalign.columns.confidence.doubts import doubts_in
+from graphalign.formats.similarity import Clustering
 from graphalign.model.alignment import letters_per_site, markup_of, width_of
 from graphalign.model.alphabet import Alphabet
-from graphalign.model.arrays import NONE, UNIT, ids
 from graphalign.model.colours import OTHER_RESIDUE_COLOUR, residue_colours
 from graphalign.model.decisions import Action
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
 from graphalign.model.history import banned_sites
 from graphalign.model.records import printable
 from graphalign.model.run import Run
-from graphalign.model.similarity import Clustering
 
 # The columns that the page looks up.
 _COLUMNS = {

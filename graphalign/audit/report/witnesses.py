@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Flags, Integers, Longs
 from graphalign.audit.explain.answer import Finding, Step, Witness
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.setbacks import about_drop, why_lost
-from graphalign.model.arrays import Flags, Integers, Longs
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.records import printable

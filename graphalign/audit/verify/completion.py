@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csgraph
 
+from graphalign.algorithms.arrays import NONE, Flags, Ids, Integers, spans
 from graphalign.audit.verify.replay import Replay, where
 from graphalign.audit.walks import matrix_of
 from graphalign.errors import InputError
-from graphalign.model.arrays import NONE, Flags, Ids, Integers, spans
 from graphalign.model.family import Family
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
 from graphalign.model.history import banned_sites

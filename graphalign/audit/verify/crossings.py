@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csgraph
 
+from graphalign.algorithms.arrays import NONE, Ids, Longs, lowest_members, sums_by
 from graphalign.audit.verify.replay import Replay, where
 from graphalign.audit.walks import ShortestPaths, company, matrix_of
-from graphalign.model.arrays import NONE, Ids, Longs, lowest_members, sums_by
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate, Successions
 

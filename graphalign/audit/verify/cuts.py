@@ -7,9 +7,18 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph, csr_array
 
+from graphalign.algorithms.arrays import (
+    NONE,
+    Ids,
+    Integers,
+    Longs,
+    batches,
+    spans,
+    starts_of,
+    sums_by,
+)
 from graphalign.audit.labels import amount
 from graphalign.audit.verify.replay import Replay, where
-from graphalign.model.arrays import NONE, Ids, Integers, Longs, batches, spans, starts_of, sums_by
 from graphalign.model.decisions import Action, Decisions
 from graphalign.model.graph import ANCHOR_WEIGHT
 

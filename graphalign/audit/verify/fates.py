@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Codes, sums_by
 from graphalign.audit.labels import amount
 from graphalign.audit.verify.replay import Replay, where
-from graphalign.model.arrays import NONE, Codes, sums_by
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Edges, Fate
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, batches, spans
 from graphalign.audit.verify.replay import Replay, where
-from graphalign.model.arrays import NONE, batches, spans
 from graphalign.model.graph import Basis
 
 SITES_AT_ONCE = 2**20

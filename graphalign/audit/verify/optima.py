@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Ids, ids
 from graphalign.audit.verify.replay import Replay, where
 from graphalign.audit.walks import company, groups_from
 from graphalign.model.alignment import site_grid
-from graphalign.model.arrays import NONE, Ids, ids
 
 
 class _Costs:

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Codes, Flags, Ids, Integers, Longs
 from graphalign.audit.labels import Labels
 from graphalign.audit.walks import groups_from
 from graphalign.methods import method_of
-from graphalign.model.arrays import NONE, Codes, Flags, Ids, Integers, Longs
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.run import Run

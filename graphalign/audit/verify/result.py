@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, UNIT, lowest_members
 from graphalign.audit.verify.replay import Replay, where
 from graphalign.audit.walks import company
 from graphalign.model.alignment import given_columns, width_of
-from graphalign.model.arrays import NONE, UNIT, lowest_members
 from graphalign.model.decisions import DOUBTS, TIDYINGS, Action, Cause
 from graphalign.model.graph import Fate
 from graphalign.model.history import banned_sites, sites_of_pair

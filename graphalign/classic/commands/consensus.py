@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Codes
 from graphalign.classic.commands.request import ScoringRequest, Subject
 from graphalign.classic.costs import NO_VOTE, consensus_cost, consensus_row, without_end_gaps
 from graphalign.classic.scoring import Scoring
@@ -14,7 +15,6 @@ from graphalign.formats.letters import without_gaps
 from graphalign.formats.sequences import Source
 from graphalign.formats.text import listed
 from graphalign.model.alphabet import Alphabet
-from graphalign.model.arrays import Codes
 from graphalign.runtime.workers import Workers
 
 log = logging.getLogger(__name__)

@@ -13,11 +13,10 @@ from graphalign.errors import InputError, UsageError, require_choice
 from graphalign.formats.cells import as_text, format_tsv
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import Source, label_of_source, read_sequences
-from graphalign.formats.strands import reverse_complement
 from graphalign.formats.text import listed
 from graphalign.model.alphabet import literal_alphabet
 from graphalign.model.names import unique_names
-from graphalign.model.records import plain_number
+from graphalign.model.records import plain_number, reverse_complement
 from graphalign.runtime.workers import Workers
 
 log = logging.getLogger(__name__)

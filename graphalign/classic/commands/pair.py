@@ -8,6 +8,7 @@ from numbers import Integral
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Codes, Doubles, ids, starts_of
 from graphalign.classic import four_russians
 from graphalign.classic.commands.choices import MODES
 from graphalign.classic.commands.request import ScoringRequest
@@ -25,7 +26,6 @@ from graphalign.formats.sequences import Source, label_of_source, read_sequences
 from graphalign.formats.writers import write_lines
 from graphalign.model.alignment import GAP
 from graphalign.model.alphabet import ascii_codes, literal_alphabet
-from graphalign.model.arrays import Codes, Doubles, ids, starts_of
 from graphalign.model.names import Names, unique_names
 from graphalign.model.placement import Placement
 from graphalign.model.records import Record, plain_number

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Codes
 from graphalign.classic.distances import Ruler, with_true_copies
 from graphalign.classic.scoring import Scoring
 from graphalign.errors import require_choice
@@ -28,7 +29,6 @@ from graphalign.model.alphabet import (
     ascii_codes,
     literal_alphabet,
 )
-from graphalign.model.arrays import Codes
 from graphalign.model.family import Family
 from graphalign.model.names import Names
 from graphalign.model.records import Record

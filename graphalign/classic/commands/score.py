@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from graphalign.algorithms.arrays import Codes
 from graphalign.classic import costs
 from graphalign.classic.commands.request import ScoringRequest, Subject
 from graphalign.classic.costs import Value
@@ -15,7 +16,6 @@ from graphalign.errors import InputError
 from graphalign.evidence.fragments.weights import weighting
 from graphalign.formats.sequences import Source
 from graphalign.formats.trees import read_tree
-from graphalign.model.arrays import Codes
 from graphalign.model.settings import FRAGMENT_WEIGHING, Settings
 from graphalign.runtime.workers import Workers
 

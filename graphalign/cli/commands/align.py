@@ -157,7 +157,7 @@ def assess(
     """
     from graphalign.cli.blocks import show_blocks
     from graphalign.pipeline.execution import Venue
-    from graphalign.pipeline.summary import told_confidence
+    from graphalign.pipeline.notes.summary import told_confidence
 
     venue = Venue(threads, None, neo4j, name)
     request = _request(options, delivery, None, neo4j).assessing()

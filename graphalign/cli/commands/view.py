@@ -53,8 +53,8 @@ def report(run: str, output: str, title: str | None) -> None:
     from graphalign.audit.report import report_of
     from graphalign.formats.gate import REPORT, admit
     from graphalign.formats.output import write_text
-    from graphalign.store.locate import is_file, open_run
-    from graphalign.store.runfile import SUFFIX
+    from graphalign.store.locate import open_run
+    from graphalign.store.runfile import SUFFIX, is_file
 
     if output.endswith(SUFFIX):
         raise UsageError(f"{output} is a name for a saved run; give one that ends in .html")
@@ -184,14 +184,14 @@ def browse(
     .galign file is copied into the database first.
     """
     from graphalign.audit import browser
-    from graphalign.store import locate
+    from graphalign.store import locate, runfile
     from graphalign.store.server.browser import show_in_guide
 
     named = {"run": run, "site": site, "other": other}
     given = named_values(pairs) | {key: value for key, value in named.items() if value is not None}
     browser.require_parameters(query or browser.choices_for(given)[0], given)
-    with locate.connect() if locate.is_file(run) else locate.connect_for(run) as connection:
-        if locate.is_file(run):
+    with locate.connect() if runfile.is_file(run) else locate.connect_for(run) as connection:
+        if runfile.is_file(run):
             with progress_bar() as progress:
                 given["run"] = browser.name_in_database(connection, run, progress)
         query = query or browser.first_query(connection, given)

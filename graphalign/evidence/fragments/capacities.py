@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from graphalign.algorithms.adjacency import Adjacency, arcs_of
+from graphalign.algorithms.arrays import NONE, UNIT, Ids, Ints, batches, blank, ids
 from graphalign.evidence.fragments.chain import Scorer
-from graphalign.model.adjacency import Adjacency, arcs_of
-from graphalign.model.arrays import NONE, UNIT, Ids, Ints, batches, blank, ids
 from graphalign.model.graph import Edges
 from graphalign.runtime.jit import kernel
 from graphalign.runtime.workers import Workers

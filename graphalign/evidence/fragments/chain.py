@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Codes, Ids, Ints, Longs, Shorts, scratch
 from graphalign.evidence.fragments.weights import Weighting, weight_of
-from graphalign.model.arrays import NONE, Codes, Ids, Ints, Longs, Shorts, scratch
 from graphalign.runtime.jit import helper
 from graphalign.runtime.lanes import aligned_zeros, exceeds, load, lowest_bit, maximum, splat, store
 

@@ -5,8 +5,8 @@ Two chains that share a sequence are walked side by side, so all triples take O(
 
 import numpy as np
 
+from graphalign.algorithms.arrays import Ids, Ints, Longs, batches, ids
 from graphalign.evidence.fragments.chain import Scorer
-from graphalign.model.arrays import Ids, Ints, Longs, batches, ids
 from graphalign.model.family import Family
 from graphalign.model.graph import Fragments
 from graphalign.runtime.jit import helper, kernel

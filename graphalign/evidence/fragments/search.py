@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from graphalign.algorithms.arrays import NONE, Codes, Ids, Longs, batches, scratch
 from graphalign.evidence.fragments.chain import (
     EMPTY_CHAIN,
     FIRST,
@@ -19,7 +20,6 @@ from graphalign.evidence.fragments.chain import (
 )
 from graphalign.evidence.fragments.weights import weighting
 from graphalign.model.alphabet import NUCLEIC, PROTEIN
-from graphalign.model.arrays import NONE, Codes, Ids, Longs, batches, scratch
 from graphalign.model.family import Family
 from graphalign.model.frontiers import Frontiers, open_range
 from graphalign.model.graph import Fragments

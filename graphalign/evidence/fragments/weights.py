@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import UNIT, Doubles, Ints, Longs, Shorts, ids
 from graphalign.errors import InputError
-from graphalign.evidence.scoring import (
+from graphalign.model.alphabet import PROTEIN, Alphabet
+from graphalign.model.settings import Settings
+from graphalign.model.substitutions import (
     builtin_matrix,
     match_scores,
     standard_scores,
     with_ambiguity,
 )
-from graphalign.model.alphabet import PROTEIN, Alphabet
-from graphalign.model.arrays import UNIT, Doubles, Ints, Longs, Shorts, ids
-from graphalign.model.settings import Settings
 from graphalign.runtime.jit import helper
 
 # DIALIGN 2 weighs a fragment by -ln P(one as good turns up by chance). Above CLEAR that equals -ln

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign.algorithms.arrays import batches
 from graphalign.errors import InputError
 from graphalign.formats.cells import as_text, format_tsv
 from graphalign.formats.gate import TABLE, is_named_as_sequences, spare
 from graphalign.formats.output import is_stream, write_text
 from graphalign.formats.text import Snapshot
-from graphalign.model.arrays import batches
 from graphalign.pipeline.batch.folder import (
     SUMMARY,
     Journal,

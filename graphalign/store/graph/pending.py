@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from graphalign.model.arrays import Flags, chunks
+from graphalign.algorithms.arrays import Flags, chunks
 from graphalign.model.graph import Edges
 from graphalign.store.connection import Connection, Row
 from graphalign.store.graph.schema import Columns, to_stored

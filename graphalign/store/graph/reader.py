@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graphalign.algorithms.arrays import NONE, Flags, blank, joint_keys
 from graphalign.errors import InputError
-from graphalign.model.arrays import NONE, Flags, blank, joint_keys
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.graph import Fate
 from graphalign.model.run import COMPLETE, TABLES, Run

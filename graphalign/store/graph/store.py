@@ -8,10 +8,10 @@ from dataclasses import replace
 from itertools import chain, count
 from typing import Self
 
-from graphalign.consistency.doubts import doubts_in
+from graphalign.algorithms.arrays import Ids, ids, lowest_members
+from graphalign.columns.confidence.doubts import doubts_in
 from graphalign.errors import InputError, ServiceError, UsageError
 from graphalign.methods import method_of
-from graphalign.model.arrays import Ids, ids, lowest_members
 from graphalign.model.graph import Sites
 from graphalign.model.records import readable
 from graphalign.model.run import TABLES, Run
@@ -22,10 +22,9 @@ from graphalign.store.graph.reader import checked, read_as_stored, settled
 from graphalign.store.graph.schema import EDGE_TYPES, VERSION, ensure_constraints
 from graphalign.store.graph.searches import Send, component_labels, tangle_labels
 from graphalign.store.graph.writer import Writer
-from graphalign.store.locate import is_file
 from graphalign.store.manifest import manifest_of, sequences_of
 from graphalign.store.queries import cypher
-from graphalign.store.runfile import SUFFIX
+from graphalign.store.runfile import SUFFIX, is_file
 
 LONGEST_NAME = 200
 

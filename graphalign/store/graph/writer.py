@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphalign.algorithms.arrays import NONE, Flags, Integers, chunks
 from graphalign.errors import ServiceError
-from graphalign.model.arrays import NONE, Flags, Integers, chunks
 from graphalign.model.graph import Edges, Fragments
 from graphalign.model.history import banned_sites
 from graphalign.model.run import Run

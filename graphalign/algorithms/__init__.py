@@ -1,0 +1,1 @@
+"""Arrays, and the general algorithms on them, which know nothing of sequences."""

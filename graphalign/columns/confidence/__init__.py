@@ -1,0 +1,1 @@
+"""How sure each residue is of its column, and where another alignment came close."""

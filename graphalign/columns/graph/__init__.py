@@ -1,0 +1,1 @@
+"""Minimum cuts, longest paths and transitive closure."""

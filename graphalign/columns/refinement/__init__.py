@@ -1,0 +1,1 @@
+"""Realigning some rows against the rest."""

@@ -1,0 +1,103 @@
+"""The rectangles of a pair's table in which probabilities are computed.
+
+Tied sites cut the table into blocks, and are their corners. A block too large to fill is covered
+by small windows along a chain of seeds. Those overlap, and each speaks only for its middle rows, so
+the ends of a window and any slightly misplaced seed have no say.
+"""
+
+import numpy as np
+
+from graphalign.algorithms.arrays import NONE, Codes, Ids, ids
+from graphalign.evidence.pairhmm.hmm import Window
+from graphalign.evidence.words.seeds import waypoints
+from graphalign.model.alphabet import PROTEIN
+from graphalign.model.family import Family
+from graphalign.model.graph import Bands, Comparisons
+from graphalign.runtime.workers import Workers
+
+# Seeds find distant proteins less well than nucleic acids, so their tables are filled for longer.
+LARGEST_PROTEIN_TABLE, LARGEST_NUCLEOTIDE_TABLE = 3e7, 4e6
+SHORT = 1000  # the same goes for a sequence this short, against a long one
+LONG, ROWS_PER_SEED = 1200, 30  # a smaller table gets a band too, if its chain has so many seeds
+STRIDE, MARGIN = 160, 48
+
+
+def windows_for(family: Family, pairs: Comparisons, ties: Ids, workers: Workers) -> Ids:
+    """Return a row for each window, sorted by the second sequence, then by the first.
+
+    `ties` labels alike the sites that are known to be aligned. It is empty if there are none.
+    """
+    pairs = pairs.take(np.lexsort((pairs.one, pairs.other)))
+    ends = family.starts[np.column_stack([pairs.one, pairs.one + 1, pairs.other, pairs.other + 1])]
+    blocks = np.column_stack([ends, ends[:, :2]])
+    if (tied := ids(np.flatnonzero(ties != NONE))).size and len(blocks):
+        blocks = np.concatenate([_between(Window(*block), tied, ties) for block in blocks.tolist()])
+
+    largest = LARGEST_PROTEIN_TABLE if family.alphabet is PROTEIN else LARGEST_NUCLEOTIDE_TABLE
+    blocks = blocks[(window_sides(blocks).min(axis=1) > 0) & (blocks[:, -2] < blocks[:, -1])]
+    sides = window_sides(blocks)
+    has_few_seeds = sides.min(axis=1) < SHORT
+    too_large = sides.prod(axis=1) > np.where(has_few_seeds, LARGEST_PROTEIN_TABLE, largest)
+    is_tried = too_large | (sides.min(axis=1) >= LONG)
+    if not is_tried.any():
+        return ids(blocks)
+
+    def cover(number: int) -> Ids:
+        if is_tried[number]:
+            block = Window(*blocks[number].tolist())
+            points = waypoints(block, family.codes, len(family.alphabet.standard), largest)
+            if too_large[number] or len(points) * ROWS_PER_SEED >= sides[number].min():
+                return _along(points, block)
+        return ids(blocks[number : number + 1])
+
+    return np.concatenate(workers.map(cover, range(len(blocks)), "seeds"))
+
+
+def window_sides(windows: Ids) -> Ids:
+    return (windows[:, 1:4:2] - windows[:, 0:4:2]).astype(np.int64)
+
+
+def bands_among(windows: Ids, family: Family) -> Bands:
+    """Return what each window spoke for, leaving out those that were a pair's whole table."""
+    _, _, left, right, top, bottom = windows.T
+    one, other = family.sequence_of[top], family.sequence_of[left]
+    is_part = (bottom - top < family.lengths[one]) | (right - left < family.lengths[other])
+    bands = Bands.of(top=top, bottom=bottom, left=left, right=right).take(is_part)
+    return bands.take(np.lexsort((bands.left, bands.top)))
+
+
+def _between(whole: Window, tied: Ids, ties: Ids) -> Ids:
+    """A tie is a corner of two blocks. The first of them speaks for its row."""
+    rows = tied[slice(*np.searchsorted(tied, [whole.top, whole.bottom]))]
+    columns = tied[slice(*np.searchsorted(tied, [whole.left, whole.right]))]
+    _, in_rows, in_columns = np.intersect1d(ties[rows], ties[columns], True, True)
+    rows, columns = np.sort(rows[in_rows]), np.sort(columns[in_columns])
+    top, bottom = np.append(whole.top, rows), np.append(rows + 1, whole.bottom)
+    left, right = np.append(whole.left, columns), np.append(columns + 1, whole.right)
+    return ids(np.column_stack([top, bottom, left, right, np.append(whole.top, rows + 1), bottom]))
+
+
+def band(block: Window, codes: Codes, letters: int) -> Ids:
+    """Cover the rows that a block speaks for with windows along its best chain of seeds."""
+    return _along(waypoints(block, codes, letters, np.inf), block)
+
+
+def _along(points: Ids, block: Window) -> Ids:
+    # Keep the first waypoint in each stretch of rows, and both ends of any leap.
+    leaps = np.diff(points, axis=0).max(axis=1) > STRIDE
+    chosen = np.diff(points[:, 0] // STRIDE, prepend=NONE) > 0
+    chosen[:-1] |= leaps
+    chosen[1:] |= leaps
+    chosen[-1] = True
+    (top, left), (bottom, right) = points[chosen][:-1].T, points[chosen][1:].T
+    kept = np.clip([top, bottom], block.kept_top, block.kept_bottom)
+    windows = np.column_stack(
+        [
+            np.maximum(top - MARGIN, block.top),
+            np.minimum(bottom + MARGIN, block.bottom),
+            np.maximum(left - MARGIN, block.left),
+            np.minimum(right + MARGIN, block.right),
+            *kept,
+        ]
+    )
+    return ids(windows[kept[0] < kept[1]])

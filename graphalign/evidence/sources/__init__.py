@@ -1,0 +1,1 @@
+"""Evidence beyond the letters."""

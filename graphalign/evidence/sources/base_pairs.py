@@ -1,0 +1,68 @@
+"""Evidence from RNA structure: two bases match if the bases that they pair with do.
+
+With base-pair probabilities A and B for the two sequences, and match probabilities P from the round
+before, a cell gains NATS times
+
+    Q(i, k) = sqrt(min(1, sum over j and l of A(i, j) B(k, l) sqrt(P(j, l))))
+
+where j and l lie on the same side of i and k.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.algorithms.adjacency import Adjacency, arcs_of
+from graphalign.algorithms.arrays import UNIT, Flags, Floats
+from graphalign.evidence.pairhmm.hmm import Matches, Window
+from graphalign.model.family import Family
+from graphalign.model.shapes import BasePairs
+from graphalign.runtime.jit import kernel
+
+ROUNDS, NATS = 3, 1.2  # with more of either, a wrong fold confirms itself
+
+
+class Pairing(NamedTuple):
+    partners: Adjacency
+    probability: Floats  # by edge of `partners`
+    is_folded: Flags  # by site
+    rounds: int = ROUNDS
+
+    @classmethod
+    def of(cls, family: Family) -> "Pairing":
+        left, right, probability = BasePairs.of(family)
+        is_folded = np.array([record.base_pairs is not None for record in family.records])
+        return cls(
+            Adjacency.undirected(family.site_count, left, right),
+            (probability / UNIT).astype(np.float32),
+            is_folded.repeat(family.lengths),
+        )
+
+    def covers(self, window: Window) -> bool:
+        return bool(self.is_folded[window.top] and self.is_folded[window.left])
+
+    def log_odds(self, window: Window, likely: Matches | None) -> Floats:
+        if likely is None:
+            return np.empty((0, 0), np.float32)
+        sums = np.zeros((window.bottom - window.top, window.right - window.left), np.float32)
+        _sum_over_partners(likely, self.partners, self.probability, window, sums)
+        return np.asarray(np.sqrt(np.minimum(sums, 1)) * np.float32(NATS))
+
+
+@kernel
+def _sum_over_partners(
+    likely: Matches, partners: Adjacency, probability: Floats, window: Window, sums: Floats
+) -> None:
+    for match in range(len(likely.first)):
+        one, other = likely.first[match], likely.second[match]
+        weight = np.sqrt(likely.probability[match])
+        for down in arcs_of(partners, one):
+            row, share = partners.target[down], weight * probability[partners.edge[down]]
+            for across in arcs_of(partners, other):
+                column = partners.target[across]
+                is_inside = (
+                    window.top <= row < window.bottom and window.left <= column < window.right
+                )
+                if is_inside and (row < one) == (column < other):
+                    gain = share * probability[partners.edge[across]]
+                    sums[row - window.top, column - window.left] += gain

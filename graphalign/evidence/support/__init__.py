@@ -1,0 +1,1 @@
+"""Which pairs are compared, and what third sequences say of their matches."""

@@ -1,0 +1,170 @@
+"""The consistency transformation (Do et al. 2005), weighted. The docs call its effect support.
+
+A match of sites x and y, in sequences X and Y, is likelier if both match a site z of a third, Z:
+
+              o P(x, y) + sum over Z and z of  w(Z) r(X, Z) r(Z, Y) P(x, z) P(z, y)
+    P'(x, y) = ---------------------------------------------------------------------
+                          o + sum over the Z that reach x of  w(Z) r(X, Z) r(Z, Y)
+
+The pair reliability r grows with how sure a pair's own matches are. The sequence weight w falls
+with the number of close relatives, so that a large subfamily neither outvotes nor dilutes a small
+one. The pair itself weighs o = OWN_WEIGHT (w(X) + w(Y)) r(X, Y).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.algorithms.adjacency import Adjacency, arcs_of
+from graphalign.algorithms.arrays import NONE, Doubles, Floats, Ids, Longs, spans
+from graphalign.evidence.pairhmm.blocks import Blocks
+from graphalign.evidence.pairhmm.hmm import Matches
+from graphalign.evidence.support.overlaps import Overlaps
+from graphalign.evidence.support.triangles import through_thirds
+from graphalign.model.family import Family
+from graphalign.model.graph import Comparisons
+from graphalign.model.pairs import shorter_lengths
+from graphalign.runtime.jit import helper, kernel
+from graphalign.runtime.workers import Workers
+
+ROUNDS = 2
+ROWS_FOR_EXTRA_ROUND = 12  # of proteins. Among fewer, it only repeats what they have said.
+OWN_WEIGHT = 0.4  # of a pair's own probability, beside that of a third sequence
+REDUNDANT_FROM = 0.3  # the identity at which two sequences start to say the same
+SURE = 0.95
+SMALLEST_STEP, SMALLEST_PROTEIN_STEP = 0.02, 0.01  # fainter matches lend no support
+SMALLEST_KEPT = 0.004
+MOST_PER_SITE, ALWAYS_KEPT = 36, 1_000_000  # matches that are kept
+
+
+class _Pairs(NamedTuple):
+    partners: Adjacency
+    reliability: Floats  # 0 if too low to lend support
+    own_weight: Floats
+    reach: Ids
+    sequence_weight: Floats
+    starts: Ids
+
+
+class Weighing(NamedTuple):
+    """What became of some matches."""
+
+    probability: Floats  # 0 if it fell under SMALLEST_KEPT, and NONE if it was not put to the vote
+    kept: Longs  # those that are to be edges
+
+    def of_kept(self, matches: Matches) -> Matches:
+        values = matches.first, matches.second, self.probability
+        return Matches._make(each.take(self.kept) for each in values)
+
+
+def supported(
+    matches: Matches, pairs: Comparisons, overlaps: Overlaps, family: Family, workers: Workers
+) -> Weighing:
+    """A pair's matches must stand together, sorted by their first site. Unrelated ones go."""
+    blocks = Blocks.of(matches, family)
+    is_related = overlaps.is_related[blocks.numbers_in(pairs)]
+    blocks, unrelated = (blocks.take(np.flatnonzero(each)) for each in (is_related, ~is_related))
+    pair = blocks.numbers_in(pairs)
+    reliability, weight = _reliabilities_and_weights(
+        matches, blocks, pairs, overlaps, family, workers
+    )
+    is_protein = family.molecule == "protein"
+    smallest_step = SMALLEST_PROTEIN_STEP if is_protein else SMALLEST_STEP
+    facts = _Pairs(
+        Adjacency.undirected(len(family), pairs.one, pairs.other),
+        reliability * (reliability >= smallest_step),
+        OWN_WEIGHT * (weight[pairs.one] + weight[pairs.other]) * reliability,
+        overlaps.reach,
+        weight,
+        family.starts,
+    )
+    now = matches
+    has_extra_round = is_protein and len(family) >= ROWS_FOR_EXTRA_ROUND
+    for _ in range(ROUNDS + has_extra_round):
+        total = through_thirds(
+            now, blocks, reliability[pair], smallest_step, weight, family, workers
+        )
+
+        def normalise(task: slice, now: Matches = now, total: Floats = total) -> None:
+            room = np.zeros(len(family), np.float32), np.zeros(family.lengths.max() + 1)
+            _normalise(now, matches.probability, blocks.take(task), pair[task], facts, room, total)
+
+        workers.map(normalise, blocks.tasks(), "support")
+        now = matches._replace(probability=total)
+    kept = np.flatnonzero(now.probability > _floor_for(now.probability, family))
+    now.probability[spans(unrelated.start, unrelated.stop - unrelated.start)] = NONE
+    return Weighing(now.probability, kept)
+
+
+def _floor_for(probability: Floats, family: Family) -> float:
+    """Where the evidence is diffuse, the faintest matches would fill memory and decide nothing."""
+    most = max(MOST_PER_SITE * family.site_count, ALWAYS_KEPT)
+    if np.count_nonzero(probability) <= most:
+        return 0
+    return float(np.partition(probability, -most)[-most])
+
+
+def _reliabilities_and_weights(
+    matches: Matches,
+    blocks: Blocks,
+    pairs: Comparisons,
+    overlaps: Overlaps,
+    family: Family,
+    workers: Workers,
+) -> tuple[Floats, Floats]:
+    """Return the reliability of each pair, and the weight of each sequence."""
+    sums, pair = np.zeros((len(pairs), 2)), blocks.numbers_in(pairs)
+    parts = workers.map(
+        lambda task: blocks.take(task).sums(matches, family), blocks.tasks(), "support"
+    )
+    sums[pair] = np.concatenate([sums[:0], *parts])
+    shared = np.maximum(np.diff(overlaps.reach, axis=2).min(axis=(1, 2)), 1)
+    certainty = np.maximum(sums[:, 0] / shared, 0.01)
+    identity = sums[:, 1] / shorter_lengths(pairs, family)
+    redundancy = np.clip((identity - REDUNDANT_FROM) / (1 - REDUNDANT_FROM), 0, 1)
+    relatives = sum(np.bincount(end, redundancy, len(family)) for end in (pairs.one, pairs.other))
+    reliability = overlaps.is_related * certainty / certainty.max(initial=0.01)
+    return reliability.astype(np.float32), np.asarray(1 / (1 + relatives), np.float32)
+
+
+@kernel
+def _normalise(
+    matches: Matches,
+    original: Floats,
+    blocks: Blocks,
+    pair: Ids,
+    pairs: _Pairs,
+    room: tuple[Floats, Doubles],
+    total: Floats,
+) -> None:
+    """Turn the sums over thirds into probabilities, or into 0 where a match is given up."""
+    for block in range(len(pair)):
+        _weigh_reaching_thirds(pairs, blocks.one[block], blocks.other[block], room[0], room[1])
+        own, start = pairs.own_weight[pair[block]], pairs.starts[blocks.one[block]]
+        for match in range(np.uintp(blocks.start[block]), np.uintp(blocks.stop[block])):
+            possible = np.float32(own + max(room[1][np.uintp(matches.first[match] - start)], 0))
+            # A pair's own term for a sure match does not fade, or what few share would be erased.
+            sure = original[match] if original[match] >= np.float32(SURE) else np.float32(0)
+            share = (total[match] + own * max(matches.probability[match], sure)) / possible
+            is_kept = (matches.probability[match] > 0) & (share >= np.float32(SMALLEST_KEPT))
+            total[match] = min(share, np.float32(1)) if is_kept else np.float32(0)
+
+
+@helper
+def _weigh_reaching_thirds(
+    pairs: _Pairs, one: int, other: int, to_other: Floats, weight_at: Doubles
+) -> None:
+    """For each position of one sequence, sum the weights of the thirds that reach it."""
+    partners, start = pairs.partners, pairs.starts[one]
+    weight_at[: pairs.starts[one + 1] - start + 1] = 0
+    for arc in arcs_of(partners, other):
+        to_other[partners.target[arc]] = pairs.reliability[partners.edge[arc]]
+    for arc in arcs_of(partners, one):
+        third, link = partners.target[arc], partners.edge[arc]
+        weight = pairs.sequence_weight[third] * pairs.reliability[link] * to_other[third]
+        weight_at[pairs.reach[link, int(third < one), 0] - start] += weight
+        weight_at[pairs.reach[link, int(third < one), 1] - start] -= weight
+    for arc in arcs_of(partners, other):
+        to_other[partners.target[arc]] = 0
+    for position in range(pairs.starts[one + 1] - start):
+        weight_at[position + 1] += weight_at[position]

@@ -1,0 +1,1 @@
+"""What short words tell without an alignment: relatives, seeds and strands."""

@@ -1,0 +1,119 @@
+"""Local matches by seed and extension, as in BLAST. Scores are log-odds, in bits."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.algorithms.arrays import NONE, Codes, Doubles, Integers, Longs, blank, spans
+from graphalign.evidence.words.seeds import words_at
+from graphalign.model.alphabet import NUCLEIC, PROTEIN
+from graphalign.model.substitutions import builtin_matrix, standard_scores
+
+REACH = 32  # how far a seed is extended to each side
+_LONGEST_LINK = 100  # between two matches of a chain, plus their own lengths
+GAP_BITS = 6
+SEED_BITS = 12  # beyond the bits that the size of the search takes
+
+
+class Match(NamedTuple):
+    start: int
+    stop: int
+    target_start: int
+    target_stop: int
+    bits: float
+
+
+class Target:
+    """A sequence and its words. Nucleotides are followed by their reverse complement."""
+
+    def __init__(self, codes: Codes, bits: Doubles) -> None:
+        self.bits, self.unknown = bits, len(bits) - 1
+        self.codes = codes
+        # About one word in 16 then meets its like by chance.
+        self.size = max(3, min(11, math.ceil(math.log(16 * len(codes), self.unknown))))
+        starts, words = words_at(codes, np.arange(len(codes)), self.unknown, self.size)
+        self.start_of = blank(self.unknown**self.size)
+        self.start_of[words] = starts
+        self.repeated = words[self.start_of[words] != starts]
+
+    def forget_repeats(self) -> None:
+        self.start_of[self.repeated] = NONE
+
+    def matches(self, codes: Codes, starts: Integers, sites: Longs) -> tuple[Longs, Doubles]:
+        """Extend the words at these sites, within the rows that `starts` bounds.
+
+        Return four rows of bounds, as in `Match`, and the bits.
+        """
+        site, words = words_at(codes, sites, self.unknown, self.size)
+        place = self.start_of[words]
+        site, place = site[place != NONE], place[place != NONE]
+        # Neighbours on a diagonal would be extended over the same residues.
+        is_first = np.ones(len(site), bool)
+        is_first[1:] = (np.diff(site - place) != 0) | (np.diff(site // REACH) != 0)
+        site, place = site[is_first], place[is_first]
+
+        row = np.searchsorted(starts, site, "right") - 1
+        steps = np.arange(-REACH, REACH)
+        these = codes.take(site[:, None] + steps, mode="clip")
+        those = self.codes.take(place[:, None] + steps, mode="clip")
+        bits = self.bits.take(these.astype(np.int16) * len(self.bits) + those)
+        lowest = np.maximum(starts[row] - site, -place)
+        highest = np.minimum(starts[row + 1] - site, len(self.codes) - place)
+        bits[(steps < lowest[:, None]) | (steps >= highest[:, None])] = -GAP_BITS
+        left, right = bits[:, REACH - 1 :: -1].cumsum(axis=1), bits[:, REACH:].cumsum(axis=1)
+        gain = left.max(axis=1)
+        before, after = np.where(gain > 0, left.argmax(axis=1) + 1, 0), right.argmax(axis=1) + 1
+        total = np.maximum(gain, 0) + right.max(axis=1)
+        strong = total >= math.log2(len(self.codes)) + SEED_BITS
+        bounds = np.array([site - before, site + after, place - before, place + after])
+        return bounds[:, strong], total[strong]
+
+    def matched_bits(self, codes: Codes) -> float:
+        """Sum a sequence's matches, in whatever order they lie. A residue counts in its best."""
+        seeds = np.arange(0, len(codes), min(1 + len(codes) // 1000, REACH // 4))
+        (start, stop, *_), bits = self.matches(codes, np.array([0, len(codes)]), seeds)
+        lengths, best = stop - start, np.zeros(len(codes))
+        np.maximum.at(best, spans(start, lengths), np.repeat(bits / lengths, lengths))
+        return float(best.sum())
+
+
+def chained(matches: list[Match]) -> list[Match]:
+    """Join each match to the latest chain that it follows closely in both sequences."""
+    chains: list[Match] = []
+    for match in matches:
+        for number in reversed(range(max(0, len(chains) - 10), len(chains))):
+            if joined := _joined(chains[number], match):
+                chains[number] = joined
+                break
+        else:
+            chains.append(match)
+    return chains
+
+
+def _joined(chain: Match, match: Match) -> Match | None:
+    gap, target_gap = match.start - chain.stop, match.target_start - chain.target_stop
+    length = match.stop - match.start
+    if max(gap, target_gap) > _LONGEST_LINK + chain.stop - chain.start + length:
+        return None
+    if match.target_start < chain.target_start or target_gap < min(gap, 0) - 2 * REACH:
+        return None
+    new = min(length, match.stop - chain.stop, match.target_stop - chain.target_stop)
+    if new <= 0:
+        return chain
+    bits = chain.bits + match.bits * new / length - GAP_BITS * (gap != target_gap)
+    return Match(chain.start, match.stop, chain.target_start, match.target_stop, bits)
+
+
+def base_bits(codes: Codes) -> Doubles:
+    """Seven bases in ten are conserved. A match of common bases, as in AT-rich DNA, says less."""
+    shares = NUCLEIC.composition(codes)
+    odds = 0.3 + 0.7 * np.diag(2 / (shares + shares[::-1]))
+    # Eighths add up exactly, on any processor.
+    return np.pad(np.round(8 * np.log2(odds)) / 8, (0, 1))
+
+
+@cache
+def amino_acid_bits() -> Doubles:
+    return np.pad(standard_scores(builtin_matrix("BLOSUM62"), PROTEIN) / 2, (0, 1))

@@ -1,0 +1,125 @@
+"""A path through a table too large to fill, from a chain of exact matches."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from graphalign.algorithms.arrays import (
+    NONE,
+    Codes,
+    Flags,
+    Ids,
+    Ints,
+    Longs,
+    ids,
+    joint_keys,
+    runs_where,
+    scratch,
+    spans,
+)
+from graphalign.runtime.jit import helper, kernel
+
+MOST_PAIRINGS = 4  # a word that pairs up in more ways is a repeat, and says nothing
+LOOK_BACK = 100
+LARGEST_LEAP = 1e5  # in cells; a larger gap in the chain is searched again, with shorter words
+
+
+def waypoints(block: Sequence[int], codes: Codes, letters: int, largest: float) -> Ids:
+    """Return rising (row, column) points from corner to corner, at most `largest` cells apart.
+
+    A block starts with its top, bottom, left and right.
+    """
+    corners = np.reshape(block[:4], (2, 2)).T
+    return ids(np.concatenate([corners[:1], _path(corners, codes, letters, largest, math.inf)]))
+
+
+def _path(corners: Longs, codes: Codes, letters: int, largest: float, tried: float) -> Longs:
+    """Return the points after the first corner. `tried` is the word length that led here."""
+    (top, left), (bottom, right) = corners.tolist()
+    cells = (bottom - top) * (right - left)
+    # About one word in 256 then meets its like by chance.
+    length = round(math.log(256 * max(bottom - top, right - left), letters))
+    if length >= tried:
+        pieces = 1 if cells <= largest else math.ceil(math.sqrt(4 * cells / largest))
+        steps = np.arange(1, pieces + 1)[:, None]
+        return np.asarray(corners[0] + (corners[1] - corners[0]) * steps // pieces)
+
+    chain = _chained_seeds(codes[top:bottom], codes[left:right], letters, length)
+    points = np.concatenate([corners[:1], chain + corners[0], corners[1:]])
+    parts, done = [], 1
+    for gap in np.flatnonzero(np.diff(points, axis=0).prod(axis=1) > LARGEST_LEAP).tolist():
+        within = _path(points[gap : gap + 2], codes, letters, largest, length)
+        parts += [points[done : gap + 1], within]
+        done = gap + 2
+    return np.concatenate([*parts, points[done:]])
+
+
+def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Longs:
+    """Return the row and column at which each word of the best chain starts."""
+    these, here = _sorted_words(rows, letters, length)
+    those, there = _sorted_words(columns, letters, length)
+    low, high = np.searchsorted(those, these), np.searchsorted(those, these, "right")
+    copies = np.searchsorted(these, these, "right") - np.searchsorted(these, these)
+    pairings = np.where((high - low) * copies <= MOST_PAIRINGS, high - low, 0)
+    row, column = np.repeat(here, pairings), there[spans(low, pairings)]
+
+    # Words that follow each other on a diagonal make one seed.
+    order = np.argsort(joint_keys(column - row, row))
+    row, column = row[order], column[order]
+    heads, counts = runs_where(rising=(row, column))
+    order = np.argsort(row[heads], kind="stable")
+    seeds = ids(row[heads][order]), ids(column[heads][order]), ids(counts[order])
+    in_chain = np.zeros(len(heads), bool)
+    _mark_chain(*seeds, length, scratch(len(heads)), scratch(len(heads)), in_chain)
+    row, column, words = (values[in_chain] for values in seeds)
+    return np.column_stack([spans(row, words), spans(column, words)]).astype(np.int64)
+
+
+def _sorted_words(codes: Codes, letters: int, length: int) -> tuple[Longs, Ids]:
+    """Return the words without an ambiguous letter, sorted, and where each starts."""
+    starts, words = words_at(codes, np.arange(len(codes)), letters, length)
+    keys = np.sort(words << 28 | starts)
+    return keys >> 28, ids(keys & (2**28 - 1))
+
+
+@kernel
+def _mark_chain(
+    row: Ids, column: Ids, words: Ints, length: int, score: Ints, previous: Ids, in_chain: Flags
+) -> None:
+    """A seed follows one of those just before it, or the best so far, however distant."""
+    best = NONE
+    for seed in range(len(row)):
+        score[seed], previous[seed] = 0, NONE
+        for earlier in range(max(0, seed - LOOK_BACK) - 1, seed):
+            before = best if earlier < max(0, seed - LOOK_BACK) else earlier
+            if before == NONE:
+                continue
+            down, across = row[seed] - row[before], column[seed] - column[before]
+            total = score[before] - _shift_cost(abs(down - across), length)
+            if min(down, across) >= words[before] and total > score[seed]:
+                score[seed], previous[seed] = total, before
+        score[seed] += words[seed] + length - 1
+        if best == NONE or score[seed] > score[best]:
+            best = seed
+    # A chain of one or two words may be chance.
+    if best != NONE and score[best] < 2.5 * length:
+        return
+    while best != NONE:
+        in_chain[best], best = True, previous[best]
+
+
+@helper
+def _shift_cost(shift: int, length: int) -> int:
+    """A chance seed must not be worth a detour, and a real insertion must stay affordable."""
+    return min(int(math.sqrt(shift)), 3 * length)
+
+
+def words_at(codes: Codes, sites: Longs, letters: int, length: int) -> tuple[Longs, Longs]:
+    """Return those sites at which a word without ambiguous letters starts, and the words."""
+    sites = sites[sites <= len(codes) - length]
+    words, highest = np.zeros(len(sites), np.int64), np.zeros(len(sites), np.uint8)
+    for offset in range(length):
+        found = codes[offset:].take(sites)
+        words, highest = words * letters + found, np.maximum(highest, found)
+    return sites[highest < letters], words[highest < letters]

@@ -1,0 +1,1 @@
+"""Protein structures: their files, and which record each belongs to."""

@@ -1,0 +1,1 @@
+"""The default method: aligning afresh, adding, assessing, and the followers of each."""

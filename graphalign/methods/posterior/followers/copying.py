@@ -1,0 +1,258 @@
+"""A near copy takes its leader's columns along their exact matches.
+
+Only the stretches around their gaps are aligned, against the leader's residues and the columns that
+it lacks. In a wide alignment, the rarer of those are tried only for what is then left.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphalign.algorithms.arrays import (
+    NONE,
+    UNIT,
+    Codes,
+    Flags,
+    Ids,
+    Longs,
+    ids,
+    scratch,
+    spans,
+    sums_by,
+)
+from graphalign.algorithms.chains import heaviest_chains
+from graphalign.columns.tidying.clusters import DROP_OFF, MARGIN
+from graphalign.evidence.words.closeness import index_words, seed_length, slots_for, word_slot
+from graphalign.methods.posterior.followers.filling import LOOSE_END, Tracks, filled
+from graphalign.methods.posterior.followers.leaders import Leaders
+from graphalign.methods.posterior.followers.links import Holes, in_order
+from graphalign.model.family import Family
+from graphalign.model.graph import Basis, Segments
+from graphalign.runtime.jit import helper, kernel
+
+LEAST_COVERED = 0.7  # of a near copy's known letters, by exact matches, insertions aside
+MOST_MISMATCHES = 4  # between two matches on one diagonal. More may hide two gaps.
+MOST_FREE_COLUMNS = 2000
+
+
+class _Runs(NamedTuple):
+    """Gap-free matches. A follower's site faces the site that is `shift` further on."""
+
+    pair: Ids
+    start: Ids
+    stop: Ids
+    shift: Ids
+
+
+class _Letters(NamedTuple):
+    codes: Codes  # of the followers
+    theirs: Codes  # of the leaders
+    known: int  # the codes below this are not ambiguous
+    word: int
+
+
+def copied(followers: Ids, nearest: Ids, leaders: Leaders, family: Family) -> tuple[Ids, Segments]:
+    """Return those followers that are near copies of their nearest leader, and their segments."""
+    order = np.argsort(nearest, kind="stable")
+    sides = np.column_stack([followers, followers + 1, nearest, nearest + 1])[order]
+    is_close, runs = _matching_runs(family.starts[sides], leaders, family)
+    close = np.sort(followers[order][is_close])
+    columns = {
+        "first": runs.start,
+        "length": runs.stop - runs.start,
+        "leader": runs.start + runs.shift,
+    }
+    segments = in_order(Segments.of(**columns, weight=UNIT, basis=Basis.COPIED))
+    for tracks_for in (_along_leader, _through_free_columns):
+        holes = Holes.among(close, segments, family)
+        left, right = holes.flanks(segments, leaders.column, leaders.width)
+        leader = nearest[followers.searchsorted(holes.sequence)]
+        tracks = tracks_for(holes, left, right, leader, leaders)
+        segments = in_order(segments, filled(holes, tracks, Basis.COPIED, family))
+    return close, _merged(segments, family)
+
+
+def _matching_runs(bounds: Ids, leaders: Leaders, family: Family) -> tuple[Flags, _Runs]:
+    """Each row of `bounds` has a follower's sites, then its leader's."""
+    letters = _Letters(
+        family.codes, leaders.unmasked, len(family.alphabet.standard), seed_length(family)
+    )
+    room = int((bounds[:, 1] - bounds[:, 0]).sum()) // letters.word + 1
+    runs, known = _Runs(*(scratch(room) for _ in _Runs._fields)), np.zeros(len(bounds), np.int64)
+    table = scratch(slots_for(int(family.lengths.max())))
+    count = _find_matches(letters, bounds, table, runs, known)
+    runs = _Runs._make(values[:count] for values in runs)
+    length, position = runs.stop - runs.start, runs.start + runs.shift - bounds[runs.pair, 2]
+    chosen = heaviest_chains(
+        runs.start, position, length, runs.pair.searchsorted(range(len(bounds) + 1))
+    )
+    runs = _Runs._make(values[chosen] for values in runs)
+    covered = sums_by(runs.pair, runs.stop - runs.start, len(bounds))
+    drift = np.diff(runs.shift) * (np.diff(runs.pair) == 0)
+    inserted = np.maximum(-sums_by(runs.pair[1:], drift, len(bounds)), 0)
+    is_close = (covered > 0) & (covered >= LEAST_COVERED * np.maximum(known - inserted, known / 4))
+    runs = _Runs._make(values[is_close[runs.pair]] for values in runs)
+    count = _keep_safe_parts(letters, bounds, runs)
+    return is_close, _Runs._make(values[:count] for values in runs)
+
+
+def _along_leader(holes: Holes, left: Ids, right: Ids, leader: Ids, leaders: Leaders) -> Tracks:
+    """Where the leader is masked or has no residue, the column's consensus site stands in."""
+    row, family = leader.astype(np.int64) << 32, leaders.family
+    hole, site = _near(
+        holes, leaders.key.searchsorted(row + left + 1), leaders.key.searchsorted(row + right)
+    )
+    offered = leaders.offered
+    other, number = _near(holes, offered.searchsorted(left, "right"), offered.searchsorted(right))
+    hole, column = np.append(hole, other), np.append(leaders.column[site], offered[number])
+    _, first = np.unique(hole << 32 | column, return_index=True)
+    is_own = np.zeros(len(hole), bool)
+    is_own[: len(site)] = family.codes[site] < len(family.alphabet.standard)
+    site = np.where(is_own, np.pad(site, (0, len(other))), leaders.consensus_site[column])
+    ends = leaders.column[family.starts[leader]], leaders.column[family.starts[leader + 1] - 1]
+    is_gap = (
+        (np.arange(len(hole)) >= len(hole) - len(other))
+        & (ends[0][hole] < column)
+        & (column < ends[1][hole])
+    )
+    return Tracks(hole[first], ids(site[first]), is_gap[first])
+
+
+def _through_free_columns(holes: Holes, left: Ids, right: Ids, _: Ids, leaders: Leaders) -> Tracks:
+    held = leaders.held
+    low, high = held.searchsorted(left, "right"), held.searchsorted(right)
+    is_inner = (holes.before != NONE) & (holes.after != NONE)
+    is_tried = is_inner & (high - low <= MOST_FREE_COLUMNS + holes.length)
+    hole, number = _near(holes, low, np.where(is_tried, high, low))
+    return Tracks(hole, leaders.consensus_site[held[number]], np.zeros(len(hole), bool))
+
+
+def _near(holes: Holes, low: Longs, high: Longs) -> tuple[Longs, Ids]:
+    """List a range for each hole. At the end of a row, only what it can reach counts."""
+    most = holes.length + LOOSE_END
+    low = np.where(holes.before == NONE, np.maximum(low, high - most), low)
+    high = np.where(holes.after == NONE, np.minimum(high, low + most), high)
+    return np.arange(len(low)).repeat(high - low), spans(low, high - low)
+
+
+def _merged(segments: Segments, family: Family) -> Segments:
+    goes_on = np.diff(segments.weight) == 0
+    for start in (segments.first, segments.leader):
+        goes_on &= (np.diff(start) == segments.length[:-1]) & (
+            np.diff(family.sequence_at(start)) == 0
+        )
+    heads = np.flatnonzero(np.append(True, ~goes_on)[: len(segments)])
+    return segments.take(heads).having(length=np.add.reduceat(segments.length, heads))
+
+
+@kernel
+def _find_matches(letters: _Letters, bounds: Ids, table: Ids, runs: _Runs, known: Longs) -> int:
+    """Stay on a diagonal while it has matches of a word's length, and else look one up."""
+    (codes, theirs, _, word), count = letters, 0
+    for pair in range(len(bounds)):
+        at, end, low, high = bounds[pair, 0], bounds[pair, 1], bounds[pair, 2], bounds[pair, 3]
+        index, shift = table[: slots_for(high - low)], low - at
+        if not pair or low != bounds[pair - 1, 2]:
+            index_words(theirs[low:high], letters.known, word, index)
+        for code in codes[at:end]:
+            known[pair] += code < letters.known
+        while at + word <= end:
+            stop = _match_end(letters, at, min(end, high - shift), shift)
+            if stop - at < word:
+                slot = word_slot(codes, at, letters.known, word, len(index))
+                other = shift if slot == NONE or index[slot] == NONE else low + index[slot] - at
+                stop = _match_end(letters, at, min(end, high - other), other)
+                shift = other if stop - at >= word else shift
+            if stop - at >= word:
+                runs.pair[count], runs.shift[count] = pair, shift
+                runs.start[count], runs.stop[count] = at, stop
+                count += 1
+            at = stop if stop - at >= word else at + 1
+    return count
+
+
+@helper
+def _match_end(letters: _Letters, site: int, end: int, shift: int) -> int:
+    codes, theirs = letters.codes, letters.theirs
+    while site < end and codes[np.uintp(site)] == theirs[np.uintp(site + shift)] < letters.known:
+        site += 1
+    return site
+
+
+@kernel
+def _keep_safe_parts(letters: _Letters, bounds: Ids, runs: _Runs) -> int:
+    """Join the runs of one diagonal, and cut them back from wherever a gap could slide to."""
+    kept = run = 0
+    while run < len(runs.pair):
+        pair, base = runs.pair[run], kept
+        first, end, low, high = bounds[pair, 0], bounds[pair, 1], bounds[pair, 2], bounds[pair, 3]
+        while run < len(runs.pair) and runs.pair[run] == pair:
+            start, shift = runs.start[run], runs.shift[run]
+            run = _end_of_diagonal(letters, runs, run)
+            stop, is_last = runs.stop[run - 1], run == len(runs.pair) or runs.pair[run] != pair
+            if (
+                kept == base
+                and low <= first + shift
+                and not _mismatches(letters, first, start, shift)
+            ):
+                start = first
+            if is_last and end + shift <= high and not _mismatches(letters, stop, end, shift):
+                stop = end
+            leftmost = _slide(letters, start - 1, max(first, low - shift) - 1, -1, shift) - MARGIN
+            start, stop = start + MARGIN * (start > first), stop - MARGIN * (stop < end)
+            if kept > base:
+                before = runs.shift[kept - 1]
+                rightmost = _slide(letters, runs.stop[kept - 1], min(end, high - before), 1, before)
+                start = max(start, rightmost + max(before - shift, 0) + MARGIN)
+            if start < stop:
+                kept = _cut_back(runs, base, kept, leftmost, shift)
+                runs.pair[kept], runs.shift[kept] = pair, shift
+                runs.start[kept], runs.stop[kept] = start, stop
+                kept += 1
+    return kept
+
+
+@helper
+def _end_of_diagonal(letters: _Letters, runs: _Runs, run: int) -> int:
+    """Return the first later run that does not simply go on from this one."""
+    pair, shift = runs.pair[run], runs.shift[run]
+    for later in range(run + 1, len(runs.pair)):
+        if runs.pair[later] != pair or runs.shift[later] != shift:
+            return later
+        if _mismatches(letters, runs.stop[later - 1], runs.start[later], shift) > MOST_MISMATCHES:
+            return later
+    return len(runs.pair)
+
+
+@helper
+def _cut_back(runs: _Runs, base: int, kept: int, leftmost: int, shift: int) -> int:
+    """End the kept runs before a diagonal that starts there, and what is inserted on the way."""
+    while kept > base and runs.shift[kept - 1] != shift:
+        stop = leftmost - max(runs.shift[kept - 1] - shift, 0)
+        if stop > runs.start[kept - 1]:
+            runs.stop[kept - 1] = min(runs.stop[kept - 1], stop)
+            break
+        kept -= 1
+    return kept
+
+
+@helper
+def _mismatches(letters: _Letters, start: int, stop: int, shift: int) -> int:
+    count = 0
+    for site in range(start, stop):
+        this, that = letters.codes[site], letters.theirs[site + shift]
+        count += this != that and max(this, that) < letters.known
+    return count
+
+
+@helper
+def _slide(letters: _Letters, site: int, limit: int, step: int, shift: int) -> int:
+    """Follow a diagonal until mismatches outweigh matches, and return where it stood best."""
+    score, best, reached = 0, 0, site
+    while (limit - site) * step > 0 and score > best - DROP_OFF:
+        this, that = letters.codes[site], letters.theirs[site + shift]
+        score += 0 if max(this, that) >= letters.known else 1 if this == that else -2
+        site += step
+        if score >= best:
+            best, reached = score, site
+    return reached

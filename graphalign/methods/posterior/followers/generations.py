@@ -1,0 +1,120 @@
+"""Places the followers on the backbone's columns, generation by generation.
+
+Each generation is as large as all the rows before it, and may follow any of them. When there are
+leaders enough, the rest of the family is the last.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from graphalign.algorithms.arrays import Floats, Ids, batches, ids
+from graphalign.evidence.pairhmm.hmm import Model
+from graphalign.evidence.pairhmm.parameters import PROBES, adapted_model
+from graphalign.evidence.pairhmm.source import EvidenceSource
+from graphalign.evidence.pairhmm.windows import windows_for
+from graphalign.evidence.sources.available import source_for
+from graphalign.evidence.words.index import WordIndex
+from graphalign.methods.posterior.followers.copying import copied
+from graphalign.methods.posterior.followers.insertions import Board, with_insertions
+from graphalign.methods.posterior.followers.leaders import Leaders
+from graphalign.methods.posterior.followers.profiles import seen_through_columns
+from graphalign.methods.posterior.followers.voting import voted
+from graphalign.model.alignment import width_of
+from graphalign.model.family import Family
+from graphalign.model.graph import Comparisons, Segments
+from graphalign.model.run import Run
+from graphalign.runtime.workers import ONE_THREAD, Workers
+
+VOTERS = 6
+MOST_LEADERS, MOST_LEADING_SITES = 8000, 600_000
+SITES_PER_TASK, VOTED_SITES_PER_TASK, MOST_ROWS_PER_TASK = 500_000, 20_000, 500
+
+
+Placer = Callable[[Ids, Ids, Leaders, Model, Family, EvidenceSource | None], Segments]
+
+
+def with_followers(run: Run, workers: Workers) -> Run:
+    family, voters = run.family.distinct, Voters(run, workers)
+    board = Board(run.sites, Segments(), width_of(run), ids([]))
+    for followers in generations(family):
+        leaders = Leaders.of(family, followers[0], board.sites, board.segments, board.width)
+        nearest, close, segments = near_copies(followers, leaders, family, workers)
+        segments += voters.on_the_rest(followers, close, nearest, leaders, voted)
+        board = replace(board, common=leaders.common).having(*segments)
+        board = with_insertions(board, followers, close, family)
+    return replace(run, sites=board.sites, segments=board.segments)
+
+
+class Voters:
+    """Has the leaders vote, with the model that the first followers to need one gave."""
+
+    def __init__(self, run: Run, workers: Workers) -> None:
+        self._family, self._workers = run.family.distinct, workers
+        self._source = source_for(self._family)
+        self._model: Model | None = None
+
+    def on_the_rest(
+        self, followers: Ids, close: Ids, nearest: Ids, leaders: Leaders, place: Placer
+    ) -> list[Segments]:
+        """Place those followers that are no near copies."""
+        family = self._family
+        is_distant = ~np.isin(followers, close) & (family.lengths[followers] > 0)
+        if not is_distant.any():
+            return []
+        followers, nearest = followers[is_distant], nearest[is_distant]
+        self._model = self._model or _model_for(followers, nearest, family)
+        model = seen_through_columns(self._model, leaders)
+        return self._workers.map(
+            lambda some: place(
+                followers[some], nearest[some], leaders, model, family, self._source
+            ),
+            batches(family.lengths[followers], VOTED_SITES_PER_TASK),
+            "followers",
+        )
+
+
+def generations(family: Family) -> Iterator[Ids]:
+    placed = len(family.backbone)
+    most = min(MOST_LEADERS, int(family.starts.searchsorted(MOST_LEADING_SITES)))
+    while placed < len(family):
+        stop = min(2 * placed, most, len(family)) if 1.2 * placed < most else len(family)
+        yield ids(range(placed, stop))
+        placed = stop
+
+
+def near_copies(
+    followers: Ids, leaders: Leaders, family: Family, workers: Workers
+) -> tuple[Ids, Ids, list[Segments]]:
+    """Return each follower's nearest leaders, then the near copies and their segments."""
+    candidates = ids(np.flatnonzero(leaders.family.lengths))
+    index = WordIndex(family, candidates)
+    count = min(VOTERS, len(candidates))
+
+    def place(task: slice) -> tuple[Ids, Ids, Segments]:
+        nearest = candidates[_greatest(index.shares_held(followers[task]), count)]
+        return nearest, *copied(followers[task], nearest[:, 0], leaders, family)
+
+    cost = np.maximum(family.lengths[followers], SITES_PER_TASK // MOST_ROWS_PER_TASK)
+    nearest, close, segments = zip(
+        *workers.map(place, batches(cost, SITES_PER_TASK), "followers"), strict=True
+    )
+    return np.concatenate(nearest), np.concatenate(close), list(segments)
+
+
+def _greatest(values: Floats, count: int) -> Ids:
+    """Return for each row where its greatest values are. Of equal ones, the first comes first."""
+    found, rows = np.empty((len(values), count), np.int32), np.arange(len(values))
+    for rank in range(count):
+        found[:, rank] = values.argmax(axis=1)
+        values[rows, found[:, rank]] = -np.inf
+    return found
+
+
+def _model_for(followers: Ids, nearest: Ids, family: Family) -> Model:
+    some = slice(None, None, -(-len(followers) // PROBES))
+    pairs = Comparisons.of(one=followers[some], other=nearest[some, -1])
+    return adapted_model(
+        family, windows_for(family, pairs, ids([]), ONE_THREAD), may_be_saturated=True
+    )

@@ -1,0 +1,74 @@
+"""The default method: match probabilities from a pair HMM, resolved in the graph."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from graphalign.methods.base import COMPLETION_CHECKS, RESOLUTION_CHECKS, Estimate, Method
+
+if TYPE_CHECKING:
+    from graphalign.methods.posterior.stages import Aligning
+    from graphalign.model.constraints import Constraints
+    from graphalign.model.family import Family
+    from graphalign.model.run import Run
+    from graphalign.model.stage import Context, Stage
+
+# At the peak, in bytes. A match is a pair of residues that the comparisons can align.
+PROGRAM, PER_MATCH, PER_SITE = 9e7, 80, 400
+PER_RESIDUE, PER_SEQUENCE, PER_LEADING_SITE = 22, 1500, 150
+WIDENING = 3  # of an alignment, against its typical row
+
+
+class Posterior(Method):
+    name = "posterior"
+    options = ("terminals", "cycles", "min_confidence", "structures", "fold")
+    checks = ("fates", *RESOLUTION_CHECKS, *COMPLETION_CHECKS)
+    confidence = "the probability that it is rightly placed"
+    places_rows = weighs_probabilities = True
+
+    def stages(self, run: Run) -> dict[str, Stage]:
+        stages = self._task(run).stages()
+        if not run.family.followers:
+            return stages
+        from graphalign.methods.posterior.assessing.followers import with_rated_followers
+        from graphalign.methods.posterior.followers.generations import with_followers
+
+        follow = with_rated_followers if run.constraints.assessed else with_followers
+        *_, (name, last) = stages.items()
+
+        def last_then_followers(run: Run, context: Context) -> Run:
+            return follow(last(run, context), context.workers)
+
+        return stages | {name: last_then_followers}
+
+    def arranged(self, family: Family, constraints: Constraints) -> Family:
+        from graphalign.methods.posterior.followers.backbone import with_backbone
+
+        return with_backbone(family, constraints)
+
+    def estimate(self, run: Run) -> Estimate:
+        from graphalign.methods.posterior.followers.generations import MOST_LEADING_SITES
+
+        family = run.family
+        graph = PER_MATCH * self._task(run).most_matches(run) + PER_SITE * len(run.sites)
+        leading = min(family.distinct.site_count - len(run.sites), MOST_LEADING_SITES)
+        rows = PER_RESIDUE * family.site_count + PER_SEQUENCE * len(family)
+        text = len(family) * max(int(family.lengths.max()), WIDENING * family.median_length)
+        return Estimate(PROGRAM + graph + PER_LEADING_SITE * leading + rows + text, 0)
+
+    def checks_of(self, run: Run) -> tuple[str, ...]:
+        """Runs of format versions 1 and 2 were not tidied."""
+        checks = super().checks_of(run) + ("followers",) * bool(run.family.followers)
+        if run.constraints.assessed:
+            return tuple(check for check in checks if check not in RESOLUTION_CHECKS)
+        at = checks.index("columns")
+        return (*checks[:at], "tidying", *checks[at:]) if run.sites.refined.max() >= 0 else checks
+
+    def _task(self, run: Run) -> Aligning:
+        from graphalign.methods.posterior.adding.stages import Adding
+        from graphalign.methods.posterior.assessing.stages import Assessing
+        from graphalign.methods.posterior.stages import Aligning
+
+        if run.constraints.assessed:
+            return Assessing()
+        return Adding() if run.constraints.given else Aligning()

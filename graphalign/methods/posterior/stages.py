@@ -1,0 +1,171 @@
+"""The stages of the default method."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from graphalign.algorithms.arrays import NONE, UNIT, Flags, Ids, Ints, ids
+from graphalign.algorithms.forests import components
+from graphalign.columns.confidence.network import confidence_of
+from graphalign.columns.graph.closure import ContractedClosure
+from graphalign.columns.graph.layout import columns_of
+from graphalign.columns.graph.ordering import OrderedClosure
+from graphalign.columns.refinement.moves import moved_sites
+from graphalign.columns.refinement.sweeps import branches_of, realigned
+from graphalign.evidence.gathering import Comparer, Gathered
+from graphalign.evidence.pairhmm.ties import Relatives
+from graphalign.evidence.pairhmm.windows import bands_among, windows_for
+from graphalign.evidence.sources.available import source_for
+from graphalign.evidence.support.diagonals import as_fragments
+from graphalign.evidence.support.outvoting import (
+    RECORDED_FROM,
+    in_thousandths,
+    outvoted_among,
+    recorded_by_letters,
+)
+from graphalign.evidence.support.partners import choose_pairs, effort_for
+from graphalign.evidence.support.transformation import Weighing, supported
+from graphalign.evidence.words.closeness import close_pairs
+from graphalign.methods.posterior.rating import rated
+from graphalign.methods.posterior.tidying import tidied_groups
+from graphalign.methods.stages.anchoring import anchor_edge_count, carried, with_anchors
+from graphalign.methods.stages.insertion import joined_groups, recording
+from graphalign.methods.stages.resolution import RESOLUTION, kept_apart
+from graphalign.model.graph import Comparisons, Edges, Fate
+from graphalign.model.history import banned_sites, joins_of
+from graphalign.model.run import COMPLETE, Run
+from graphalign.model.stage import Context, Stage
+from graphalign.runtime.workers import Workers
+
+
+class Aligning:
+    """Aligns a family afresh. `adding` overrides the choices that given columns change.
+
+    The stages see the family through its contraction, which without given columns is itself.
+    """
+
+    def stages(self) -> dict[str, Stage]:
+        return {
+            "fragments": self.find_probabilities,
+            **RESOLUTION,
+            "completion": self.complete_by_weight,
+            COMPLETE: self.refine,
+        }
+
+    def find_probabilities(self, run: Run, context: Context) -> Run:
+        """Propose every likely match of the pairs that are compared, given the pins and anchors."""
+        family, workers = run.family.backbone, context.workers
+        if joins := anchor_edge_count(run):
+            run = with_anchors(run, ContractedClosure(run.contraction, banned_sites(run), joins))
+        run = replace(run, comparisons=self.comparisons(run, workers), recorded_from=RECORDED_FROM)
+        pairs = run.compared_pairs
+        if not len(windows := windows_for(family, pairs, ids([]), workers)):
+            return run
+        comparer = Comparer.of(family, pairs, windows, source_for(family), workers)
+        gathered = comparer.gather(windows, workers)
+        if joins:
+            ties = carried(run, Relatives.of(gathered.matches, family))
+            run = replace(run, sites=run.sites.having(tie=ties))
+            comparer, windows = (
+                comparer.conditioned_on(ties),
+                windows_for(family, pairs, ties, workers),
+            )
+            gathered = comparer.gather(windows, workers)
+        if comparer.source:
+            run = replace(
+                run, by_letters=recorded_by_letters(comparer.by_letters(windows, workers))
+            )
+        weighing = self.transformed(gathered, run, workers)
+        matches, own, outvoted = workers.together(
+            "support",
+            partial(weighing.of_kept, gathered.matches),
+            partial(in_thousandths, gathered.matches.probability.take(weighing.kept)),
+            partial(outvoted_among, gathered.matches, weighing),
+        )
+        run = replace(run, bands=bands_among(gathered.windows, family), outvoted=outvoted)
+        del gathered, weighing  # the largest arrays of the run
+        return run.proposing(*as_fragments(matches, own, family, workers))
+
+    def complete_by_weight(self, run: Run, context: Context) -> Run:
+        """Accept the columns that the paths left, then each edge that fits, likeliest first."""
+        edges, anchors, workers = run.edges, joins_of(run), context.workers
+        family, nodes_of = run.contraction.family, run.contraction.nodes_of
+        in_columns = (edges.level != NONE) & (edges.fate == Fate.KEPT.value) & ~edges.is_anchor
+        draft, order = workers.together(
+            "completion",
+            lambda: columns_of(self.draft(run, in_columns), family, ids([])),
+            lambda: _likeliest_first(edges, in_columns),
+        )
+        closure = OrderedClosure(family, nodes_of(banned_sites(run)), draft)
+        closure.offer(nodes_of(edges.first[anchors]), nodes_of(edges.second[anchors]))
+        ends = workers.map(
+            lambda sites: nodes_of(sites.take(order)), (edges.first, edges.second), "completion"
+        )
+        return recording(run, order, closure.offer(*ends), workers)
+
+    def refine(self, run: Run, context: Context) -> Run:
+        """Realign part by part, tidy the gaps, rate each site, and record the net moves."""
+        contraction, workers = run.contraction, context.workers
+        anchors, evidence = run.edges.held_anchors(), run.edges.without_anchors()
+        parts, completed, close = workers.together(
+            "refinement",
+            lambda: self.parts(run, evidence),
+            lambda: joined_groups(run),
+            lambda: close_pairs(run.family.backbone, run.compared_pairs, workers),
+        )
+        nodes = realigned(run, evidence + anchors, completed, parts, workers)
+        refined, column = contraction.to_sites(nodes), self.columns(run, nodes, ids([]))
+
+        placed, apart = tidied_groups(run, close, refined, column, anchors, workers)
+        is_given, is_tidied = contraction.given_in != NONE, np.zeros(len(placed), bool)
+        if len(apart) or not np.array_equal(placed, refined):
+            is_tidied = moved_sites(refined, placed, fixed=is_given)
+            column = self.columns(run, contraction.to_nodes(placed), apart)
+
+        confidence = self.confidence(run, placed, column, evidence, workers)
+        sites = run.sites.having(completed=completed, refined=refined, column=column)
+        return rated(replace(run, sites=sites), placed, confidence, is_tidied)
+
+    def most_matches(self, run: Run) -> float:
+        """Return the most pairs of residues that the comparisons can align."""
+        family = run.family.backbone
+        pairs = effort_for(family).pairs_among(len(family))
+        return min(family.most_matches, family.site_count / len(family) * pairs)
+
+    def comparisons(self, run: Run, workers: Workers) -> Comparisons:
+        """Choose the pairs to compare. If that is all of them, list none."""
+        family = run.family.backbone
+        pairs = choose_pairs(family, workers)
+        return pairs if 2 * len(pairs) < len(family) * (len(family) - 1) else Comparisons()
+
+    def transformed(self, gathered: Gathered, run: Run, workers: Workers) -> Weighing:
+        """Weigh each match by what the other sequences say of it."""
+        matches, overlaps, _ = gathered
+        return supported(matches, run.compared_pairs, overlaps, run.family.backbone, workers)
+
+    def draft(self, run: Run, in_columns: Flags) -> Ids:
+        """Guess the groups of the nodes, for the closure to start from."""
+        return components(len(run.sites), run.edges.first[in_columns], run.edges.second[in_columns])
+
+    def parts(self, run: Run, evidence: Edges) -> list[Ids]:
+        """Return the sets of sequences that refinement takes out and puts back."""
+        return branches_of(evidence, run.compared_pairs, run.family.backbone)
+
+    def confidence(self, run: Run, group: Ids, column: Ids, edges: Edges, workers: Workers) -> Ints:
+        """Take the groups and columns of the sites, and rate each."""
+        pairs, is_assessed = run.compared_pairs, bool(run.constraints.assessed)
+        return confidence_of(group, column, edges, pairs, run.family.backbone, workers, is_assessed)
+
+    def columns(self, run: Run, group: Ids, apart: Ids) -> Ids:
+        """Take the groups of the nodes, and return the column of each site."""
+        return columns_of(
+            group, run.family.backbone, np.append(kept_apart(run), apart), in_blocks=True
+        )
+
+
+def _likeliest_first(edges: Edges, in_columns: Flags) -> Ids:
+    settled = np.count_nonzero(edges.is_anchor)  # they come first
+    rank = (UNIT - edges.weight[settled:]).astype(np.int16)
+    rank[in_columns[settled:]] -= 2 * UNIT
+    return ids(settled + np.argsort(rank, kind="stable"))

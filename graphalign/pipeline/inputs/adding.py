@@ -1,0 +1,138 @@
+"""Reads an alignment and what is to be added to it into one list of records."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+from graphalign.errors import UsageError
+from graphalign.evidence.words.strands import CLEAR, LIKELY, reversed_against
+from graphalign.formats.a3m import with_room_for_insertions
+from graphalign.formats.codons import open_strands
+from graphalign.formats.letters import without_gaps
+from graphalign.formats.molecules import molecule_of
+from graphalign.formats.sequences import (
+    Source,
+    label_of_source,
+    ungapped,
+)
+from graphalign.formats.text import STANDARD_STREAM, listed
+from graphalign.methods import method_named
+from graphalign.model.given import GivenAlignment
+from graphalign.model.markup import Markup
+from graphalign.model.names import unique_names
+from graphalign.model.records import Record
+from graphalign.model.settings import Settings
+from graphalign.pipeline.inputs.framing import as_proteins
+from graphalign.pipeline.inputs.given import (
+    aligned_rows,
+    gapped_records,
+    gapping_of,
+    in_given_codons,
+)
+from graphalign.pipeline.inputs.reading import Reading, oriented, read_input, refuse_translation
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class OldAlignment:
+    """The alignment to add to. It is read once, however many inputs there are."""
+
+    label: str
+    rows: tuple[Record, ...]
+    markup: Markup
+    realign_new: bool = False
+
+    @classmethod
+    def of(
+        cls, source: Source | None, realign_new: bool, settings: Settings
+    ) -> "OldAlignment | None":
+        """Take the values of --add-to and --realign-new."""
+        if source is None:
+            if realign_new:
+                raise UsageError("--realign-new says how to add to an alignment; add --add-to ALN")
+            return None
+        if not method_named(settings.method).places_rows:
+            raise UsageError(
+                f"--add-to works only with the method {Settings.method}; "
+                f"leave out --method {settings.method} and the options that call for it"
+            )
+        label = label_of_source(source)
+        label = "the alignment to add to" if label == label_of_source([]) else label
+        parsed = with_room_for_insertions(read_input(source, settings), label)
+        rows = aligned_rows(parsed, label, "align it first, or put all the sequences in one input")
+        return cls(label, tuple(rows), parsed.markup, realign_new)
+
+    def combined_with(self, source: Source, molecule: str | None, settings: Settings) -> Reading:
+        label, old = label_of_source(source), list(self.rows)
+        if label == self.label == label_of_source(STANDARD_STREAM):
+            raise UsageError("standard input can be read once; give one of the two as a file")
+        new = _renamed(gapped_records(read_input(source, settings), label), old, label)
+        merging = self._keeps_columns(new, label)
+        molecule = molecule_of(ungapped(old + new), f"{label} with {self.label}", molecule)
+        if molecule == "protein":
+            refuse_translation(settings, self.label)
+        else:
+            rows = _on_other_strand(ungapped(new), ungapped(old), settings, merging)
+            new = oriented(new, rows, molecule, settings, label)
+        parts = [(old, self.label), (new, label)]
+        given = [GivenAlignment.of(0, gapping_of(*parts[0], settings.codon), markup=self.markup)]
+        if merging:
+            given.append(GivenAlignment.of(len(old), gapping_of(*parts[1], settings.codon)))
+        if not settings.codon:
+            return Reading(ungapped(old + new), molecule, tuple(given))
+        code = settings.genetic_code
+        proteins = in_given_codons(old + new if merging else old, code)
+        if not merging:
+            proteins += as_proteins(ungapped(new), code, label, proteins)
+        return Reading(proteins, "protein", tuple(given))
+
+    def _keeps_columns(self, new: Sequence[Record], label: str) -> bool:
+        has_gaps = any(record.letters != without_gaps(record.letters) for record in new)
+        is_alignment = has_gaps and len(new) > 1 and len({len(r.letters) for r in new}) == 1
+        if is_alignment and not self.realign_new:
+            log.info(
+                "%s is an alignment, so its columns are kept too; "
+                "--realign-new adds its rows one by one",
+                label,
+            )
+            return True
+        if has_gaps:
+            log.info("%s: removed the gaps", label)
+        return False
+
+
+def _renamed(new: Sequence[Record], old: Sequence[Record], label: str) -> list[Record]:
+    """Where a name clashes the new record gives way, so the old one has its name in any format."""
+    reserved = {*unique_names(old), *(record.name for record in old)}
+    taken, records, changes = reserved | set(unique_names(new)), [], []
+    for record in new:
+        if record.name and record.name in reserved:
+            suffix = next(f"_{n}" for n in count(2) if f"{record.name}_{n}" not in taken)
+            word = record.header.split()[0]
+            record = replace(record, header=record.header.replace(word, word + suffix, 1))
+            taken.add(record.name)
+            changes.append(record.name)
+        records.append(record)
+    if changes:
+        log.warning(
+            "%s: the alignment has some of these names already, so they were added as %s",
+            label,
+            listed(changes),
+        )
+    return records
+
+
+def _on_other_strand(
+    new: list[Record], old: list[Record], settings: Settings, merging: bool
+) -> list[int]:
+    """The old rows say which strand is forward. A second alignment turns as a whole."""
+    adjusting = settings.adjust_direction
+    # A frame that is open on one strand alone says more than shared words do.
+    known = open_strands(new, settings.genetic_code) if adjusting and settings.codon else {}
+    found = reversed_against(old, new, LIKELY if adjusting else CLEAR)
+    rows = [row for row in range(len(new)) if known.get(row, row in found)]
+    if merging:
+        return list(range(len(new))) if 2 * len(rows) > len(new) else []
+    return rows

@@ -1,0 +1,82 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+from graphalign.evidence.support.partners import LONG, SPARING, THOROUGH, choose_pairs, effort_for
+from graphalign.evidence.words import neighbours
+from graphalign.model.family import Family
+from graphalign.model.pairs import all_pairs
+from graphalign.runtime.workers import Workers
+from tests.support.families import family_in_order, records_of, related_sequences
+from tests.support.oracles import graph_of, pairs_of
+
+
+def subfamilies(count, size, molecule="protein"):
+    return [
+        sequence
+        for seed in range(count)
+        for sequence in related_sequences(seed, size, 80, molecule, substitutions=0.04, indels=0.01)
+    ]
+
+
+def checked_graph(family):
+    pairs = choose_pairs(family, Workers())
+    listed, graph = pairs_of(pairs.one, pairs.other), graph_of(len(family), pairs.one, pairs.other)
+    assert listed == sorted(set(listed))
+    assert (pairs.one < pairs.other).all()
+    assert len(pairs) <= effort_for(family).pairs_among(len(family))
+    assert nx.is_connected(graph)
+    assert min(nx.triangles(graph).values()) > 0
+    return graph
+
+
+def test_a_small_family_is_compared_in_full():
+    family = family_in_order(related_sequences(0, THOROUGH.all_pairs, 20))
+    assert choose_pairs(family, Workers()) == all_pairs(len(family))
+
+
+@pytest.mark.parametrize("molecule", ["protein", "dna"])
+@pytest.mark.parametrize(
+    ("count", "size"), [(1, THOROUGH.all_pairs + 1), (3, 33), (60, 2), (9, 40)]
+)
+def test_partners_are_few_connected_and_include_relatives(count, size, molecule):
+    graph = checked_graph(family_in_order(subfamilies(count, size, molecule), molecule))
+    assert all(any(other // size == one // size for other in graph[one]) for one in graph)
+
+
+def test_a_family_just_over_the_limit_keeps_nearly_all_its_pairs():
+    count = THOROUGH.all_pairs + 1
+    graph = checked_graph(family_in_order(related_sequences(0, count, 60)))
+    assert graph.number_of_edges() > 0.95 * len(all_pairs(count))
+
+
+def test_an_orphan_gets_more_partners_than_a_member_of_a_crowd():
+    graph = checked_graph(family_in_order(subfamilies(3, 100) + related_sequences(7, 1, 80)))
+    assert graph.degree[300] > 2 * np.median([degree for _, degree in graph.degree])
+
+
+@pytest.mark.parametrize("count", [SPARING.all_pairs + 1, 60])
+def test_long_sequences_get_fewer_partners(count):
+    family = family_in_order(related_sequences(0, count, LONG + 200, "dna"), "dna")
+    assert checked_graph(family).number_of_edges() <= SPARING.pairs_among(count)
+
+
+def test_sequences_too_short_for_a_word_get_partners_too():
+    checked_graph(family_in_order(["", "A", "AC", "CW"] * THOROUGH.all_pairs))
+
+
+def test_the_order_of_the_records_does_not_matter():
+    records = records_of(subfamilies(4, 25))
+    shuffled = [records[row] for row in np.random.default_rng(0).permutation(len(records))]
+    one, other = (Family.of(order, "protein") for order in (records, shuffled))
+    assert choose_pairs(one, Workers()) == choose_pairs(other, Workers(2))
+
+
+def test_neighbours_are_the_best_correlated_in_their_words(monkeypatch):
+    monkeypatch.setattr(neighbours, "PAIRS_PER_TASK", 500)
+    family = family_in_order(subfamilies(5, 12))
+    correlation = np.corrcoef(np.unpackbits(neighbours._sketches(family).view(np.uint8), axis=1))
+    np.fill_diagonal(correlation, -1)
+    nearest, likeness = neighbours.nearest_neighbours(family, 15, Workers(2))
+    assert likeness / 1e6 == pytest.approx(-np.sort(-correlation)[:, :15], abs=2e-6)
+    assert likeness / 1e6 == pytest.approx(np.take_along_axis(correlation, nearest, 1), abs=2e-6)
