@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphalign.algorithms.arrays import Ids, ids
-from graphalign.audit.labels import Labels, counted, shapes_word
+from graphalign.audit.labels import Labels, counted
 from graphalign.columns.confidence.doubts import Doubt, doubts_in
 from graphalign.columns.refinement.mending import Demands, columns_around, mended
 from graphalign.columns.refinement.zones import Zone
@@ -146,17 +146,19 @@ def _present_share(edges: Edges, run: Run, zone: Zone, rival: Ids) -> int | None
 def _remark_on_shapes(run: Run, zone: Zone, rival: Ids) -> str:
     if not len(letters := run.by_letters):
         return ""
-    has_shape = np.array([each.has_shape for each in run.family.records])[run.family.sequence_of]
-    edges = run.edges.take(has_shape[run.edges.first] & has_shape[run.edges.second])
+    known = [sequence for source in run.sources for sequence in source.sequences]
+    is_known = np.isin(run.family.sequence_of, known, kind="table")
+    edges = run.edges.take(is_known[run.edges.first] & is_known[run.edges.second])
     shares = [
         _present_share(Edges.of(first=one, second=other, weight=own), run, zone, rival)
         for one, other, own in ((edges.first, edges.second, edges.own), letters.columns().values())
     ]
     if shares[0] is None or shares[1] is None:
         return ""
+    sources = " and ".join(source.name for source in run.sources)
     return (
         f"Compared two by two, the rows give the rival {100 - shares[0]}% with their "
-        f"{shapes_word(run)}, and {100 - shares[1]}% by letters alone."
+        f"{sources}, and {100 - shares[1]}% by letters alone."
     )
 
 

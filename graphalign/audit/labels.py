@@ -113,7 +113,3 @@ def _column_range(run: Run, text: str) -> range:
     if first > width:
         raise InputError(f"there is no column {first}; the alignment has columns 1 to {width}")
     return range(first - 1, min(last, width))
-
-
-def shapes_word(run: Run) -> str:
-    return "base pairs" if run.settings.fold else "structures"

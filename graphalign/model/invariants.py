@@ -26,6 +26,11 @@ def first_fault(run: Run) -> str | None:
         return "its parent or its provenance is invalid"
     if not (isinstance(run.recorded_from, int) and 0 <= run.recorded_from <= UNIT):
         return "the least probability that it records is invalid"
+    sequences = set(range(len(run.family)))
+    if not all(
+        each.name.strip() + each.credit and set(each.sequences) <= sequences for each in run.sources
+    ):
+        return "a source of its evidence is invalid"
     if not _optimum_fits(run):
         return "its tree or its optimum is invalid"
     if len(run.sites) != run.family.backbone.site_count:

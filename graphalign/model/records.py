@@ -23,10 +23,6 @@ class Record:
     base_pairs: str | None = field(default=None, repr=False)  # packed `BasePairs`, if it was folded
 
     @property
-    def has_shape(self) -> bool:
-        return bool(self.trace) or self.base_pairs is not None
-
-    @property
     def name(self) -> str:
         """The first word of the header, as readable text."""
         return next(iter(readable(self.header).split(maxsplit=1)), "")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,14 @@ COMPLETE = "complete"
 STAGES = (NEW, "fragments", "components", "cuts", "successions", "paths", "completion", COMPLETE)
 
 
+class Heard(NamedTuple):
+    """A source of evidence that `by_letters` leaves out."""
+
+    name: str
+    credit: str
+    sequences: tuple[int, ...]  # those of the backbone that it knew
+
+
 @dataclass(frozen=True)
 class Run:
     """Never changed in place: each stage returns a new run that shares the untouched arrays."""
@@ -58,6 +66,7 @@ class Run:
     segments: Segments = field(default_factory=Segments)
     # Every match whose own probability reached this is an edge or is outvoted. 0 if none is known.
     recorded_from: int = 0
+    sources: tuple[Heard, ...] = ()
     tree: Tree | None = None  # for the method `tree`
     optimum: Optimum | None = None  # of a classic method, once it has finished
     parent: str | None = None  # the run that this one realigns

@@ -72,7 +72,7 @@ class BasePairs(NamedTuple):
 
 
 def shapes_fit(record: Record) -> bool:
-    if not record.has_shape:
+    if not record.trace and record.base_pairs is None:
         return True
     trace, pairs = _unpacked(record.trace, "<i2", 4), _unpacked(record.base_pairs or "", "<i4", 3)
     left, right, probability = pairs.T

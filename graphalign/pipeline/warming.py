@@ -10,7 +10,7 @@ import numpy as np
 
 from graphalign.algorithms.arrays import UNIT, ids
 from graphalign.evidence.pairhmm.hmm import Matches, Window
-from graphalign.evidence.sources.available import source_for
+from graphalign.evidence.sources import sources_for
 from graphalign.methods import METHODS, method_named
 from graphalign.model.alphabet import alphabet_of
 from graphalign.model.family import Family
@@ -81,7 +81,7 @@ def _hear_shapes() -> None:
     trace = Trace(np.eye(2, 3, dtype=np.float32), np.ones(2, np.float32)).packed()
     pairs = BasePairs(ids([0]), ids([1]), ids([UNIT])).packed()
     for record in (Record("", "GC", trace=trace), Record("", "GC", base_pairs=pairs)):
-        if source := source_for(Family.in_order([record, record], "protein")):
+        for source in sources_for(Family.in_order([record, record], "protein")):
             source.log_odds(window, None)
             source.log_odds(window, likely)
 

@@ -13,7 +13,7 @@ from graphalign.model.graph import Evidence
 from graphalign.model.invariants import first_fault
 from graphalign.model.optimum import Optimum
 from graphalign.model.records import Record
-from graphalign.model.run import Run
+from graphalign.model.run import NEW, Heard, Run
 from graphalign.model.settings import Settings
 from graphalign.model.trees import Tree
 
@@ -32,6 +32,7 @@ def manifest_of(run: Run) -> dict[str, Any]:
         "followers": run.family.followers,
         "parent": run.parent,
         "recorded_from": run.recorded_from,
+        "sources": run.sources,
         "settings": asdict(run.settings),
         "tree": run.tree and asdict(run.tree),
         "optimum": run.optimum and asdict(run.optimum),
@@ -79,8 +80,10 @@ def run_from(manifest: dict[str, Any], sequences: list[dict[str, Any]], **parts:
     originals = tuple(entry.pop("original") for entry in sequences)
     records = tuple(Record(**entry) for entry in sequences)
     tree, optimum = manifest.get("tree"), manifest.get("optimum")
+    family = Family(manifest["molecule"], records, rows, originals, manifest.get("followers", 0))
+    sources = manifest["sources"] if "sources" in manifest else _sources_of_old(family, manifest)
     return Run(
-        Family(manifest["molecule"], records, rows, originals, manifest.get("followers", 0)),
+        family,
         Settings.from_json(manifest["settings"]),
         Constraints.from_json(manifest["constraints"]),
         stage=manifest["stage"],
@@ -88,5 +91,14 @@ def run_from(manifest: dict[str, Any], sequences: list[dict[str, Any]], **parts:
         optimum=Optimum.from_json(optimum) if optimum else None,
         parent=manifest["parent"],
         recorded_from=manifest.get("recorded_from", 0),
+        sources=tuple(Heard(name, credit, tuple(known)) for name, credit, known in sources),
         **parts,
     )
+
+
+def _sources_of_old(family: Family, manifest: dict[str, Any]) -> list[Heard]:
+    """Version 3 heard one source at most, on the records that had a shape."""
+    records = family.records[: len(set(family.originals)) - family.followers]
+    known = tuple(n for n, each in enumerate(records) if each.trace or each.base_pairs is not None)
+    name = "base pairs" if manifest["settings"].get("fold") else "structures"
+    return [Heard(name, "structures", known)] if known and manifest["stage"] != NEW else []

@@ -31,7 +31,7 @@ from graphalign.store.manifest import (
 
 SUFFIX = ".galign"
 FORMAT = "graphalign run"
-VERSION = 3  # each only adds to the one before, so one reader serves all
+VERSION = 4  # each only adds to the one before, so one reader serves all
 
 
 def is_file(run: str | Path) -> bool:

@@ -31,7 +31,6 @@ from graphalign.audit.labels import Labels
 from graphalign.columns.confidence.doubts import doubts_in
 from graphalign.evidence.gathering import Comparer
 from graphalign.evidence.pairhmm.windows import windows_for
-from graphalign.evidence.sources.available import source_for
 from graphalign.formats.sequences import read_records
 from graphalign.methods import method_of
 from graphalign.model.alignment import Alignment
@@ -108,7 +107,7 @@ def explain(case: Case) -> list[list[float]]:
     run, rng, rows = case.run, np.random.default_rng(0), []
     family, pairs = run.family.backbone, run.compared_pairs
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
-    comparer = Comparer.of(family, pairs, windows, source_for(family), ONE_THREAD)
+    comparer = Comparer.of(family, pairs, windows, ONE_THREAD)
     first, second, probability = comparer.gather(windows, ONE_THREAD).matches
     own = dict(zip(zip(first.tolist(), second.tolist(), strict=True), probability, strict=True))
     asked = np.column_stack([first, second])[rng.integers(len(first), size=500)].tolist()

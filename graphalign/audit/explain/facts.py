@@ -12,7 +12,7 @@ from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.phrases import Facts, say
 from graphalign.audit.explain.rivals import match_facts, rival_facts, tie_facts
 from graphalign.audit.explain.verdicts import FOLLOWINGS, ORIGINS
-from graphalign.audit.labels import amount, counted, shapes_word
+from graphalign.audit.labels import amount, counted
 from graphalign.methods import method_of
 from graphalign.model.decisions import Action
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
@@ -30,7 +30,6 @@ def run_facts(run: Run) -> Facts:
         "records_own": run.recorded_from > 0,
         "recorded_from": amount(run.recorded_from),
         "assessed": bool(run.constraints.assessed),
-        "shapes": shapes_word(run),
         "confidence_means": method.confidence,
         "optimum": outcome and f"the optimum of the method {method.name}, which {outcome.goal},",
     }

@@ -47,9 +47,8 @@ def _read_around(part: "PartialRun", sites: Integers) -> None:
     part.read_edges_at(np.append(sites, np.flatnonzero(near)))
 
     # What letters alone give a rival is kept with its earlier site, anywhere in the column.
-    has_shapes = any(record.has_shape for record in part.run.family.records)
     in_columns = np.flatnonzero(np.isin(table.column, table.column[sites]))
-    part.read_matches_at(in_columns if has_shapes else sites)
+    part.read_matches_at(in_columns if part.run.sources else sites)
 
     edges = part.run.edges
     direct = np.flatnonzero((edges.first == sites.min()) & (edges.second == sites.max()))

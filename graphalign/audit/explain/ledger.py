@@ -15,7 +15,7 @@ from graphalign.model.alignment import is_aligned
 from graphalign.model.graph import Bands, Fate
 from graphalign.model.history import banned_sites
 from graphalign.model.placement import shown_confidence
-from graphalign.model.run import Run
+from graphalign.model.run import Heard, Run
 
 
 class Ledger:
@@ -153,13 +153,15 @@ class Ledger:
             return None if lost.weight[row] == NONE else int(lost.weight[row]), int(lost.own[row])
         return None, None
 
+    def sources_on(self, one: int, other: int) -> list[Heard]:
+        both = set(self.family.sequence_of[[one, other]].tolist())
+        return [source for source in self.run.sources if both <= set(source.sequences)]
+
     def by_letters(self, one: int, other: int) -> int | None:
-        """Return what letters alone give a match, or None unless both rows have a structure."""
-        records, table = self.family.records, self.run.by_letters
-        if not all(
-            records[sequence].has_shape for sequence in self.family.sequence_of[[one, other]]
-        ):
+        """Return what letters alone give a match, or None unless a source knew both rows."""
+        if not self.sources_on(one, other):
             return None
+        table = self.run.by_letters
         low, high = sorted((one, other))
         own = table.take(slice(*table.first.searchsorted(ids([low, low + 1]))))
         return int(own.own[own.second == high].sum())

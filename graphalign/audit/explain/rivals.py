@@ -86,6 +86,7 @@ def match_facts(ledger: Ledger, one: int, other: int) -> dict[str, Any]:
         "shape_swing": letters is not None
         and not is_demanded
         and _swing(letters, own or 0, "lowered"),
+        "shapes": " and ".join(source.name for source in ledger.sources_on(one, other)),
         "letters": amount(letters) if letters else faint,
         "with_shapes": amount(own) if own else faint,
     }
@@ -133,7 +134,8 @@ def match_of(ledger: Ledger, one: int, other: int) -> Match:
     elif own and facts["swing"] == "raised":
         source = "other sequences"
     elif weight or own:
-        source = "structures" if facts["shape_swing"] == "raised" else "pair"
+        heard = ledger.sources_on(one, other)
+        source = heard[0].credit if facts["shape_swing"] == "raised" else "pair"
     letters = ledger.by_letters(one, other)
     by_letters = None if letters is None else weight_of(letters)
     return Match(ledger.labels[one], ledger.labels[other], weight, own, source, by_letters)

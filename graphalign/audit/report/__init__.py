@@ -133,8 +133,8 @@ def _settings(run: Run) -> dict[str, str]:
         "given": None,
         "assessed" if constraints.assessed else "given": ", and ".join(sizes) or None,
     }
-    if count := sum(bool(record.trace) for record in run.family.records):
-        values["structures"] = f"for {count:,} of the {len(run.family):,} sequences"
+    for source in run.sources:
+        values[source.name] = f"for {len(source.sequences):,} of the {len(run.family):,} sequences"
     if run.optimum:
         values |= {"gap_open": run.optimum.gap_open, "gap_extend": run.optimum.gap_extend}
     unused = METHODS_USING.keys() - method_of(run).options

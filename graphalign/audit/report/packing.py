@@ -72,7 +72,7 @@ def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
         "doubts": list(_doubts(run)),
         "originals": family.originals,
         "width": width_of(run),
-        "hasShape": [int(record.has_shape) for record in family.records],
+        "sources": [source._asdict() for source in run.sources],
         "structure": markup_of(run).structure[:: letters_per_site(family)],
         "confidence": appearance.column_confidence(run).round(3).tolist(),
         "facts": {

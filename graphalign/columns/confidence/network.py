@@ -15,6 +15,7 @@ import numpy as np
 from graphalign.algorithms.arrays import UNIT, Doubles, Flags, Floats, Ids, Ints, chunks, ids
 from graphalign.columns.confidence.votes import votes_on
 from graphalign.evidence.pairhmm.parameters import kind_of
+from graphalign.evidence.sources import sources_for
 from graphalign.model.alignment import rows_reaching
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons, Edges
@@ -46,9 +47,10 @@ class Network(NamedTuple):
 def network_name(family: Family, is_assessed: bool) -> str:
     if is_assessed:
         return f"{kind_of(family)}, assessed"
-    # Structures make every pair surer of itself, right or wrong.
-    has_structures = 2 * sum(bool(record.trace) for record in family.records) > len(family)
-    return kind_of(family) + ", structures" * has_structures
+    known = (source for source in sources_for(family) if 2 * source.knows.sum() > len(family))
+    return ", ".join(
+        [kind_of(family), *[each.calibration for each in known if each.calibration][:1]]
+    )
 
 
 @cache

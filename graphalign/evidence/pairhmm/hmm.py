@@ -56,7 +56,6 @@ FLOOR, CEILING, SCALE_DOWN = 2.0**-55, 2.0**55, 2.0**-16
 
 # Evidence of x nats has odds of (1 + x / 16) ** 16, which unlike `exp` are the same everywhere.
 SQUARINGS, LEAST_BASE = 4, 0.5
-CONTEXT_SIZE = 13
 
 # The rows of `Workspace.state`. The first five carry over from one row of the table to the next.
 DIRECT, GAPPED, SHORT, LONG, UNRELATED, ENTERING, MATCHED, OPENED = range(8)
@@ -85,6 +84,12 @@ class Model(NamedTuple):
     site_odds: Floats = np.empty((0, 0), np.float32)
     ties: Ids = np.empty(0, np.int32)  # by site, if any: the same for those known to be aligned
     context: Floats = np.empty((0, 0), np.float32)  # by site, if any: a bias, then features
+
+    def with_features(self, more: Floats) -> "Model":
+        """A match gains the biases of its two sites, and the dot product of their features."""
+        if len(own := self.context):
+            more = np.column_stack([own[:, 0] + more[:, 0], own[:, 1:], more[:, 1:]])
+        return self._replace(context=np.ascontiguousarray(more))
 
 
 class Window(NamedTuple):
@@ -336,9 +341,9 @@ def _full_odds(
 
 @helper
 def _context_nats(own: Floats, striped: Floats, at: int) -> Lanes:
-    start = at * CONTEXT_SIZE
+    start = at * len(own)
     nats = load(striped, start) + splat(own[0])
-    for feature in range(1, CONTEXT_SIZE):
+    for feature in range(1, len(own)):
         nats = nats + load(striped, start + feature * WIDTH) * splat(own[feature])
     return nats
 

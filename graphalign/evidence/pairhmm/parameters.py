@@ -8,12 +8,12 @@ import json
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from graphalign.algorithms.arrays import Doubles, Floats, Ids, batches, spans
 from graphalign.evidence.pairhmm.hmm import Model, Steps, portable
+from graphalign.evidence.pairhmm.likeness import Likeness
 from graphalign.evidence.pairhmm.posteriors import matches_in
 from graphalign.evidence.pairhmm.windows import window_sides
 from graphalign.model.alphabet import PROTEIN
@@ -45,7 +45,6 @@ SATURATED = {"same": 0.15, "transition": 0.03, "match": 0.013, "ragged_end": -23
 SATURATED |= {"short_gap": -6.4, "long_gap": -9.0}
 MANY_ROWS, LONG_ROWS, LOW_COVERAGE = 30, 400, -0.3
 SHORTEST_MOTIF, FEW_WITH_MOTIF = 10, 0.25  # sure matches, and a share of the pairs
-MOTIF_COVERAGE, MOTIF_IDENTITY = -0.35, -0.08
 MATRICES = {"gonnet": "GONNET1992", "johnson": "JOHNSON", "str": "STR"}
 
 # Kyte and Doolittle's scale, scaled to lie between -1 and 1.
@@ -57,23 +56,6 @@ IN_LOOPS = np.array([letter in "GPDNS" for letter in PROTEIN.standard]) - 0.25
 RARE = np.array([letter in "WCHFY" for letter in PROTEIN.standard], float)
 
 
-class Likeness(NamedTuple):
-    """How a family differs from a typical one."""
-
-    identity: float = 0.0  # of the matches, the share between equal residues
-    coverage: float = 0.0  # of the shorter sequence, the share that is matched
-    gap_rate: float = 1.0  # as a share of the least that the fitted families have
-
-    @property
-    def has_motifs(self) -> bool:
-        """Are there only islands of clear likeness, rather than faint likeness throughout?"""
-        return self.coverage < MOTIF_COVERAGE and self.identity > MOTIF_IDENTITY
-
-    def with_structures(self) -> "Likeness":
-        """The probes know only letters, so they see the nearest pairs and miss the rest."""
-        return Likeness(min(self.identity, 0), max(self.coverage, 0))
-
-
 def kind_of(family: Family) -> str:
     return "protein" if family.alphabet is PROTEIN else "nucleotide"
 
@@ -83,20 +65,15 @@ def fitted(kind: str) -> Parameters:
     return dict(json.loads(FITTED.read_text())[kind])
 
 
-def adapted_model(family: Family, windows: Ids, may_be_saturated: bool = False) -> Model:
-    parameters = fitted(kind_of(family))
-    likeness = likeness_of(family, windows, parameters)
+def adapted_model(
+    family: Family, windows: Ids, likeness: Likeness | None = None, may_be_saturated: bool = True
+) -> Model:
+    parameters, likeness = fitted(kind_of(family)), likeness or likeness_of(family, windows)
     if family.alphabet is PROTEIN:
-        return protein_model(family, likeness)
-    if may_be_saturated and _is_saturated(family, windows, parameters, likeness):
-        return model_for(family, {**parameters, **SATURATED}, Likeness())
+        parameters = {**parameters, "same": parameters["same"] + PROTEIN_IDENTITY_BONUS}
+    elif may_be_saturated and _is_saturated(family, windows, parameters, likeness):
+        parameters, likeness = {**parameters, **SATURATED}, Likeness()
     return model_for(family, parameters, likeness)
-
-
-def protein_model(family: Family, likeness: Likeness) -> Model:
-    parameters = fitted("protein")
-    bolder = {**parameters, "same": parameters["same"] + PROTEIN_IDENTITY_BONUS}
-    return model_for(family, bolder, likeness)
 
 
 def _is_saturated(family: Family, windows: Ids, parameters: Parameters, likeness: Likeness) -> bool:
@@ -127,8 +104,9 @@ def fair_odds(family: Family, model: Model) -> Doubles:
     return np.asarray(model.odds / mean)
 
 
-def likeness_of(family: Family, windows: Ids, parameters: Parameters) -> Likeness:
+def likeness_of(family: Family, windows: Ids, parameters: Parameters | None = None) -> Likeness:
     """Compare a few pairs, or many windows of a band, under the model for a typical family."""
+    parameters = parameters or fitted(kind_of(family))
     rows, is_banded = windows[:, -1] - windows[:, -2], np.any(windows[:, 0] != windows[:, -2])
     count = max(PROBES, int(PROBED_ROWS / rows.mean()) * int(is_banded))
     # A strided view would have the kernel compiled a second time.

@@ -2,13 +2,13 @@
 
 import itertools
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
 from graphalign.algorithms.arrays import NONE, Ids, batches, ids, scratch
 from graphalign.evidence.pairhmm.hmm import Matches, Model, Steps, Window, Workspace, posteriors
-from graphalign.evidence.pairhmm.source import EvidenceSource
+from graphalign.evidence.pairhmm.source import NOTHING, Source
 from graphalign.evidence.pairhmm.windows import band, window_sides
 from graphalign.model.alphabet import sample_of
 from graphalign.runtime.jit import helper, kernel
@@ -19,18 +19,11 @@ FLATTENINGS = 3
 CELLS_PER_TASK = 3e7
 PARTIAL_BELOW, PARTIAL_OVERHANG = 0.7, 0.03
 
-Job = tuple[Ids, Model, EvidenceSource | None]
-
-
-def likely_matches(
-    windows: Ids, model: Model, workers: Workers, source: EvidenceSource | None = None
-) -> tuple[Matches, Ids]:
-    """Return the matches, and the windows that were filled in the end."""
-    return likely_under([(windows, model, source)], workers)
+Job = tuple[Ids, Model, Sequence[Source]]
 
 
 def likely_under(jobs: Sequence[Job], workers: Workers) -> tuple[Matches, Ids]:
-    """Like `likely_matches`, for several sets of windows that each have their own evidence."""
+    """Return the matches, and the windows that were filled in the end."""
     tasks = [
         (windows[task], number)
         for number, (windows, _, _) in enumerate(jobs)
@@ -41,28 +34,30 @@ def likely_under(jobs: Sequence[Job], workers: Workers) -> tuple[Matches, Ids]:
 
 
 def _decoded_under(
-    task: tuple[Ids, int], evidence: list[tuple[Model, EvidenceSource | None]]
+    task: tuple[Ids, int], evidence: list[tuple[Model, Sequence[Source]]]
 ) -> tuple[Matches, Ids]:
-    return _decoded_with_source(task[0], *evidence[task[1]])
+    return _decoded_with_sources(task[0], *evidence[task[1]])
 
 
-def matches_in(windows: Ids, model: Model, source: EvidenceSource | None = None) -> Matches:
-    return _decoded_with_source(windows, model, source)[0]
+def matches_in(windows: Ids, model: Model, sources: Sequence[Source] = ()) -> Matches:
+    return _decoded_with_sources(windows, model, sources)[0]
 
 
-def _decoded_with_source(
-    windows: Ids, model: Model, source: EvidenceSource | None
+def _decoded_with_sources(
+    windows: Ids, model: Model, sources: Sequence[Source]
 ) -> tuple[Matches, Ids]:
     """Letters alone go through the kernel many windows at a time, and other evidence singly."""
-    if not source:
+    if not any(source.rounds for source in sources):
         return _decoded(windows, model)
     filler, parts = _Filler(windows, model._replace(cell_nats=np.zeros((1, 1), np.float32))), []
     for row in windows[:, None]:
         window, likely = Window(*row[0].tolist()), None
-        for rounds_left in reversed(range(source.rounds * source.covers(window))):
+        heard = [source for source in sources if source.covers(window)]
+        for rounds_left in reversed(range(max((each.rounds for each in heard), default=0))):
             # A round hands on all its rows, though the window speaks only for some.
             kept = row[:, [0, 1, 2, 3, 0, 1]] if rounds_left else row
-            scored = model._replace(cell_nats=source.log_odds(window, likely))
+            said = [nats for source in heard if len(nats := source.log_odds(window, likely))]
+            scored = model._replace(cell_nats=reduce(np.add, said) if said else NOTHING)
             done, matches = filler.fill(kept, scored)
             if not (likely := matches if done else _with_flatter_model(kept, scored, filler, True)):
                 break

@@ -1,26 +1,59 @@
-"""Evidence beyond the letters. The pair HMM adds its log-odds to theirs.
+"""What a source of evidence can say. Each default says nothing, and changes nothing."""
 
-Whether two residues have like neighbours in space depends on how the rest is aligned. So a source
-is heard in rounds, and sees each time the matches that the round before found likely.
-"""
+from abc import ABC, abstractmethod
+from functools import cached_property
 
-from typing import Protocol
+import numpy as np
 
-from graphalign.algorithms.arrays import Floats
-from graphalign.evidence.pairhmm.hmm import Matches, Window
+from graphalign.algorithms.arrays import Flags, Floats
+from graphalign.evidence.pairhmm.hmm import Matches, Model, Window
+from graphalign.evidence.pairhmm.likeness import Likeness
+from graphalign.model.family import Family
+from graphalign.model.records import Record
+from graphalign.model.run import Heard
+from graphalign.runtime.workers import Workers
+
+NOTHING = np.empty((0, 0), np.float32)
 
 
-class EvidenceSource(Protocol):
+class Source(ABC):
     """It may be sent to a cluster, so it must pickle."""
 
-    @property
-    def rounds(self) -> int: ...
+    name: str  # as in "thanks to their ..."
+    credit = ""  # what `explain` calls the source of a match that it raised, if not its name
+    # How often `log_odds` is asked. Whether two residues have like neighbours in space depends on
+    # how the rest is aligned, so each round sees the matches that the one before found likely.
+    rounds = 0
+    leads = False  # should the sequences that it knows be in the backbone of a large family?
+    calibration = ""  # the confidence network that it calls for, if it knows most sequences
 
-    def covers(self, window: Window) -> bool:
-        """Does it know both sequences?"""
+    def __init__(self, family: Family) -> None:
+        self.family = family
+
+    @abstractmethod
+    def knows_of(self, record: Record) -> bool: ...
+
+    def corrected(self, likeness: Likeness) -> Likeness:
+        """Amend what the letters alone suggest of the family."""
+        return likeness
+
+    def adapted(self, model: Model, likeness: Likeness, workers: Workers) -> Model:
+        """Add what it has to say of each site by itself: features, and factors on gaps."""
+        return model
 
     def log_odds(self, window: Window, likely: Matches | None) -> Floats:
-        """Return how much each cell speaks for a match, in nats and by IEEE arithmetic alone.
+        """Return how much each cell speaks for a match, in nats and by IEEE arithmetic alone."""
+        return NOTHING
 
-        The first round has no likely matches. An empty table leaves the letters to themselves.
-        """
+    @cached_property
+    def knows(self) -> Flags:
+        return np.array([self.knows_of(record) for record in self.family.records], bool)
+
+    @property
+    def heard(self) -> Heard:
+        return Heard(
+            self.name, self.credit or self.name, tuple(np.flatnonzero(self.knows).tolist())
+        )
+
+    def covers(self, window: Window) -> bool:
+        return bool(self.knows[self.family.sequence_at([window.top, window.left])].all())

@@ -8,44 +8,39 @@ before, a cell gains NATS times
 where j and l lie on the same side of i and k.
 """
 
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from graphalign.algorithms.adjacency import Adjacency, arcs_of
-from graphalign.algorithms.arrays import UNIT, Flags, Floats
+from graphalign.algorithms.arrays import UNIT, Floats
 from graphalign.evidence.pairhmm.hmm import Matches, Window
-from graphalign.model.family import Family
+from graphalign.evidence.pairhmm.source import NOTHING, Source
+from graphalign.model.records import Record
 from graphalign.model.shapes import BasePairs
 from graphalign.runtime.jit import kernel
 
 ROUNDS, NATS = 3, 1.2  # with more of either, a wrong fold confirms itself
 
 
-class Pairing(NamedTuple):
-    partners: Adjacency
-    probability: Floats  # by edge of `partners`
-    is_folded: Flags  # by site
-    rounds: int = ROUNDS
+class Pairing(Source):
+    name, credit, rounds = "base pairs", "structures", ROUNDS
 
-    @classmethod
-    def of(cls, family: Family) -> "Pairing":
-        left, right, probability = BasePairs.of(family)
-        is_folded = np.array([record.base_pairs is not None for record in family.records])
-        return cls(
-            Adjacency.undirected(family.site_count, left, right),
-            (probability / UNIT).astype(np.float32),
-            is_folded.repeat(family.lengths),
-        )
+    def knows_of(self, record: Record) -> bool:
+        return record.base_pairs is not None
 
-    def covers(self, window: Window) -> bool:
-        return bool(self.is_folded[window.top] and self.is_folded[window.left])
+    @cached_property
+    def _partners(self) -> tuple[Adjacency, Floats]:
+        """Also return the probability of each edge."""
+        left, right, probability = BasePairs.of(self.family)
+        partners = Adjacency.undirected(self.family.site_count, left, right)
+        return partners, (probability / UNIT).astype(np.float32)
 
     def log_odds(self, window: Window, likely: Matches | None) -> Floats:
         if likely is None:
-            return np.empty((0, 0), np.float32)
+            return NOTHING
         sums = np.zeros((window.bottom - window.top, window.right - window.left), np.float32)
-        _sum_over_partners(likely, self.partners, self.probability, window, sums)
+        _sum_over_partners(likely, *self._partners, window, sums)
         return np.asarray(np.sqrt(np.minimum(sums, 1)) * np.float32(NATS))
 
 

@@ -10,13 +10,16 @@ In the first round those matches are the cell's neighbours on its diagonal, whic
 of the chain. Later they are the matches that the round before found likely.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.algorithms.arrays import Flags, Floats, Ids
+from graphalign.algorithms.arrays import Floats, Ids
 from graphalign.evidence.pairhmm.hmm import WIDTH, Matches, Window
-from graphalign.model.family import Family
+from graphalign.evidence.pairhmm.likeness import Likeness
+from graphalign.evidence.pairhmm.source import Source
+from graphalign.model.records import Record
 from graphalign.model.shapes import Trace
 from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.lanes import Lanes, load, splat, store
@@ -38,18 +41,20 @@ class Scoring(NamedTuple):
 SHAPE, CONTACTS = Scoring(1.0, 1.5, 0.55, 1.0), Scoring(2.3, 11.0, 0.5, 1.0)
 
 
-class Contacts(NamedTuple):
-    trace: Trace
-    has_structure: Flags  # by site: has its sequence one?
-    rounds: int = ROUNDS
+class Contacts(Source):
+    name = calibration = "structures"  # they make every pair surer of itself, right or wrong
+    rounds, leads = ROUNDS, True
 
-    @classmethod
-    def of(cls, family: Family) -> "Contacts":
-        has_structure = np.array([bool(record.trace) for record in family.records])
-        return cls(Trace.of(family.records), has_structure.repeat(family.lengths), ROUNDS)
+    def knows_of(self, record: Record) -> bool:
+        return bool(record.trace)
 
-    def covers(self, window: Window) -> bool:
-        return bool(self.has_structure[window.top] and self.has_structure[window.left])
+    @cached_property
+    def trace(self) -> Trace:
+        return Trace.of(self.family.records)
+
+    def corrected(self, likeness: Likeness) -> Likeness:
+        """The probes know only letters, so they see the nearest pairs and miss the rest."""
+        return Likeness(min(likeness.identity, 0), max(likeness.coverage, 0))
 
     def log_odds(self, window: Window, likely: Matches | None) -> Floats:
         rows = Trace._make(values[window.top : window.bottom] for values in self.trace)

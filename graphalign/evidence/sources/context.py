@@ -26,8 +26,11 @@ from graphalign.algorithms.arrays import (
     starts_of,
 )
 from graphalign.evidence.pairhmm.hmm import Model, Steps, portable
+from graphalign.evidence.pairhmm.likeness import Likeness
+from graphalign.evidence.pairhmm.source import Source
 from graphalign.model.alphabet import PROTEIN
 from graphalign.model.family import Family
+from graphalign.model.records import Record
 from graphalign.runtime.workers import Workers
 
 FITTED = Path(__file__).with_name("context.npz")
@@ -39,6 +42,7 @@ CENTRED_WITHIN = 40
 WEIGHT_UNIT, ACTIVATION_UNIT, MOST_ACTIVATION = 256, 64, 1023
 GAP, BIAS, FEATURES = 0, 1, slice(2, None)  # the outputs
 SITES_AT_ONCE = 2048
+LONGEST_PEPTIDE = 30
 # Training sees one pair at a time. These suit whole families, in which errors outvote each other.
 SHARPNESS, MEAN_ODDS_FACTOR = 1.2, 0.985
 STEP_FACTORS = {"short_gap": 1.2, "long_gap": 1.5, "ragged_end": 0.2, "jump": 0.3}
@@ -68,6 +72,19 @@ def fitted_network() -> Network:
         return Network(*(arrays[name].astype(np.float32) for name in Network._fields))
 
 
+class Context(Source):
+    name = "context"
+
+    def knows_of(self, record: Record) -> bool:
+        return self.family.alphabet is PROTEIN
+
+    def adapted(self, model: Model, likeness: Likeness, workers: Workers) -> Model:
+        # A peptide has too little context, and most of a motif's is unrelated to it.
+        if likeness.has_motifs or self.family.median_length < LONGEST_PEPTIDE:
+            return model
+        return in_context(model, self.family, workers)
+
+
 def in_context(model: Model, family: Family, workers: Workers) -> Model:
     network = fitted_network()
 
@@ -90,8 +107,7 @@ def in_context(model: Model, family: Family, workers: Workers) -> Model:
         odds=portable(_sharpened(odds, family)),
         steps=Steps(*portable(steps).tolist()),
         gap_factors=portable(model.gap_factors * np.exp(outputs[:, GAP], dtype=float)),
-        context=np.ascontiguousarray(outputs[:, BIAS:]),
-    )
+    ).with_features(outputs[:, BIAS:])
 
 
 def _sharpened(odds: Floats, family: Family) -> Doubles:

@@ -16,7 +16,6 @@ from graphalign.columns.refinement.sweeps import branches_of, realigned
 from graphalign.evidence.gathering import Comparer, Gathered
 from graphalign.evidence.pairhmm.ties import Relatives
 from graphalign.evidence.pairhmm.windows import bands_among, windows_for
-from graphalign.evidence.sources.available import source_for
 from graphalign.evidence.support.diagonals import as_fragments
 from graphalign.evidence.support.outvoting import (
     RECORDED_FROM,
@@ -62,7 +61,7 @@ class Aligning:
         pairs = run.compared_pairs
         if not len(windows := windows_for(family, pairs, ids([]), workers)):
             return run
-        comparer = Comparer.of(family, pairs, windows, source_for(family), workers)
+        comparer = Comparer.of(family, pairs, windows, workers)
         gathered = comparer.gather(windows, workers)
         if joins:
             ties = carried(run, Relatives.of(gathered.matches, family))
@@ -72,10 +71,9 @@ class Aligning:
                 windows_for(family, pairs, ties, workers),
             )
             gathered = comparer.gather(windows, workers)
-        if comparer.source:
-            run = replace(
-                run, by_letters=recorded_by_letters(comparer.by_letters(windows, workers))
-            )
+        if comparer.sources:
+            letters = recorded_by_letters(comparer.by_letters(windows, workers))
+            run = replace(run, by_letters=letters, sources=tuple(s.heard for s in comparer.sources))
         weighing = self.transformed(gathered, run, workers)
         matches, own, outvoted = workers.together(
             "support",

@@ -17,7 +17,7 @@ from graphalign.model.table import Table
 from graphalign.store.connection import Connection
 from graphalign.store.queries import cypher
 
-VERSION = 3  # each only adds to the one before, so one reader serves all
+VERSION = 4  # each only adds to the one before, so one reader serves all
 DELETING = "deleting"
 
 EDGE_TYPES = ["INCIDENT" if fate == Fate.KEPT else fate.name for fate in Fate]

@@ -8,9 +8,9 @@ import pytest
 
 from graphalign.algorithms.arrays import blank, ids
 from graphalign.evidence.pairhmm import posteriors
-from graphalign.evidence.pairhmm.hmm import CONTEXT_SIZE, SMALLEST_POSTERIOR, Model, Steps
+from graphalign.evidence.pairhmm.hmm import SMALLEST_POSTERIOR, Model, Steps
 from graphalign.evidence.pairhmm.parameters import adapted_model
-from graphalign.evidence.pairhmm.posteriors import likely_matches, matches_in
+from graphalign.evidence.pairhmm.posteriors import likely_under, matches_in
 from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.model.pairs import all_pairs
 from graphalign.runtime.workers import Workers
@@ -216,7 +216,7 @@ def test_batches_and_threads_change_nothing(cells, monkeypatch):
     model = adapted_model(family, np.concatenate(tables))
     alone = np.concatenate([np.column_stack(matches_in(table, model)) for table in tables])
     monkeypatch.setattr(posteriors, "CELLS_PER_TASK", cells)
-    together, _ = likely_matches(np.concatenate(tables), model, Workers(3))
+    together, _ = likely_under([(np.concatenate(tables), model, ())], Workers(3))
     assert np.array_equal(np.column_stack(together), alone)
 
 
@@ -239,7 +239,7 @@ def test_the_log_odds_of_context_and_source_are_added_to_those_of_the_letters(wi
     family = family_in_order(related_sequences(0, 2, width, "dna"), "dna")
     model, window, sites = random_model(rng, family), whole_table(family), family.site_count
     source = Table(rng.uniform(-0.5, 0.5, (sites, sites)).astype(np.float32))
-    context = rng.normal(0, 0.2, (sites, CONTEXT_SIZE)).astype(np.float32)
+    context = rng.normal(0, 0.2, (sites, 13)).astype(np.float32)
     first, second, probability = matches_in(window, model._replace(context=context), source)
 
     bias, features = context[:, 0], context[:, 1:]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from graphalign.algorithms.arrays import UNIT, ids
-from graphalign.evidence.pairhmm.hmm import CONTEXT_SIZE, Matches, Window
+from graphalign.evidence.pairhmm.hmm import Matches, Window
 from graphalign.evidence.pairhmm.parameters import Likeness, fitted, model_for
 from graphalign.evidence.sources import base_pairs, contacts, context
 from graphalign.model.shapes import BasePairs, Trace
@@ -44,7 +44,6 @@ def test_a_sequence_is_described_alike_in_any_company():
     sequences = [*related_sequences(0, 3, 900), "M", *related_sequences(1, 1, 5000)]
     alone = np.concatenate([described([letters]) for letters in sequences])
     assert np.array_equal(described(sequences, threads=2), alone)
-    assert alone.shape[1] == CONTEXT_SIZE
 
 
 def some_matches(rng):
@@ -62,7 +61,7 @@ def two_with(**shapes):
 def test_contacts_are_scored_as_defined(seed):
     rng = np.random.default_rng(seed)
     traces = [Trace(compact_chain(rng, n), rng.choice([0, 0.5, 1, 1], n)) for n in (ROWS, COLUMNS)]
-    source = contacts.Contacts.of(two_with(trace=[trace.packed() for trace in traces]))
+    source = contacts.Contacts(two_with(trace=[trace.packed() for trace in traces]))
     (position, trust), likely = source.trace, some_matches(rng)
     distance = np.linalg.norm(position[:, None] - position, axis=2)
 
@@ -103,5 +102,5 @@ def test_base_pairs_are_scored_as_defined(seed):
     root[likely.first, likely.second - ROWS] = np.sqrt(likely.probability)
     sums = (one @ root @ other.T + one.T @ root @ other) / UNIT**2
     expected = base_pairs.NATS * np.sqrt(np.minimum(sums, 1))
-    found = base_pairs.Pairing.of(two_with(base_pairs=packed)).log_odds(WINDOW, likely)
+    found = base_pairs.Pairing(two_with(base_pairs=packed)).log_odds(WINDOW, likely)
     assert np.allclose(found, expected, atol=1e-4)

@@ -14,9 +14,12 @@ function weightsOf(run, one, other) {
   return [outvoted.weight[row] === NONE ? null : outvoted.weight[row], outvoted.own[row]];
 }
 
-/** What letters alone give a match, or null unless both rows have a structure. */
+const sourcesOn = (run, ...sites) =>
+  run.sources.filter((source) => sites.every((s) => source.sequences.includes(run.sequenceOf[s])));
+
+/** What letters alone give a match, or null unless a source knew both rows. */
 function byLetters(run, one, other) {
-  if (![one, other].every((site) => run.hasShape[run.sequenceOf[site]])) return null;
+  if (!sourcesOn(run, one, other).length) return null;
   const [{ first, second, own }, [low, high]] = [run.by_letters, ascending([one, other])];
   return own[rowsWith(first, low).find((each) => second[each] === high)] ?? 0;
 }
@@ -42,6 +45,7 @@ function matchFacts(run, one, other) {
     swing: swing(own ?? 0, weight ?? 0, "outvoted"),
     shaped: letters !== null && Boolean(letters || own) && !demanded,
     shape_swing: letters !== null && !demanded && swing(letters, own ?? 0, "lowered"),
+    shapes: sourcesOn(run, one, other).map((source) => source.name).join(" and "),
     letters: letters ? amount(letters) : faint,
     with_shapes: own ? amount(own) : faint,
   };

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign.algorithms.arrays import UNIT, Doubles, Flags, Floats, Ids, Longs, ids
+from graphalign.evidence.sources import sources_for
 from graphalign.evidence.support.partners import SPARING, Effort, effort_for
 from graphalign.evidence.words.index import WordIndex
 from graphalign.model.alphabet import PROTEIN
@@ -104,7 +105,7 @@ class _Pool(NamedTuple):
         size, count = self.size, len(self.sequences)
         luck, typical = 1 / _scrambled(count), np.minimum(size, np.sort(size)[count // 2])
         distance, waiting = np.full(count, UNIT), np.ones(count, bool)
-        is_known = _have_structures(self.family, self.sequences)
+        is_known = _leading(self.family)[self.sequences]
         for draw in range(count):
             added = typical * distance
             gain = added * added * added * luck if draw % BOLD_EVERY else size * distance
@@ -125,9 +126,10 @@ def _candidates(family: Family, free: Ids) -> Ids:
     is_taken = np.zeros(len(free), bool)
     is_taken[np.arange(count) * len(free) // count] = True
     is_taken[np.argsort(-lengths, kind="stable")[:LONGEST]] = True
-    is_taken[np.flatnonzero(_have_structures(family, free))[:LONGEST]] = True
+    is_taken[np.flatnonzero(_leading(family)[free])[:LONGEST]] = True
     return ids(free[is_taken])
 
 
-def _have_structures(family: Family, sequences: Ids) -> Flags:
-    return np.array([bool(family.records[sequence].trace) for sequence in sequences.tolist()])
+def _leading(family: Family) -> Flags:
+    known = [source.knows for source in sources_for(family) if source.leads]
+    return np.asarray(np.any([np.zeros(len(family), bool), *known], axis=0))

@@ -12,9 +12,9 @@ import numpy as np
 from graphalign.algorithms.arrays import Floats, Ids, batches, ids
 from graphalign.evidence.pairhmm.hmm import Model
 from graphalign.evidence.pairhmm.parameters import PROBES, adapted_model
-from graphalign.evidence.pairhmm.source import EvidenceSource
+from graphalign.evidence.pairhmm.source import Source
 from graphalign.evidence.pairhmm.windows import windows_for
-from graphalign.evidence.sources.available import source_for
+from graphalign.evidence.sources import sources_for
 from graphalign.evidence.words.index import WordIndex
 from graphalign.methods.posterior.followers.copying import copied
 from graphalign.methods.posterior.followers.insertions import Board, with_insertions
@@ -32,7 +32,7 @@ MOST_LEADERS, MOST_LEADING_SITES = 8000, 600_000
 SITES_PER_TASK, VOTED_SITES_PER_TASK, MOST_ROWS_PER_TASK = 500_000, 20_000, 500
 
 
-Placer = Callable[[Ids, Ids, Leaders, Model, Family, EvidenceSource | None], Segments]
+Placer = Callable[[Ids, Ids, Leaders, Model, Family, list[Source]], Segments]
 
 
 def with_followers(run: Run, workers: Workers) -> Run:
@@ -52,7 +52,7 @@ class Voters:
 
     def __init__(self, run: Run, workers: Workers) -> None:
         self._family, self._workers = run.family.distinct, workers
-        self._source = source_for(self._family)
+        self._sources = sources_for(self._family)
         self._model: Model | None = None
 
     def on_the_rest(
@@ -68,7 +68,7 @@ class Voters:
         model = seen_through_columns(self._model, leaders)
         return self._workers.map(
             lambda some: place(
-                followers[some], nearest[some], leaders, model, family, self._source
+                followers[some], nearest[some], leaders, model, family, self._sources
             ),
             batches(family.lengths[followers], VOTED_SITES_PER_TASK),
             "followers",
@@ -115,6 +115,5 @@ def _greatest(values: Floats, count: int) -> Ids:
 def _model_for(followers: Ids, nearest: Ids, family: Family) -> Model:
     some = slice(None, None, -(-len(followers) // PROBES))
     pairs = Comparisons.of(one=followers[some], other=nearest[some, -1])
-    return adapted_model(
-        family, windows_for(family, pairs, ids([]), ONE_THREAD), may_be_saturated=True
-    )
+    windows = windows_for(family, pairs, ids([]), ONE_THREAD)
+    return adapted_model(family, windows)

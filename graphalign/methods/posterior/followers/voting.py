@@ -28,7 +28,7 @@ from graphalign.algorithms.chains import heaviest_chains
 from graphalign.evidence.pairhmm.blocks import Blocks
 from graphalign.evidence.pairhmm.hmm import Matches, Model
 from graphalign.evidence.pairhmm.posteriors import matches_in
-from graphalign.evidence.pairhmm.source import EvidenceSource
+from graphalign.evidence.pairhmm.source import Source
 from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.methods.posterior.followers.leaders import Leaders
 from graphalign.methods.posterior.followers.links import as_segments
@@ -70,10 +70,10 @@ def voted(
     leaders: Leaders,
     model: Model,
     family: Family,
-    source: EvidenceSource | None,
+    sources: list[Source],
 ) -> Segments:
     """`nearest` has a row of leaders for each follower."""
-    ballots = ballots_for(followers, nearest, leaders, model, family, source)
+    ballots = ballots_for(followers, nearest, leaders, model, family, sources)
     bounds = np.append(ballots.site.searchsorted(family.starts[followers]), len(ballots.site))
     chosen = heaviest_chains(ballots.site, ballots.column, ballots.votes, bounds)
     return along(ballots.take(chosen), leaders, family)
@@ -91,7 +91,7 @@ def ballots_for(
     leaders: Leaders,
     model: Model,
     family: Family,
-    source: EvidenceSource | None,
+    sources: list[Source],
 ) -> Ballots:
     cells = np.cumsum(family.lengths[nearest], axis=1) * family.lengths[followers, None]
     is_voter = (cells <= CELLS_PER_FOLLOWER) | (np.arange(nearest.shape[1]) < FEWEST_VOTERS)
@@ -99,7 +99,7 @@ def ballots_for(
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
     if not len(windows):
         return Ballots(*(ids([]) for _ in Ballots._fields))
-    poll = _poll(matches_in(windows, model, source), followers, family)
+    poll = _poll(matches_in(windows, model, sources), followers, family)
     ballots = Ballots(*(scratch(len(poll.votes)) for _ in Ballots._fields))
     count = _count(poll, leaders.column, blank(leaders.width), scratch(len(poll.votes)), ballots)
     return ballots.take(np.flatnonzero(ballots.votes[:count] >= FEWEST_VOTES))
