@@ -50,3 +50,13 @@ def _fill(graph: Adjacency, free: Longs, source: Ids, target: Ids, both_ways: bo
             graph.target[free[here]], graph.edge[free[here]] = there, edge
             free[here] += 1
             here, there = there, here
+
+
+@helper
+def first_at_least(rising: Ids, value: int) -> int:
+    """`searchsorted`, which in a kernel would need Numba's runtime."""
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
+    return low

@@ -23,9 +23,9 @@ def _mark_chains(
         tree[:], last, entered = NONE, NONE, bounds[problem]
         for point in range(bounds[problem], bounds[problem + 1]):
             while row[entered] < row[point]:
-                _enter(entered, rank[entered] + 1, total, tree)
+                enter(entered, rank[entered], total, tree)
                 entered += 1
-            previous[point] = best = _heaviest_below(rank[point], total, tree)
+            previous[point] = best = heaviest_below(rank[point], total, tree)
             total[point] += 0 if best == NONE else total[best]
             if last == NONE or total[point] > total[last]:
                 last = point
@@ -34,14 +34,16 @@ def _mark_chains(
 
 
 @helper
-def _enter(point: int, node: int, total: Longs, tree: Ids) -> None:
+def enter(point: int, rank: int, total: Longs, tree: Ids) -> None:
+    """Put a chain's last point into a tree over the ranks, which starts as all NONE."""
+    node = rank + 1
     while node < len(tree) and (tree[node] == NONE or total[tree[node]] < total[point]):
         tree[node] = point
         node += node & -node
 
 
 @helper
-def _heaviest_below(rank: int, total: Longs, tree: Ids) -> int:
+def heaviest_below(rank: int, total: Longs, tree: Ids) -> int:
     best, node = NONE, np.int64(rank)
     while node:
         if tree[node] != NONE and (best == NONE or total[tree[node]] > total[best]):

@@ -22,6 +22,7 @@ from graphalign.algorithms.arrays import (
     scratch,
     starts_of,
 )
+from graphalign.algorithms.chains import enter, heaviest_below
 from graphalign.model.family import Family
 from graphalign.model.graph import Edges
 from graphalign.runtime.jit import helper, kernel
@@ -166,7 +167,8 @@ def _add_gain(rank: int, weight: int, count: int, work: _Work) -> int:
 def _heaviest_chain(evidence: _Evidence, columns: _Columns, work: _Work) -> tuple[int, int]:
     """Return the chain's last link, and by how much it outweighs the present alignment."""
     width, used, present = columns.counts[0], 1, 0
-    work.heaviest[: width + 1] = NO_LINK
+    tree = work.heaviest[: width + 1]
+    tree[:] = NONE
     for row in range(width):
         if work.first_mover[columns.order[row]] == NONE:
             continue
@@ -174,18 +176,15 @@ def _heaviest_chain(evidence: _Evidence, columns: _Columns, work: _Work) -> tupl
         present += work.gain[row]
         earlier = used
         for target in work.targets[:targets]:
-            previous = _heaviest_before(target, work)
+            previous = max(heaviest_below(target, work.total, tree), NO_LINK)
             work.links[used, ROW], work.links[used, TARGET] = row, target
             work.links[used, PREVIOUS] = previous
             work.total[used] = work.total[previous] + work.gain[target]
             used += work.gain[target] > 0
             work.gain[target] = 0
         for link in range(earlier, used):
-            node = work.links[link, TARGET] + 1
-            while node <= width and work.total[work.heaviest[node]] < work.total[link]:
-                work.heaviest[node] = link
-                node += node & -node
-    last = _heaviest_before(width, work)
+            enter(link, work.links[link, TARGET], work.total, tree)
+    last = max(heaviest_below(width, work.total, tree), NO_LINK)
     return last, work.total[last] - present
 
 
@@ -205,16 +204,6 @@ def _sum_edges_by_column(column: int, evidence: _Evidence, columns: _Columns, wo
                 rank = columns.rank[columns.of_site[other]]
                 work.gain[rank] = FORBIDDEN if work.gain[rank] else 0
     return count
-
-
-@helper
-def _heaviest_before(rank: int, work: _Work) -> int:
-    best, node = NO_LINK, np.int64(rank)
-    while node:
-        if work.total[work.heaviest[node]] > work.total[best]:
-            best = work.heaviest[node]
-        node &= node - 1
-    return best
 
 
 @helper

@@ -22,6 +22,7 @@ from graphalign.algorithms.arrays import (
     starts_of,
     sums_by,
 )
+from graphalign.algorithms.insertions import moved_by, room_for
 from graphalign.columns.tidying import costs
 from graphalign.columns.tidying.profiles import Profile, Rows, places_on
 from graphalign.evidence.words.closeness import word_length
@@ -170,12 +171,13 @@ class Stretch:
         """Turn places into columns. What is inserted at one place is aligned among itself."""
         inserted = np.flatnonzero(place % 2 == 0)
         inserted = inserted[np.argsort(place[inserted], kind="stable")]
-        room, within = np.arange(2 * width + 1) % 2, np.zeros(len(place), np.int32)
-        for residues in np.split(inserted, np.flatnonzero(np.diff(place[inserted])) + 1):
+        within, after = np.zeros(len(place), np.int32), place[inserted] // 2
+        for residues in np.split(inserted, np.flatnonzero(np.diff(after)) + 1):
             if len(residues):
                 within[residues] = self._among_themselves(residues, depth)
-                room[place[residues[0]]] = within[residues].max() + 1
-        return ids(np.where(place == NONE, NONE, starts_of(room)[place] + within))
+        room = room_for(width, after - 1, after, within[inserted] + 1, after)
+        column = moved_by(room)[place // 2] + (within - room[place // 2]) * (place % 2 == 0)
+        return ids(np.where(place == NONE, NONE, column))
 
     def _among_themselves(self, residues: Longs, depth: int) -> Ids:
         rows, length = np.unique(self.row[residues], return_counts=True)

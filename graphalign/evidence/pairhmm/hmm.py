@@ -56,6 +56,7 @@ FLOOR, CEILING, SCALE_DOWN = 2.0**-55, 2.0**55, 2.0**-16
 
 # Evidence of x nats has odds of (1 + x / 16) ** 16, which unlike `exp` are the same everywhere.
 SQUARINGS, LEAST_BASE = 4, 0.5
+FEATURES_AT_ONCE = 12  # a loop of a fixed length is unrolled
 
 # The rows of `Workspace.state`. The first five carry over from one row of the table to the next.
 DIRECT, GAPPED, SHORT, LONG, UNRELATED, ENTERING, MATCHED, OPENED = range(8)
@@ -89,7 +90,9 @@ class Model(NamedTuple):
         """A match gains the biases of its two sites, and the dot product of their features."""
         if len(own := self.context):
             more = np.column_stack([own[:, 0] + more[:, 0], own[:, 1:], more[:, 1:]])
-        return self._replace(context=np.ascontiguousarray(more))
+        return self._replace(
+            context=np.pad(more, ((0, 0), (0, (1 - more.shape[1]) % FEATURES_AT_ONCE)))
+        )
 
 
 class Window(NamedTuple):
@@ -343,8 +346,10 @@ def _full_odds(
 def _context_nats(own: Floats, striped: Floats, at: int) -> Lanes:
     start = at * len(own)
     nats = load(striped, start) + splat(own[0])
-    for feature in range(1, len(own)):
-        nats = nats + load(striped, start + feature * WIDTH) * splat(own[feature])
+    for group in range(1, len(own), FEATURES_AT_ONCE):
+        for offset in range(FEATURES_AT_ONCE):
+            feature = group + offset
+            nats = nats + load(striped, start + feature * WIDTH) * splat(own[np.uintp(feature)])
     return nats
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from graphalign.algorithms.arrays import Ids, ids
 from graphalign.evidence.pairhmm.posteriors import PARTIAL_BELOW
-from graphalign.evidence.words.index import WordIndex
+from graphalign.evidence.words.holdings import Holdings
 from graphalign.model.family import Family
 
 LEAST_HELD = 0.2  # of its words, beyond chance
@@ -18,7 +18,7 @@ def containers_of(family: Family) -> tuple[Ids, Ids]:
     partial = ids(np.flatnonzero((family.lengths < limits[0]) & (family.lengths > 0)))
     if not len(partial):
         return partial, partial
-    likeness = WordIndex(family, longest).shares_held(partial)
+    likeness = Holdings(family, longest).shares_held(partial)
     likeness[limits <= family.lengths[partial, None]] = 0
     best = np.argsort(-likeness, axis=1, kind="stable")[:, :CONTAINERS]
     holds = np.take_along_axis(likeness, best, axis=1) >= LEAST_HELD

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.algorithms.adjacency import Adjacency, arcs_of
+from graphalign.algorithms.adjacency import Adjacency, arcs_of, first_at_least
 from graphalign.algorithms.arrays import (
     Floats,
     Ids,
@@ -148,7 +148,7 @@ def _sum_triangles(
         low, high = first_block[sequence], first_block[sequence + 1]
         for block in range(low, high):
             sites = matches.first[blocks.start[block] : blocks.stop[block]]
-            cursor[block] = blocks.start[block] + _first_at_least(sites, bounds[sequence, 0])
+            cursor[block] = blocks.start[block] + first_at_least(sites, bounds[sequence, 0])
         for site in range(bounds[sequence, 0], bounds[sequence, 1]):
             count = 0
             for block in range(np.uintp(low), np.uintp(high)):
@@ -178,13 +178,3 @@ def _walk_two_steps(
             if target < later:
                 break
             sums[np.uintp(target)] += share * steps.weight[np.uintp(onward)]
-
-
-@helper
-def _first_at_least(rising: Ids, value: int) -> int:
-    """`searchsorted`, which in a kernel would need Numba's runtime."""
-    low, high = 0, len(rising)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
-    return low

@@ -1,88 +1,103 @@
-"""How many words of one sequence each of some others holds, by an inverted index.
+"""Short words as numbers, and the one index that says where each stands."""
 
-Unlike the sketches of `neighbours`, this also finds the long sequence that contains a short one.
-"""
-
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.algorithms.adjacency import Adjacency, arcs_of
-from graphalign.algorithms.arrays import Codes, Floats, Ids, Ints, Longs, blank, ids, scratch
-from graphalign.model.family import Family
-from graphalign.runtime.jit import kernel
-
-WORDS_ASKED = 2000  # about the most that stand for a typical sequence
-MOST_WORDS = 2**22
-RARITY = 16
-_MIXER = 0x1E3779B1
+from graphalign.algorithms.adjacency import Adjacency, first_at_least
+from graphalign.algorithms.arrays import NONE, Codes, Ids, Integers, Longs, blank, ids, scratch
+from graphalign.runtime.jit import helper, kernel
 
 
-class _Spelling(NamedTuple):
-    codes: Codes
-    starts: Ids
-    letters: int
+class Spelling(NamedTuple):
+    letters: int  # a higher code is ambiguous, and spoils its words
     length: int
-    one_in: int  # of long sequences, only a sample of the words counts: the same for all
+    skips: bool = False  # every third letter, where coding DNA differs most
+
+    def words_in(self, codes: Codes, starts: Integers | None = None) -> Longs:
+        """Return the word that starts at each site, or NONE. `starts` parts the sequences."""
+        words = np.full(len(codes), NONE, np.int64)
+        _spell(self, codes, ids([0, len(codes)] if starts is None else starts), words)
+        return words
 
 
-class WordIndex:
-    def __init__(self, family: Family, searched: Ids) -> None:
-        letters, longest = (
-            len(family.alphabet.standard),
-            int(family.lengths[searched].max(initial=1)),
-        )
-        # About one word in RARITY then turns up by chance in the longest sequence.
-        length = math.ceil(math.log(min(RARITY * max(longest, 1), MOST_WORDS / letters), letters))
-        one_in = 1 + family.median_length // WORDS_ASKED
-        self._spelling = _Spelling(family.codes, family.starts, letters, length, one_in)
-        self._lengths, self._possible = family.lengths, letters**length
-        words, bounds = self._words_of(searched)
-        holder = np.repeat(ids(range(len(searched))), np.diff(bounds))
-        self._holders = Adjacency.directed(self._possible, words, holder)
-        self.word_length, self.sizes = length, np.diff(bounds)
-        self._chance = (self.sizes * one_in / self._possible).astype(np.float32)
+class WordIndex(NamedTuple):
+    """Words are numbered as they first turn up. One more number stands for any that does not."""
 
-    def shares_held(self, asking: Ids) -> Floats:
-        """Return the share of each one's words that each searched one holds, beyond chance."""
-        words, bounds = self._words_of(asking)
-        shared = np.zeros((len(asking), len(self.sizes)), np.int32)
-        _count_shared(self._holders, words, bounds, shared)
-        share = (
-            shared.astype(np.float32) / np.maximum(np.diff(bounds), 1).astype(np.float32)[:, None]
-        )
-        return np.asarray((share - self._chance) / np.maximum(1 - self._chance, np.float32(0.5)))
+    table: Ids  # of the numbers, by hash
+    word: Longs  # by number
+    places: Adjacency  # by number, rising
 
-    def _words_of(self, sequences: Ids) -> tuple[Ids, Longs]:
-        words, bounds = scratch(self._lengths[sequences].sum()), np.zeros(len(sequences) + 1, int)
-        _list_words(self._spelling, ids(sequences), blank(self._possible), words, bounds)
-        return words[: bounds[-1]], bounds
+    @classmethod
+    def of(cls, words: Longs, places: Ids | None = None) -> "WordIndex":
+        """Unless it is given, a word's place is its own in the list."""
+        known = np.flatnonzero(words != NONE)
+        table, numbers = blank(2 << len(known).bit_length()), scratch(len(known))
+        count = _number(words := words[known], table, numbers)
+        own = ids(known if places is None else places[known])
+        return cls(table, words[:count], Adjacency.directed(count + 1, numbers, own))
+
+    def find(self, words: Longs) -> tuple[Longs, Longs]:
+        """Return where each word's places start in `places.target`, and how many they are."""
+        _look_up(self, words, numbers := scratch(len(words)))
+        return self.places.starts[numbers], np.diff(self.places.starts)[numbers]
+
+
+@helper
+def word_at(spelling: Spelling, codes: Codes, site: int) -> int:
+    word = 0
+    for letter in range(spelling.length):
+        code = codes[np.uintp(site + letter + letter // 2 * spelling.skips)]
+        if code >= spelling.letters:
+            return NONE
+        word = word * spelling.letters + code
+    return word
+
+
+@helper
+def number_of(index: WordIndex, word: int) -> int:
+    number = index.table[_slot(index.table, index.word, word)]
+    return len(index.word) if number == NONE else int(number)
+
+
+@helper
+def first_place(index: WordIndex, number: int, low: int, high: int) -> int:
+    """Return a word's first place in a range, or NONE. In a repeat, it has the longest match."""
+    places = index.places.target[index.places.starts[number] : index.places.starts[number + 1]]
+    at = first_at_least(places, low)
+    return int(places[at]) if at < len(places) and places[at] < high else NONE
+
+
+@helper
+def _slot(table: Ids, words: Longs, word: int) -> int:
+    slot = word * 0x1E3779B97F4A7C15 >> 32 & len(table) - 1
+    while table[slot] != NONE and words[table[slot]] != word:
+        slot = slot + 1 & len(table) - 1
+    return slot
 
 
 @kernel
-def _list_words(spelling: _Spelling, sequences: Ids, seen: Ids, words: Ids, bounds: Longs) -> None:
-    """List each sequence's different words, but for those with an ambiguous letter."""
-    codes, starts, letters, length, one_in = spelling
-    count, highest = 0, len(seen) // letters
-    for number, sequence in enumerate(sequences):
-        word = plain = 0
-        for site in range(starts[sequence], starts[sequence + 1]):
-            if plain >= length:
-                word -= highest * codes[site - length]
-            word, plain = (
-                (word * letters + codes[site], plain + 1) if codes[site] < letters else (0, 0)
-            )
-            is_sampled = (word * _MIXER & 0xFFFFFFFF) * one_in >> 32 == 0
-            if plain >= length and is_sampled and seen[word] != number:
-                seen[word], words[count] = number, word
-                count += 1
-        bounds[number + 1] = count
+def _spell(spelling: Spelling, codes: Codes, starts: Ids, words: Longs) -> None:
+    reach = spelling.length - 1 + (spelling.length - 1) // 2 * spelling.skips
+    for sequence in range(len(starts) - 1):
+        for site in range(starts[sequence], starts[sequence + 1] - reach):
+            words[site] = word_at(spelling, codes, site)
 
 
 @kernel
-def _count_shared(holders: Adjacency, words: Ids, bounds: Longs, shared: Ints) -> None:
-    for asker in range(len(shared)):
-        for word in words[bounds[asker] : bounds[asker + 1]]:
-            for arc in arcs_of(holders, word):
-                shared[asker, np.uintp(holders.target[arc])] += 1
+def _number(words: Longs, table: Ids, numbers: Ids) -> int:
+    """Move the different words to the front, and return how many they are."""
+    count = 0
+    for at, word in enumerate(words):
+        slot = _slot(table, words, word)
+        if table[slot] == NONE:
+            table[slot], words[count] = count, word
+            count += 1
+        numbers[at] = table[slot]
+    return count
+
+
+@kernel
+def _look_up(index: WordIndex, words: Longs, numbers: Ids) -> None:
+    for at, word in enumerate(words):
+        numbers[at] = number_of(index, word)

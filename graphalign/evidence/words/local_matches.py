@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.algorithms.arrays import NONE, Codes, Doubles, Integers, Longs, blank, spans
-from graphalign.evidence.words.seeds import words_at
+from graphalign.algorithms.arrays import Codes, Doubles, Integers, Longs, spans
+from graphalign.evidence.words.index import Spelling, WordIndex
 from graphalign.model.alphabet import NUCLEIC, PROTEIN
 from graphalign.model.substitutions import builtin_matrix, standard_scores
 
@@ -28,27 +28,22 @@ class Match(NamedTuple):
 class Target:
     """A sequence and its words. Nucleotides are followed by their reverse complement."""
 
-    def __init__(self, codes: Codes, bits: Doubles) -> None:
-        self.bits, self.unknown = bits, len(bits) - 1
-        self.codes = codes
+    def __init__(self, codes: Codes, bits: Doubles, has_repeats: bool = True) -> None:
+        """Without repeats, a word that stands in two places seeds nothing."""
+        self.codes, self.bits, self.unknown = codes, bits, len(bits) - 1
         # About one word in 16 then meets its like by chance.
-        self.size = max(3, min(11, math.ceil(math.log(16 * len(codes), self.unknown))))
-        starts, words = words_at(codes, np.arange(len(codes)), self.unknown, self.size)
-        self.start_of = blank(self.unknown**self.size)
-        self.start_of[words] = starts
-        self.repeated = words[self.start_of[words] != starts]
-
-    def forget_repeats(self) -> None:
-        self.start_of[self.repeated] = NONE
+        length = max(3, min(11, math.ceil(math.log(16 * len(codes), self.unknown))))
+        self._spelling, self._most = Spelling(self.unknown, length), len(codes) * has_repeats or 1
+        self._index = WordIndex.of(self._spelling.words_in(codes))
 
     def matches(self, codes: Codes, starts: Integers, sites: Longs) -> tuple[Longs, Doubles]:
         """Extend the words at these sites, within the rows that `starts` bounds.
 
         Return four rows of bounds, as in `Match`, and the bits.
         """
-        site, words = words_at(codes, sites, self.unknown, self.size)
-        place = self.start_of[words]
-        site, place = site[place != NONE], place[place != NONE]
+        low, found = self._index.find(self._spelling.words_in(codes)[sites])
+        seeds = (found > 0) & (found <= self._most)
+        site, place = sites[seeds], self._index.places.target[(low + found - 1)[seeds]]
         # Neighbours on a diagonal would be extended over the same residues.
         is_first = np.ones(len(site), bool)
         is_first[1:] = (np.diff(site - place) != 0) | (np.diff(site // REACH) != 0)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphalign.algorithms.arrays import Codes, Flags
+from graphalign.evidence.words.index import Spelling, WordIndex
 from graphalign.model.alphabet import NUCLEIC
 
 LONGEST_PRIMER = 50
@@ -90,12 +91,9 @@ def _is_simple_repeat(letters: str) -> bool:
 
 def _starts_new_word(codes: Codes) -> Flags:
     """Mark the first occurrence of each word."""
-    padded, words = np.pad(codes, (0, _WORD), "edge"), np.zeros(len(codes), np.uint64)
-    for offset in range(_WORD):
-        words <<= 4
-        words |= padded[offset : offset + len(codes)]
-    is_new = np.zeros(len(codes), bool)
-    is_new[np.unique(words, return_index=True)[1]] = True
+    words = Spelling(len(NUCLEIC.letters), _WORD).words_in(np.pad(codes, (0, _WORD - 1), "edge"))
+    places, is_new = WordIndex.of(words).places, np.zeros(len(codes), bool)
+    is_new[places.target[places.starts[:-2]]] = True
     return is_new
 
 

@@ -18,6 +18,7 @@ from graphalign.algorithms.arrays import (
     scratch,
     spans,
 )
+from graphalign.evidence.words.index import Spelling, WordIndex
 from graphalign.runtime.jit import helper, kernel
 
 MOST_PAIRINGS = 4  # a word that pairs up in more ways is a repeat, and says nothing
@@ -57,13 +58,14 @@ def _path(corners: Longs, codes: Codes, letters: int, largest: float, tried: flo
 
 def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Longs:
     """Return the row and column at which each word of the best chain starts."""
-    these, here = _sorted_words(rows, letters, length)
-    those, there = _sorted_words(columns, letters, length)
-    low, high = np.searchsorted(those, these), np.searchsorted(those, these, "right")
-    copies = np.searchsorted(these, these, "right") - np.searchsorted(these, these)
-    pairings = np.where((high - low) * copies <= MOST_PAIRINGS, high - low, 0)
-    row, column = np.repeat(here, pairings), there[spans(low, pairings)]
-
+    these, those = map(Spelling(letters, length).words_in, (rows, columns))
+    index = WordIndex.of(those)
+    (low, found), (_, copies) = index.find(these), WordIndex.of(these).find(these)
+    pairings = np.where(found * copies <= MOST_PAIRINGS, found, 0)
+    row, column = (
+        ids(np.arange(len(rows))).repeat(pairings),
+        index.places.target[spans(low, pairings)],
+    )
     # Words that follow each other on a diagonal make one seed.
     order = np.argsort(joint_keys(column - row, row))
     row, column = row[order], column[order]
@@ -74,13 +76,6 @@ def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Lo
     _mark_chain(*seeds, length, scratch(len(heads)), scratch(len(heads)), in_chain)
     row, column, words = (values[in_chain] for values in seeds)
     return np.column_stack([spans(row, words), spans(column, words)]).astype(np.int64)
-
-
-def _sorted_words(codes: Codes, letters: int, length: int) -> tuple[Longs, Ids]:
-    """Return the words without an ambiguous letter, sorted, and where each starts."""
-    starts, words = words_at(codes, np.arange(len(codes)), letters, length)
-    keys = np.sort(words << 28 | starts)
-    return keys >> 28, ids(keys & (2**28 - 1))
 
 
 @kernel
@@ -113,13 +108,3 @@ def _mark_chain(
 def _shift_cost(shift: int, length: int) -> int:
     """A chance seed must not be worth a detour, and a real insertion must stay affordable."""
     return min(int(math.sqrt(shift)), 3 * length)
-
-
-def words_at(codes: Codes, sites: Longs, letters: int, length: int) -> tuple[Longs, Longs]:
-    """Return those sites at which a word without ambiguous letters starts, and the words."""
-    sites = sites[sites <= len(codes) - length]
-    words, highest = np.zeros(len(sites), np.int64), np.zeros(len(sites), np.uint8)
-    for offset in range(length):
-        found = codes[offset:].take(sites)
-        words, highest = words * letters + found, np.maximum(highest, found)
-    return sites[highest < letters], words[highest < letters]

@@ -7,12 +7,12 @@ they follow the longer records, by their words or else by where they bind.
 
 import math
 from collections.abc import Collection, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.algorithms.arrays import Ints, ids
+from graphalign.algorithms.arrays import NONE, Ints, different, ids
+from graphalign.evidence.words.index import Spelling
 from graphalign.evidence.words.primers import LONGEST_PRIMER, binding_strands
 from graphalign.model.alphabet import NUCLEIC
 from graphalign.model.records import Record, reverse_complement
@@ -145,26 +145,11 @@ def _minority(sides: tuple[list[int], list[int]], records: Sequence[Record]) -> 
 
 
 def _words_of(record: Record, size: int) -> _Words:
-    """A word skips every third base, where coding DNA differs most. The pattern is symmetric."""
-    offsets = [index + index // 2 for index in range(size)]
-    codes = NUCLEIC.encode(record.letters).astype(np.int32)
-    count = max(0, len(codes) - offsets[-1])
-    codes[codes > 3] = -1  # its bits make every word that holds it negative
-    forward = np.zeros(count, np.int32)
-    for index, offset in enumerate(offsets):
-        forward |= codes[offset : offset + count] << 2 * index
-    # Each word counts once, or a poly-A tail would outvote the gene.
-    forward.sort()
-    forward = forward[(forward >= 0) & (np.diff(forward, prepend=-1) != 0)]
-    half = _reverse_complements(size // 2)
-    return _Words(forward, half[forward & (len(half) - 1)] << size | half[forward >> size])
-
-
-@cache
-def _reverse_complements(size: int) -> Ints:
-    """Return the reverse complement of every word of this size."""
-    complement = ~np.arange(4**size)
-    return ids(sum((complement >> 2 * i & 3) << 2 * (size - 1 - i) for i in range(size)))
+    """Each word counts once, or a poly-A tail would outvote the gene."""
+    codes = NUCLEIC.encode(record.letters)
+    # The complement of an ambiguous code wraps round to a high one.
+    strands = (Spelling(4, size, skips=True).words_in(each) for each in (codes, 3 - codes[::-1]))
+    return _Words(*(ids(different(words[words != NONE])) for words in strands))
 
 
 def _grow_group(

@@ -9,7 +9,7 @@ from itertools import combinations, product
 import numpy as np
 
 from graphalign.algorithms.arrays import NONE, Codes, Flags, Ints, ids
-from graphalign.evidence.words.index import WordIndex
+from graphalign.evidence.words.holdings import Holdings
 from graphalign.formats.codons import inner_stops, is_open, protein_of, translated
 from graphalign.formats.frames import Frame, best_frame
 from graphalign.model.alignment import GAP
@@ -121,7 +121,7 @@ def _nearest(genes: Sequence[str], relatives: Sequence[str], code: int) -> list[
     proteins = [protein_of(relative, code) for relative in relatives]
     proteins += ["X".join(protein_of(gene[start:], code) for start in range(3)) for gene in genes]
     family = Family.in_order([Record("", protein) for protein in proteins], "protein")
-    index = WordIndex(family, ids(range(len(relatives))))
+    index = Holdings(family, ids(range(len(relatives))))
     shares = index.shares_held(ids(range(len(relatives), len(proteins))))
     return [relatives[best] for best in shares.argmax(axis=1)]
 

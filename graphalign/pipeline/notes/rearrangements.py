@@ -279,8 +279,7 @@ class _Comparison:
 def _compare(rows: _Rows, reference: int, among: list[int]) -> tuple[list[Rearrangement], set[int]]:
     """Return the rearrangements relative to one row, and the other rows that are close to it."""
     typical, others = rows.only([reference]), [row for row in among if row != reference]
-    target = Target(_both_strands(typical), rows.bits)
-    target.forget_repeats()
+    target = Target(_both_strands(typical), rows.bits, has_repeats=False)
     found, close = [], {reference}
     for part in batches(rows.lengths[others], _SITES_PER_BATCH):
         batch = others[part]

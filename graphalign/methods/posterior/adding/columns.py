@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphalign.algorithms.arrays import NONE, UNIT, Ids, blank, ids, joint_keys
+from graphalign.algorithms.insertions import moved_by, room_for
 from graphalign.model.contraction import Contraction
 from graphalign.model.given import GivenAlignment
 from graphalign.model.graph import Edges
@@ -41,10 +42,6 @@ def with_empty_columns(
     needs = []
     for sequence, alignment in enumerate(given, len(contraction.family) - len(given)):
         placed = np.append(NONE, column[contraction.family.sites_of(sequence)])
-        distance = np.diff(alignment.filled, prepend=NONE)
-        needs += [(placed[n + 1], placed[n], distance[n]) for n in np.flatnonzero(distance > 1)]
-    # From left to right, so that the room made for one alignment serves the other too.
-    room = np.ones(column.max(initial=0) + 1, np.int32)
-    for right, left, needed in sorted(needs):
-        room[right] += max(needed - room[left + 1 : right + 1].sum(), 0)
-    return ids(np.cumsum(room) - 1)[column]
+        needs.append([placed[:-1], placed[1:], np.diff(alignment.filled, prepend=NONE) - 1])
+    left, right, size = np.hstack(needs)
+    return moved_by(room_for(column.max(initial=0), left, right, size, right))[column]

@@ -7,7 +7,7 @@ import numpy as np
 
 from graphalign.algorithms.arrays import Ids, ids
 from graphalign.evidence.pairhmm.posteriors import PARTIAL_BELOW
-from graphalign.evidence.words.index import WordIndex
+from graphalign.evidence.words.holdings import Holdings
 from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment
 from graphalign.model.graph import Comparisons
@@ -49,7 +49,7 @@ class Plan(NamedTuple):
 def choose_partners(family: Family, plan: Plan, workers: Workers) -> Comparisons:
     if not len(plan.new):
         return Comparisons()
-    index = WordIndex(family, ids(range(len(family))))
+    index = Holdings(family, ids(range(len(family))))
     # The pair model would take two short pieces for whole sequences, and match them end to end.
     is_whole = family.lengths > PARTIAL_BELOW * np.median(family.lengths[plan.old])
 

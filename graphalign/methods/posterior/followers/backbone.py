@@ -15,7 +15,7 @@ import numpy as np
 from graphalign.algorithms.arrays import UNIT, Doubles, Flags, Floats, Ids, Longs, ids
 from graphalign.evidence.sources import sources_for
 from graphalign.evidence.support.partners import SPARING, Effort, effort_for
-from graphalign.evidence.words.index import WordIndex
+from graphalign.evidence.words.holdings import Holdings
 from graphalign.model.alphabet import PROTEIN
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
@@ -87,9 +87,9 @@ class _Pool(NamedTuple):
     @classmethod
     def of(cls, family: Family, free: Ids) -> "_Pool":
         sequences = _candidates(family, free)
-        index = WordIndex(family, sequences)
+        index = Holdings(family, sequences)
         # `pow` may differ from one processor to the next.
-        kept = np.full((index.word_length, UNIT), np.arange(1, UNIT + 1) / UNIT).prod(axis=0)
+        kept = np.full((index.spelling.length, UNIT), np.arange(1, UNIT + 1) / UNIT).prod(axis=0)
         return cls(family, sequences, index.sizes.astype(float), index.shares_held(sequences), kept)
 
     def are_tiled_reads(self) -> bool:

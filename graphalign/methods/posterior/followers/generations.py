@@ -15,7 +15,7 @@ from graphalign.evidence.pairhmm.parameters import PROBES, adapted_model
 from graphalign.evidence.pairhmm.source import Source
 from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.evidence.sources import sources_for
-from graphalign.evidence.words.index import WordIndex
+from graphalign.evidence.words.holdings import Holdings
 from graphalign.methods.posterior.followers.copying import copied
 from graphalign.methods.posterior.followers.insertions import Board, with_insertions
 from graphalign.methods.posterior.followers.leaders import Leaders
@@ -89,7 +89,7 @@ def near_copies(
 ) -> tuple[Ids, Ids, list[Segments]]:
     """Return each follower's nearest leaders, then the near copies and their segments."""
     candidates = ids(np.flatnonzero(leaders.family.lengths))
-    index = WordIndex(family, candidates)
+    index = Holdings(family, candidates)
     count = min(VOTERS, len(candidates))
 
     def place(task: slice) -> tuple[Ids, Ids, Segments]:

@@ -22,6 +22,7 @@ from graphalign.algorithms.arrays import (
     starts_of,
     sums_by,
 )
+from graphalign.algorithms.insertions import moved_by, room_for
 from graphalign.methods.posterior.followers.filling import Tracks, filled
 from graphalign.methods.posterior.followers.links import Holes, in_order
 from graphalign.model.family import Family
@@ -45,7 +46,7 @@ class Board:
 
     def widened(self, room: Integers) -> tuple["Board", Ids]:
         """Add so many columns before each old one, and at the end. Return where they start."""
-        moved, segments = ids(np.arange(self.width + 1) + np.cumsum(room)), self.segments
+        moved, segments = moved_by(room), self.segments
         loose = segments.take(segments.leader == NONE)
         site, column = spans(loose.first, loose.length), moved[spans(loose.column, loose.length)]
         owner = np.arange(len(loose)).repeat(loose.length)
@@ -158,10 +159,7 @@ def _around_centres(
 
 def _packed(board: Board, holes: Holes, left: Ids, right: Ids) -> Board:
     """Put each hole beside the flank that it has, or else beside its left one."""
-    room, lack = np.zeros(board.width + 1, np.int64), holes.length - (right - left - 1)
-    needs = np.column_stack([right, left, -lack, board.places(holes, left, right)])[lack > 0]
-    for stop, start, surplus, place in sorted(set(map(tuple, needs.tolist()))):
-        room[place] += max(-surplus - room[start + 1 : stop + 1].sum(), 0)
+    room = room_for(board.width, left, right, holes.length, board.places(holes, left, right))
     board, start = board.widened(room)
     is_head = (holes.before == NONE) & (holes.after != NONE)
     column = np.where(is_head, (start + room)[right] - holes.length, start[left + 1])

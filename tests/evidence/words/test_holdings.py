@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from graphalign.algorithms.arrays import ids
-from graphalign.evidence.words.index import WordIndex
+from graphalign.evidence.words.holdings import Holdings
 from tests.support.families import family_in_order, related_sequences
 
 
@@ -10,8 +10,8 @@ from tests.support.families import family_in_order, related_sequences
 def test_shares_are_those_of_the_sets_of_words(molecule, letters, mask):
     sequences = related_sequences(0, 5, 80, molecule, substitutions=0.1)
     sequences += [sequences[0][10:50], sequences[1][:30] + mask + sequences[1][31:], "A", ""]
-    index = WordIndex(family_in_order(sequences, molecule), ids([0, 1, 2]))
-    size = index.word_length
+    index = Holdings(family_in_order(sequences, molecule), ids([0, 1, 2]))
+    size = index.spelling.length
     words = [{s[at : at + size] for at in range(len(s) - size + 1)} for s in sequences]
     words = [{word for word in own if mask not in word} for own in words]
     chance = np.array([len(own) for own in words[:3]]) / letters**size

@@ -1,0 +1,75 @@
+"""How many words of one sequence each of some others holds."""
+
+import math
+
+import numpy as np
+
+from graphalign.algorithms.adjacency import arcs_of
+from graphalign.algorithms.arrays import NONE, Codes, Floats, Ids, Ints, Longs, blank, ids
+from graphalign.evidence.words.index import Spelling, WordIndex, number_of, word_at
+from graphalign.model.family import Family
+from graphalign.runtime.jit import kernel
+
+WORDS_ASKED = 2000  # about the most that stand for a typical sequence
+MOST_WORDS = 2**22
+RARITY = 16
+_MIXER = 0x1E3779B1
+
+
+class Holdings:
+    def __init__(self, family: Family, searched: Ids) -> None:
+        letters, longest = len(family.alphabet.standard), family.lengths[searched].max(initial=1)
+        # About one word in RARITY then turns up by chance in the longest sequence.
+        length = math.ceil(math.log(min(RARITY * int(longest), MOST_WORDS / letters), letters))
+        self.spelling, self._family = Spelling(letters, length), family
+        # Of long sequences, only a sample of the words counts: the same for all.
+        self._one_in, self._possible = 1 + family.median_length // WORDS_ASKED, letters**length
+        words, bounds = self._words_of(searched)
+        self.sizes = np.diff(bounds)
+        self._index = WordIndex.of(words, ids(range(len(searched))).repeat(self.sizes))
+        self._chance = (self.sizes * self._one_in / self._possible).astype(np.float32)
+
+    def shares_held(self, asking: Ids) -> Floats:
+        """Return the share of each one's words that each searched one holds, beyond chance."""
+        words, bounds = self._words_of(asking)
+        shared = np.zeros((len(asking), len(self.sizes)), np.int32)
+        _count_shared(self._index, words, bounds, shared)
+        asked = np.maximum(np.diff(bounds), 1).astype(np.float32)
+        share = shared.astype(np.float32) / asked[:, None]
+        return np.asarray((share - self._chance) / np.maximum(1 - self._chance, np.float32(0.5)))
+
+    def _words_of(self, sequences: Ids) -> tuple[Longs, Longs]:
+        family, bounds = self._family, np.zeros(len(sequences) + 1, np.int64)
+        words, seen = np.empty(family.lengths[sequences].sum(), np.int64), blank(self._possible)
+        rows = family.codes, family.starts, ids(sequences)
+        _list_words(self.spelling, self._one_in, rows, seen, words, bounds)
+        return words[: bounds[-1]], bounds
+
+
+@kernel
+def _list_words(
+    spelling: Spelling,
+    one_in: int,
+    rows: tuple[Codes, Ids, Ids],
+    seen: Ids,
+    words: Longs,
+    bounds: Longs,
+) -> None:
+    """List each sequence's different words."""
+    (codes, starts, sequences), count = rows, 0
+    for number, sequence in enumerate(sequences):
+        for site in range(starts[sequence], starts[sequence + 1] - spelling.length + 1):
+            word = word_at(spelling, codes, site)
+            is_sampled = word != NONE and (word * _MIXER & 0xFFFFFFFF) * one_in >> 32 == 0
+            if is_sampled and seen[word] != number:
+                seen[word], words[count] = number, word
+                count += 1
+        bounds[number + 1] = count
+
+
+@kernel
+def _count_shared(index: WordIndex, words: Longs, bounds: Longs, shared: Ints) -> None:
+    for asker in range(len(shared)):
+        for word in words[bounds[asker] : bounds[asker + 1]]:
+            for arc in arcs_of(index.places, number_of(index, word)):
+                shared[asker, np.uintp(index.places.target[arc])] += 1
