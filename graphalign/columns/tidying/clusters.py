@@ -18,14 +18,14 @@ from graphalign.algorithms.arrays import (
     split_keys,
     starts_of,
 )
-from graphalign.columns.tidying.costs import CLIP
+from graphalign.algorithms.extension import Extension, extended
+from graphalign.columns.tidying.costs import CLIP, sliding
 from graphalign.columns.tidying.stretch import Stretch
 from graphalign.model.alphabet import PROTEIN, Alphabet
-from graphalign.runtime.jit import helper, kernel
+from graphalign.runtime.jit import kernel
 
 ROUNDS = 4  # a gap that was in pieces may slide further once it is whole
 MARGIN = 12  # columns on either side of where a gap could slide
-DROP_OFF = 8  # a gap slides until mismatches, at 2 each, outweigh the matches by this
 LARGEST_STRETCH = 3e7  # rows times columns
 # With a larger share of unequal pairs, the fewest changes are a poor guide to what happened.
 DIVERGED, DIVERGED_PROTEIN = 0.1, 0.25
@@ -106,7 +106,7 @@ class _Placed(NamedTuple):
         gaps = different(joint_keys(self.column[before] + 1, self.column[before + 1]))
         start, stop = split_keys(gaps)
         if len(gaps):
-            _slide(self._consensus(), len(self.cluster.alphabet.standard), start, stop)
+            _slide(self._consensus(), sliding(self.cluster.alphabet), start, stop)
         lone = self.column[is_lone[self.residue]]
         start, stop = np.append(start, lone) - MARGIN, np.append(stop, lone + 1) + MARGIN
         opened, closed = (np.bincount(np.clip(x, 0, width), None, width + 1) for x in (start, stop))
@@ -169,21 +169,10 @@ def _distinct(grid: Integers) -> tuple[Codes, Longs, Longs, Longs]:
 
 
 @kernel
-def _slide(consensus: Codes, letters: int, start: Ids, stop: Ids) -> None:
+def _slide(consensus: Codes, rule: Extension, start: Ids, stop: Ids) -> None:
     """Widen each gap over the columns that repeat with its length as their period."""
     for gap in range(len(start)):
         period = stop[gap] - start[gap]
-        start[gap] -= _repeat_length(consensus, letters, start[gap] - 1, period)
-        stop[gap] += _repeat_length(consensus, letters, stop[gap], -period)
-
-
-@helper
-def _repeat_length(consensus: Codes, letters: int, column: int, period: int) -> int:
-    score = best = length = steps = 0
-    while 0 <= column < len(consensus) and score > best - DROP_OFF:
-        here, there = consensus[column], consensus[column + period]
-        score += 1 if here == there or max(here, there) >= letters else -2
-        column, steps = column - np.sign(period), steps + 1
-        if score > best:
-            best, length = score, steps
-    return length
+        left, right = range(start[gap] - 1, -1, -1), range(np.int64(stop[gap]), len(consensus))
+        start[gap] -= extended(rule, consensus, consensus, period, left)[0]
+        stop[gap] += extended(rule, consensus, consensus, -period, right)[0]

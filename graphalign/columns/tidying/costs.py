@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from graphalign.algorithms.arrays import Longs
+from graphalign.algorithms.extension import Extension
 from graphalign.model.alphabet import PROTEIN, Alphabet
 from graphalign.model.substitutions import builtin_matrix, standard_scores
 
@@ -14,6 +15,7 @@ SHARED_GAP = OPEN * 2 // 5  # off each end of a gap that a fixed row has too: it
 CLIP = 350  # to leave the end of a row unaligned
 MATCH, MISMATCH = 100, -200
 PROTEIN_MATCH, PROTEIN_SIMILAR, PROTEIN_MISMATCH = 150, -50, -150
+DROP_OFF = 8  # a gap slides until mismatches, at 2 each, outweigh the matches by this
 
 
 @cache
@@ -28,3 +30,11 @@ def letter_scores(alphabet: Alphabet) -> Longs:
     scores[alphabet.meanings @ alphabet.meanings.T > 0] = 0
     np.fill_diagonal(scores[standard, standard], match)
     return scores
+
+
+@cache
+def sliding(alphabet: Alphabet) -> Extension:
+    """How far a gap could slide. An ambiguous letter does not stop it."""
+    scores, known = np.ones((len(alphabet.letters),) * 2), len(alphabet.standard)
+    scores[:known, :known] = 3 * np.eye(known) - 2
+    return Extension(scores, float(DROP_OFF))

@@ -1,10 +1,12 @@
 """Which pairs of sequences are close, judged without an alignment by their exact matches."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.algorithms.arrays import NONE, Codes, Flags, Ids, batches, scratch
+from graphalign.algorithms.arrays import NONE, Codes, Flags, Ids, Longs, batches, starts_of
+from graphalign.evidence.words.index import Spelling, WordIndex, first_place, number_of, word_at
 from graphalign.model.alphabet import PROTEIN, Alphabet
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
@@ -22,101 +24,80 @@ def word_length(alphabet: Alphabet) -> int:
     return PROTEIN_WORD if alphabet is PROTEIN else NUCLEOTIDE_WORD
 
 
-def seed_length(family: Family) -> int:
-    """Return the length of a word that seldom meets its like by chance."""
+def seed_spelling(family: Family) -> Spelling:
+    """Words this long seldom meet their like by chance."""
     letters, longest = len(family.alphabet.standard), int(family.lengths.max(initial=1))
-    return max(word_length(family.alphabet), math.ceil(math.log(300 * longest, letters)))
+    length = math.ceil(math.log(300 * longest, letters))
+    return Spelling(letters, max(word_length(family.alphabet), length))
+
+
+class ExactMatches(NamedTuple):
+    """Finds where the words of some sequences stand in others."""
+
+    spelling: Spelling
+    codes: Codes
+    theirs: Codes
+    words: WordIndex  # of theirs
+
+    @classmethod
+    def of(cls, family: Family, theirs: Codes, starts: Ids) -> "ExactMatches":
+        spelling = seed_spelling(family)
+        return cls(spelling, family.codes, theirs, WordIndex.of(spelling.words_in(theirs, starts)))
+
+
+@helper
+def match_end(matches: ExactMatches, site: int, end: int, shift: int) -> int:
+    codes, theirs, letters = matches.codes, matches.theirs, matches.spelling.letters
+    while site < end and codes[np.uintp(site)] == theirs[np.uintp(site + shift)] < letters:
+        site += 1
+    return site
+
+
+@helper
+def match_from(matches: ExactMatches, site: int, end: int, low: int, high: int) -> tuple[int, int]:
+    """Look a site's word up between `low` and `high`. Return its match's end, and the shift."""
+    number = number_of(matches.words, word_at(matches.spelling, matches.codes, site))
+    place = first_place(matches.words, number, low, high)
+    if place == NONE:
+        return site, 0
+    return match_end(matches, site, min(end, high - place + site), place - site), place - site
 
 
 def close_pairs(family: Family, pairs: Comparisons, workers: Workers) -> Flags:
     """Mark the pairs that are nearly identical over much of the stretch in which they overlap."""
-    letters, longest = len(family.alphabet.standard), int(family.lengths.max(initial=1))
-    word = seed_length(family)
+    matches = ExactMatches.of(family, family.codes, family.starts)
     sides = np.column_stack([pairs.one, pairs.other])
     turned = family.lengths[pairs.one] > family.lengths[pairs.other]
     sides[turned] = sides[turned, ::-1]
+    bounds = starts_of(family.lengths)[sides.repeat(2, axis=1) + np.array([0, 1, 0, 1])]
     is_close = np.zeros(len(pairs), bool)
-
-    def survey(task: slice) -> None:
-        table = scratch(slots_for(longest))
-        _survey(family.codes, family.starts, sides[task], letters, word, table, is_close[task])
-
-    workers.map(survey, batches(family.lengths[sides[:, 1]], SITES_PER_TASK), "closeness")
+    tasks = batches(family.lengths[sides[:, 1]], SITES_PER_TASK)
+    workers.map(lambda task: _survey(matches, bounds[task], is_close[task]), tasks, "closeness")
     return is_close
 
 
 @kernel
-def _survey(
-    codes: Codes, starts: Ids, sides: Ids, letters: int, word: int, table: Ids, is_close: Flags
-) -> None:
-    """Take each pair with its shorter sequence first."""
-    for pair in range(len(sides)):
-        short = codes[starts[sides[pair, 0]] : starts[sides[pair, 0] + 1]]
-        long = codes[starts[sides[pair, 1]] : starts[sides[pair, 1] + 1]]
-        index = table[: slots_for(len(long))]
-        if not pair or sides[pair, 1] != sides[pair - 1, 1]:
-            index_words(long, letters, word, index)
-        covered, diagonal = _exact_matches(short, long, letters, word, index)
+def _survey(matches: ExactMatches, bounds: Longs, is_close: Flags) -> None:
+    """Each row of `bounds` has the sites of a pair's shorter sequence, then of the other."""
+    codes, letters, word = matches.codes, matches.spelling.letters, matches.spelling.length
+    for pair in range(len(bounds)):
+        first, end, low, high = bounds[pair, 0], bounds[pair, 1], bounds[pair, 2], bounds[pair, 3]
+        covered, shift = _covered(matches, first, end, low, high)
         known = 0
-        for at in range(max(0, -diagonal), min(len(short), len(long) - diagonal)):
-            known += short[at] < letters and long[at + diagonal] < letters
+        for at in range(max(first, low - shift), min(end, high - shift)):
+            known += codes[at] < letters and codes[at + shift] < letters
         needed = min(LEAST_COVERED * known + CORE, ENOUGH_COVERED * known)
-        is_close[pair] = covered >= max(needed, min(1.4 * word, len(short)), word)
+        is_close[pair] = covered >= max(needed, min(1.4 * word, end - first), word)
 
 
 @helper
-def slots_for(words: int) -> int:
-    slots = 16
-    while slots < 4 * words:
-        slots *= 2
-    return slots
-
-
-@helper
-def word_slot(codes: Codes, start: int, letters: int, word: int, slots: int) -> int:
-    """Hash a word, or return NONE if it has an ambiguous letter."""
-    value = 0
-    for code in codes[start : start + word]:
-        if code >= letters:
-            return NONE
-        value = value * letters + code
-    return int((value * 0x1E3779B97F4A7C15 >> 32) & (slots - 1))
-
-
-@helper
-def index_words(codes: Codes, letters: int, word: int, index: Ids) -> None:
-    """A slot keeps the first of its words, which gives the longest match within a repeat."""
-    index[:] = NONE
-    for start in range(len(codes) - word, -1, -1):
-        slot = word_slot(codes, start, letters, word, len(index))
-        if slot != NONE:
-            index[slot] = start
-
-
-@helper
-def _exact_matches(
-    short: Codes, long: Codes, letters: int, word: int, index: Ids
-) -> tuple[int, int]:
-    """Return how many sites lie in exact matches, and the diagonal of the longest match."""
-    covered = longest = diagonal = done = at = 0
-    while at + word <= len(short):
-        slot = word_slot(short, at, letters, word, len(index))
-        if slot == NONE or index[slot] == NONE:
-            at += 1
-            continue
-        shift, start, stop = index[slot] - at, at, at
-        while (
-            stop < min(len(short), len(long) - shift)
-            and short[stop] == long[stop + shift] < letters
-        ):
-            stop += 1
-        if stop - at < word:
-            at += 1
-            continue
-        while start > max(done, -shift) and short[start - 1] == long[start - 1 + shift] < letters:
-            start -= 1
-        covered += stop - start
-        if stop - start > longest:
-            longest, diagonal = stop - start, shift
-        at = done = stop
+def _covered(matches: ExactMatches, first: int, end: int, low: int, high: int) -> tuple[int, int]:
+    """Return how many sites lie in exact matches, and the shift of the longest match."""
+    covered, longest, diagonal, at = 0, 0, low - first, first
+    while at + matches.spelling.length <= end:
+        stop, shift = match_from(matches, at, end, low, high)
+        covered += stop - at
+        if stop - at > longest:
+            longest, diagonal = stop - at, shift
+        at = max(stop, at + 1)
     return covered, diagonal

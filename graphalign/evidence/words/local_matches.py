@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign.algorithms.arrays import Codes, Doubles, Integers, Longs, spans
+from graphalign.algorithms.extension import Extension, extended
 from graphalign.evidence.words.index import Spelling, WordIndex
 from graphalign.model.alphabet import NUCLEIC, PROTEIN
 from graphalign.model.substitutions import builtin_matrix, standard_scores
+from graphalign.runtime.jit import kernel
 
 REACH = 32  # how far a seed is extended to each side
 _LONGEST_LINK = 100  # between two matches of a chain, plus their own lengths
@@ -50,19 +52,13 @@ class Target:
         site, place = site[is_first], place[is_first]
 
         row = np.searchsorted(starts, site, "right") - 1
-        steps = np.arange(-REACH, REACH)
-        these = codes.take(site[:, None] + steps, mode="clip")
-        those = self.codes.take(place[:, None] + steps, mode="clip")
-        bits = self.bits.take(these.astype(np.int16) * len(self.bits) + those)
-        lowest = np.maximum(starts[row] - site, -place)
-        highest = np.minimum(starts[row + 1] - site, len(self.codes) - place)
-        bits[(steps < lowest[:, None]) | (steps >= highest[:, None])] = -GAP_BITS
-        left, right = bits[:, REACH - 1 :: -1].cumsum(axis=1), bits[:, REACH:].cumsum(axis=1)
-        gain = left.max(axis=1)
-        before, after = np.where(gain > 0, left.argmax(axis=1) + 1, 0), right.argmax(axis=1) + 1
-        total = np.maximum(gain, 0) + right.max(axis=1)
+        lowest = np.maximum(np.maximum(starts[row], site - place), site - REACH)
+        highest = np.minimum(
+            np.minimum(starts[row + 1], site - place + len(self.codes)), site + REACH
+        )
+        bounds, total = np.array([lowest, highest, site, place], np.int64), np.empty(len(site))
+        _extend(Extension(self.bits, math.inf), codes, self.codes, bounds, total)
         strong = total >= math.log2(len(self.codes)) + SEED_BITS
-        bounds = np.array([site - before, site + after, place - before, place + after])
         return bounds[:, strong], total[strong]
 
     def matched_bits(self, codes: Codes) -> float:
@@ -72,6 +68,17 @@ class Target:
         lengths, best = stop - start, np.zeros(len(codes))
         np.maximum.at(best, spans(start, lengths), np.repeat(bits / lengths, lengths))
         return float(best.sum())
+
+
+@kernel
+def _extend(rule: Extension, these: Codes, those: Codes, bounds: Longs, bits: Doubles) -> None:
+    """Take rows of the lowest and highest sites, the seeds and their places. Leave a `Match`'s."""
+    for seed in range(len(bits)):
+        site, shift = bounds[2, seed], bounds[3, seed] - bounds[2, seed]
+        before, left = extended(rule, these, those, shift, range(site - 1, bounds[0, seed] - 1, -1))
+        after, right = extended(rule, these, those, shift, range(site, bounds[1, seed]))
+        bounds[0, seed], bounds[1, seed], bits[seed] = site - before, site + after, left + right
+        bounds[2, seed], bounds[3, seed] = site - before + shift, site + after + shift
 
 
 def chained(matches: list[Match]) -> list[Match]:

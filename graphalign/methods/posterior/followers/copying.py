@@ -11,7 +11,6 @@ import numpy as np
 from graphalign.algorithms.arrays import (
     NONE,
     UNIT,
-    Codes,
     Flags,
     Ids,
     Longs,
@@ -21,8 +20,10 @@ from graphalign.algorithms.arrays import (
     sums_by,
 )
 from graphalign.algorithms.chains import heaviest_chains
-from graphalign.columns.tidying.clusters import DROP_OFF, MARGIN
-from graphalign.evidence.words.closeness import index_words, seed_length, slots_for, word_slot
+from graphalign.algorithms.extension import Extension, extended
+from graphalign.columns.tidying.clusters import MARGIN
+from graphalign.columns.tidying.costs import sliding
+from graphalign.evidence.words.closeness import ExactMatches, match_end, match_from
 from graphalign.methods.posterior.followers.filling import LOOSE_END, Tracks, filled
 from graphalign.methods.posterior.followers.leaders import Leaders
 from graphalign.methods.posterior.followers.links import Holes, in_order
@@ -44,18 +45,15 @@ class _Runs(NamedTuple):
     shift: Ids
 
 
-class _Letters(NamedTuple):
-    codes: Codes  # of the followers
-    theirs: Codes  # of the leaders
-    known: int  # the codes below this are not ambiguous
-    word: int
-
-
-def copied(followers: Ids, nearest: Ids, leaders: Leaders, family: Family) -> tuple[Ids, Segments]:
+def copied(
+    followers: Ids, nearest: Ids, leaders: Leaders, family: Family, letters: ExactMatches
+) -> tuple[Ids, Segments]:
     """Return those followers that are near copies of their nearest leader, and their segments."""
     order = np.argsort(nearest, kind="stable")
     sides = np.column_stack([followers, followers + 1, nearest, nearest + 1])[order]
-    is_close, runs = _matching_runs(family.starts[sides], leaders, family)
+    is_close, runs = _matching_runs(
+        family.starts[sides].astype(np.int64), letters, sliding(family.alphabet)
+    )
     close = np.sort(followers[order][is_close])
     columns = {
         "first": runs.start,
@@ -72,15 +70,11 @@ def copied(followers: Ids, nearest: Ids, leaders: Leaders, family: Family) -> tu
     return close, _merged(segments, family)
 
 
-def _matching_runs(bounds: Ids, leaders: Leaders, family: Family) -> tuple[Flags, _Runs]:
+def _matching_runs(bounds: Longs, letters: ExactMatches, slide: Extension) -> tuple[Flags, _Runs]:
     """Each row of `bounds` has a follower's sites, then its leader's."""
-    letters = _Letters(
-        family.codes, leaders.unmasked, len(family.alphabet.standard), seed_length(family)
-    )
-    room = int((bounds[:, 1] - bounds[:, 0]).sum()) // letters.word + 1
+    room = int((bounds[:, 1] - bounds[:, 0]).sum()) // letters.spelling.length + 1
     runs, known = _Runs(*(scratch(room) for _ in _Runs._fields)), np.zeros(len(bounds), np.int64)
-    table = scratch(slots_for(int(family.lengths.max())))
-    count = _find_matches(letters, bounds, table, runs, known)
+    count = _find_matches(letters, bounds, runs, known)
     runs = _Runs._make(values[:count] for values in runs)
     length, position = runs.stop - runs.start, runs.start + runs.shift - bounds[runs.pair, 2]
     chosen = heaviest_chains(
@@ -92,7 +86,7 @@ def _matching_runs(bounds: Ids, leaders: Leaders, family: Family) -> tuple[Flags
     inserted = np.maximum(-sums_by(runs.pair[1:], drift, len(bounds)), 0)
     is_close = (covered > 0) & (covered >= LEAST_COVERED * np.maximum(known - inserted, known / 4))
     runs = _Runs._make(values[is_close[runs.pair]] for values in runs)
-    count = _keep_safe_parts(letters, bounds, runs)
+    count = _keep_safe_parts(letters, slide, bounds, runs)
     return is_close, _Runs._make(values[:count] for values in runs)
 
 
@@ -146,23 +140,19 @@ def _merged(segments: Segments, family: Family) -> Segments:
 
 
 @kernel
-def _find_matches(letters: _Letters, bounds: Ids, table: Ids, runs: _Runs, known: Longs) -> int:
+def _find_matches(letters: ExactMatches, bounds: Longs, runs: _Runs, known: Longs) -> int:
     """Stay on a diagonal while it has matches of a word's length, and else look one up."""
-    (codes, theirs, _, word), count = letters, 0
+    word, count = letters.spelling.length, 0
     for pair in range(len(bounds)):
         at, end, low, high = bounds[pair, 0], bounds[pair, 1], bounds[pair, 2], bounds[pair, 3]
-        index, shift = table[: slots_for(high - low)], low - at
-        if not pair or low != bounds[pair - 1, 2]:
-            index_words(theirs[low:high], letters.known, word, index)
-        for code in codes[at:end]:
-            known[pair] += code < letters.known
+        shift = low - at
+        for code in letters.codes[at:end]:
+            known[pair] += code < letters.spelling.letters
         while at + word <= end:
-            stop = _match_end(letters, at, min(end, high - shift), shift)
+            stop = match_end(letters, at, min(end, high - shift), shift)
             if stop - at < word:
-                slot = word_slot(codes, at, letters.known, word, len(index))
-                other = shift if slot == NONE or index[slot] == NONE else low + index[slot] - at
-                stop = _match_end(letters, at, min(end, high - other), other)
-                shift = other if stop - at >= word else shift
+                stop, other = match_from(letters, at, end, low, high)
+                shift = other if stop > at else shift
             if stop - at >= word:
                 runs.pair[count], runs.shift[count] = pair, shift
                 runs.start[count], runs.stop[count] = at, stop
@@ -171,18 +161,10 @@ def _find_matches(letters: _Letters, bounds: Ids, table: Ids, runs: _Runs, known
     return count
 
 
-@helper
-def _match_end(letters: _Letters, site: int, end: int, shift: int) -> int:
-    codes, theirs = letters.codes, letters.theirs
-    while site < end and codes[np.uintp(site)] == theirs[np.uintp(site + shift)] < letters.known:
-        site += 1
-    return site
-
-
 @kernel
-def _keep_safe_parts(letters: _Letters, bounds: Ids, runs: _Runs) -> int:
+def _keep_safe_parts(letters: ExactMatches, slide: Extension, bounds: Longs, runs: _Runs) -> int:
     """Join the runs of one diagonal, and cut them back from wherever a gap could slide to."""
-    kept = run = 0
+    codes, theirs, kept, run = letters.codes, letters.theirs, 0, 0
     while run < len(runs.pair):
         pair, base = runs.pair[run], kept
         first, end, low, high = bounds[pair, 0], bounds[pair, 1], bounds[pair, 2], bounds[pair, 3]
@@ -198,11 +180,13 @@ def _keep_safe_parts(letters: _Letters, bounds: Ids, runs: _Runs) -> int:
                 start = first
             if is_last and end + shift <= high and not _mismatches(letters, stop, end, shift):
                 stop = end
-            leftmost = _slide(letters, start - 1, max(first, low - shift) - 1, -1, shift) - MARGIN
+            way = range(start - 1, max(first, low - shift) - 1, -1)
+            leftmost = start - 1 - extended(slide, codes, theirs, shift, way)[0] - MARGIN
             start, stop = start + MARGIN * (start > first), stop - MARGIN * (stop < end)
             if kept > base:
                 before = runs.shift[kept - 1]
-                rightmost = _slide(letters, runs.stop[kept - 1], min(end, high - before), 1, before)
+                way = range(np.int64(runs.stop[kept - 1]), min(end, high - before))
+                rightmost = way.start + extended(slide, codes, theirs, before, way)[0]
                 start = max(start, rightmost + max(before - shift, 0) + MARGIN)
             if start < stop:
                 kept = _cut_back(runs, base, kept, leftmost, shift)
@@ -213,7 +197,7 @@ def _keep_safe_parts(letters: _Letters, bounds: Ids, runs: _Runs) -> int:
 
 
 @helper
-def _end_of_diagonal(letters: _Letters, runs: _Runs, run: int) -> int:
+def _end_of_diagonal(letters: ExactMatches, runs: _Runs, run: int) -> int:
     """Return the first later run that does not simply go on from this one."""
     pair, shift = runs.pair[run], runs.shift[run]
     for later in range(run + 1, len(runs.pair)):
@@ -237,22 +221,9 @@ def _cut_back(runs: _Runs, base: int, kept: int, leftmost: int, shift: int) -> i
 
 
 @helper
-def _mismatches(letters: _Letters, start: int, stop: int, shift: int) -> int:
+def _mismatches(letters: ExactMatches, start: int, stop: int, shift: int) -> int:
     count = 0
     for site in range(start, stop):
         this, that = letters.codes[site], letters.theirs[site + shift]
-        count += this != that and max(this, that) < letters.known
+        count += this != that and max(this, that) < letters.spelling.letters
     return count
-
-
-@helper
-def _slide(letters: _Letters, site: int, limit: int, step: int, shift: int) -> int:
-    """Follow a diagonal until mismatches outweigh matches, and return where it stood best."""
-    score, best, reached = 0, 0, site
-    while (limit - site) * step > 0 and score > best - DROP_OFF:
-        this, that = letters.codes[site], letters.theirs[site + shift]
-        score += 0 if max(this, that) >= letters.known else 1 if this == that else -2
-        site += step
-        if score >= best:
-            best, reached = score, site
-    return reached

@@ -15,6 +15,7 @@ from graphalign.evidence.pairhmm.parameters import PROBES, adapted_model
 from graphalign.evidence.pairhmm.source import Source
 from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.evidence.sources import sources_for
+from graphalign.evidence.words.closeness import ExactMatches
 from graphalign.evidence.words.holdings import Holdings
 from graphalign.methods.posterior.followers.copying import copied
 from graphalign.methods.posterior.followers.insertions import Board, with_insertions
@@ -90,11 +91,12 @@ def near_copies(
     """Return each follower's nearest leaders, then the near copies and their segments."""
     candidates = ids(np.flatnonzero(leaders.family.lengths))
     index = Holdings(family, candidates)
+    exact = ExactMatches.of(family, leaders.unmasked, leaders.family.starts)
     count = min(VOTERS, len(candidates))
 
     def place(task: slice) -> tuple[Ids, Ids, Segments]:
         nearest = candidates[_greatest(index.shares_held(followers[task]), count)]
-        return nearest, *copied(followers[task], nearest[:, 0], leaders, family)
+        return nearest, *copied(followers[task], nearest[:, 0], leaders, family, exact)
 
     cost = np.maximum(family.lengths[followers], SITES_PER_TASK // MOST_ROWS_PER_TASK)
     nearest, close, segments = zip(
