@@ -98,3 +98,15 @@ def batches(costs: NDArray[Any], budget: float) -> list[slice]:
     batch = (np.cumsum(costs, dtype=np.float64) - costs) // budget
     bounds = [*np.flatnonzero(np.diff(batch, prepend=-1)).tolist(), len(costs)]
     return [slice(start, stop) for start, stop in pairwise(bounds)]
+
+
+def greatest(values: Floats | Doubles, count: int) -> Ids:
+    """Return for each row where its greatest values are. Of equal ones, the first comes first.
+
+    This spoils the values.
+    """
+    found, rows = np.empty((len(values), count), np.int32), np.arange(len(values))
+    for rank in range(count):
+        found[:, rank] = values.argmax(axis=1)
+        values[rows, found[:, rank]] = -np.inf
+    return found

@@ -73,8 +73,4 @@ def up_eight(vector: Lanes) -> Lanes:
 
 def lowest_bit(bits: int) -> int:
     """Return the index of the lowest set bit."""
-    return count_bits((bits & -bits) - 1)
-
-
-def count_bits(bits: int) -> int:
-    return int(np.sum(bits >> np.arange(64) & 1))
+    return int(np.argmax(bits >> np.arange(64) & 1))

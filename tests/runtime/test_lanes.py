@@ -7,7 +7,6 @@ from graphalign.runtime.jit import kernel
 from graphalign.runtime.lanes import (
     VECTOR_BYTES,
     aligned_zeros,
-    count_bits,
     exceeds,
     last_lane,
     load,
@@ -103,7 +102,7 @@ def permute(vector, results):
     store(results, 0, mirrored(lanes))
     store(results, width, last_lane(lanes))
     store(results, 2 * width, up_one(lanes) + up_two(lanes) * up_four(lanes) - up_eight(lanes))
-    return exceeds(lanes, maximum(splat(vector[0]), mirrored(lanes))), count_bits(np.int64(-3))
+    return exceeds(lanes, maximum(splat(vector[0]), mirrored(lanes))), lowest_bit(np.int64(-8))
 
 
 @pytest.mark.parametrize("dtype", DTYPES)

@@ -15,11 +15,10 @@ from graphalign.algorithms.arrays import NONE, Ids, Integers, ids
 from graphalign.algorithms.forests import spanning_forest
 from graphalign.algorithms.linkage import Clusters, average_linkage
 from graphalign.evidence.support.containment import containers_of
-from graphalign.evidence.words.neighbours import nearest_neighbours
+from graphalign.evidence.words.holdings import Holdings
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import all_pairs, distinct_pairs
-from graphalign.runtime.workers import Workers
 
 
 class Effort(NamedTuple):
@@ -47,11 +46,12 @@ def effort_for(family: Family) -> Effort:
     return SPARING if family.median_length >= LONG else THOROUGH
 
 
-def choose_pairs(family: Family, workers: Workers) -> Comparisons:
+def choose_pairs(family: Family) -> Comparisons:
     count, effort = len(family), effort_for(family)
     if count <= effort.all_pairs:
         return all_pairs(count)
-    neighbours, likeness = nearest_neighbours(family, min(NEIGHBOURS, count - 1), workers)
+    holdings = Holdings(family, ids(range(count)), for_neighbours=True)
+    neighbours, likeness = holdings.nearest(min(NEIGHBOURS, count - 1))
     own = np.indices(neighbours.shape)[0]
     links, first = distinct_pairs(own.ravel(), neighbours.ravel())
     tree = average_linkage(count, links.one, links.other, likeness.ravel()[first])

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from graphalign.algorithms.adjacency import arcs_of
-from graphalign.algorithms.arrays import NONE, Codes, Floats, Ids, Ints, Longs, blank, ids
+from graphalign.algorithms.arrays import NONE, Codes, Floats, Ids, Ints, Longs, blank, greatest, ids
 from graphalign.evidence.words.index import Spelling, WordIndex, number_of, word_at
+from graphalign.model.alphabet import PROTEIN
 from graphalign.model.family import Family
 from graphalign.runtime.jit import kernel
 
@@ -14,13 +15,22 @@ WORDS_ASKED = 2000  # about the most that stand for a typical sequence
 MOST_WORDS = 2**22
 RARITY = 16
 _MIXER = 0x1E3779B1
+_CLASSES = ("AST", "C", "DNB", "EQZ", "FYW", "G", "H", "ILMVJ", "KR", "P")
+_CLASS_OF = np.array(
+    [*([a in each for each in (*_CLASSES, "X")].index(True) for a in PROTEIN.letters)], np.uint8
+)
 
 
 class Holdings:
-    def __init__(self, family: Family, searched: Ids) -> None:
-        letters, longest = len(family.alphabet.standard), family.lengths[searched].max(initial=1)
+    def __init__(self, family: Family, searched: Ids, for_neighbours: bool = False) -> None:
+        """Neighbours are told by longer words, in which similar amino acids are one letter."""
+        self._codes, letters = family.codes, len(family.alphabet.standard)
+        if for_neighbours and family.alphabet is PROTEIN:
+            self._codes, letters = _CLASS_OF[family.codes], len(_CLASSES)
+        longest = family.lengths[searched].max(initial=1)
         # About one word in RARITY then turns up by chance in the longest sequence.
         length = math.ceil(math.log(min(RARITY * int(longest), MOST_WORDS / letters), letters))
+        length = max(length, for_neighbours * (4 if family.alphabet is PROTEIN else 8))
         self.spelling, self._family = Spelling(letters, length), family
         # Of long sequences, only a sample of the words counts: the same for all.
         self._one_in, self._possible = 1 + family.median_length // WORDS_ASKED, letters**length
@@ -29,19 +39,33 @@ class Holdings:
         self._index = WordIndex.of(words, ids(range(len(searched))).repeat(self.sizes))
         self._chance = (self.sizes * self._one_in / self._possible).astype(np.float32)
 
+    def nearest(self, count: int) -> tuple[Ids, Longs]:
+        """Return the neighbours of a whole family's rows, and their correlation in millionths."""
+        shared, _ = self._shared(ids(range(len(self.sizes))))
+        space, held = self._possible / self._one_in, self.sizes.astype(float)
+        scale = 1e3 / np.sqrt(np.maximum(held * (space - held), 1))
+        likeness = ((shared * space - np.outer(held, held)) * np.outer(scale, scale)).astype(int)
+        np.fill_diagonal(likeness, -(2**31))
+        nearest = greatest(likeness.astype(float), count)
+        return nearest, np.take_along_axis(likeness, nearest, axis=1)
+
     def shares_held(self, asking: Ids) -> Floats:
         """Return the share of each one's words that each searched one holds, beyond chance."""
-        words, bounds = self._words_of(asking)
-        shared = np.zeros((len(asking), len(self.sizes)), np.int32)
-        _count_shared(self._index, words, bounds, shared)
+        shared, bounds = self._shared(asking)
         asked = np.maximum(np.diff(bounds), 1).astype(np.float32)
         share = shared.astype(np.float32) / asked[:, None]
         return np.asarray((share - self._chance) / np.maximum(1 - self._chance, np.float32(0.5)))
 
+    def _shared(self, asking: Ids) -> tuple[Ints, Longs]:
+        words, bounds = self._words_of(asking)
+        shared = np.zeros((len(asking), len(self.sizes)), np.int32)
+        _count_shared(self._index, words, bounds, shared)
+        return shared, bounds
+
     def _words_of(self, sequences: Ids) -> tuple[Longs, Longs]:
         family, bounds = self._family, np.zeros(len(sequences) + 1, np.int64)
         words, seen = np.empty(family.lengths[sequences].sum(), np.int64), blank(self._possible)
-        rows = family.codes, family.starts, ids(sequences)
+        rows = self._codes, family.starts, ids(sequences)
         _list_words(self.spelling, self._one_in, rows, seen, words, bounds)
         return words[: bounds[-1]], bounds
 

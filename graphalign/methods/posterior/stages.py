@@ -134,7 +134,7 @@ class Aligning:
     def comparisons(self, run: Run, workers: Workers) -> Comparisons:
         """Choose the pairs to compare. If that is all of them, list none."""
         family = run.family.backbone
-        pairs = choose_pairs(family, workers)
+        pairs = choose_pairs(family)
         return pairs if 2 * len(pairs) < len(family) * (len(family) - 1) else Comparisons()
 
     def transformed(self, gathered: Gathered, run: Run, workers: Workers) -> Weighing:

@@ -13,7 +13,6 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from graphalign.runtime.lanes import (
     VECTOR_BYTES,
-    count_bits,
     exceeds,
     last_lane,
     load,
@@ -56,7 +55,6 @@ def define_lanes() -> None:
     _define(maximum, (_Lanes, _Lanes), _of_both, _maximum)
     _define(exceeds, (_Lanes, _Lanes), lambda left, right: types.int64, _exceeds)
     _define(lowest_bit, (types.int64,), lambda _: types.int64, _lowest_bit)
-    _define(count_bits, (types.int64,), lambda _: types.int64, _count_bits)
     for permute in (mirrored, last_lane, up_one, up_two, up_four, up_eight):
         _define(permute, (_Lanes,), lambda vector: vector, _permutation(permute))
     for operation, instruction in _ARITHMETIC.items():
@@ -115,10 +113,6 @@ def _exceeds(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 def _lowest_bit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.cttz(arguments[0], ir.IntType(1)(0))
-
-
-def _count_bits(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.ctpop(arguments[0])
 
 
 def _permutation(permute: Callable[[Any], Any]) -> Any:

@@ -3,10 +3,9 @@ import numpy as np
 import pytest
 
 from graphalign.evidence.support.partners import LONG, SPARING, THOROUGH, choose_pairs, effort_for
-from graphalign.evidence.words import neighbours
+from graphalign.evidence.words.holdings import Holdings
 from graphalign.model.family import Family
 from graphalign.model.pairs import all_pairs
-from graphalign.runtime.workers import Workers
 from tests.support.families import family_in_order, records_of, related_sequences
 from tests.support.oracles import graph_of, pairs_of
 
@@ -20,7 +19,7 @@ def subfamilies(count, size, molecule="protein"):
 
 
 def checked_graph(family):
-    pairs = choose_pairs(family, Workers())
+    pairs = choose_pairs(family)
     listed, graph = pairs_of(pairs.one, pairs.other), graph_of(len(family), pairs.one, pairs.other)
     assert listed == sorted(set(listed))
     assert (pairs.one < pairs.other).all()
@@ -32,7 +31,7 @@ def checked_graph(family):
 
 def test_a_small_family_is_compared_in_full():
     family = family_in_order(related_sequences(0, THOROUGH.all_pairs, 20))
-    assert choose_pairs(family, Workers()) == all_pairs(len(family))
+    assert choose_pairs(family) == all_pairs(len(family))
 
 
 @pytest.mark.parametrize("molecule", ["protein", "dna"])
@@ -69,14 +68,18 @@ def test_the_order_of_the_records_does_not_matter():
     records = records_of(subfamilies(4, 25))
     shuffled = [records[row] for row in np.random.default_rng(0).permutation(len(records))]
     one, other = (Family.of(order, "protein") for order in (records, shuffled))
-    assert choose_pairs(one, Workers()) == choose_pairs(other, Workers(2))
+    assert choose_pairs(one) == choose_pairs(other)
 
 
-def test_neighbours_are_the_best_correlated_in_their_words(monkeypatch):
-    monkeypatch.setattr(neighbours, "PAIRS_PER_TASK", 500)
-    family = family_in_order(subfamilies(5, 12))
-    correlation = np.corrcoef(np.unpackbits(neighbours._sketches(family).view(np.uint8), axis=1))
+def test_neighbours_are_the_best_correlated_in_their_words():
+    sequences = related_sequences(0, 30, 300, "dna", substitutions=0.1)
+    holds = np.zeros((len(sequences), 4**8), bool)
+    for row, letters in enumerate(sequences):
+        digits = letters.translate(str.maketrans("ACGT", "0123"))
+        holds[row, [int(digits[at : at + 8], 4) for at in range(len(digits) - 7)]] = True
+    correlation = np.corrcoef(holds)
     np.fill_diagonal(correlation, -1)
-    nearest, likeness = neighbours.nearest_neighbours(family, 15, Workers(2))
+    family = family_in_order(sequences, "dna")
+    nearest, likeness = Holdings(family, np.arange(30), for_neighbours=True).nearest(15)
     assert likeness / 1e6 == pytest.approx(-np.sort(-correlation)[:, :15], abs=2e-6)
     assert likeness / 1e6 == pytest.approx(np.take_along_axis(correlation, nearest, 1), abs=2e-6)

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphalign.algorithms.arrays import Floats, Ids, batches, ids
+from graphalign.algorithms.arrays import Ids, batches, greatest, ids
 from graphalign.evidence.pairhmm.hmm import Model
 from graphalign.evidence.pairhmm.parameters import PROBES, adapted_model
 from graphalign.evidence.pairhmm.source import Source
@@ -95,7 +95,7 @@ def near_copies(
     count = min(VOTERS, len(candidates))
 
     def place(task: slice) -> tuple[Ids, Ids, Segments]:
-        nearest = candidates[_greatest(index.shares_held(followers[task]), count)]
+        nearest = candidates[greatest(index.shares_held(followers[task]), count)]
         return nearest, *copied(followers[task], nearest[:, 0], leaders, family, exact)
 
     cost = np.maximum(family.lengths[followers], SITES_PER_TASK // MOST_ROWS_PER_TASK)
@@ -103,15 +103,6 @@ def near_copies(
         *workers.map(place, batches(cost, SITES_PER_TASK), "followers"), strict=True
     )
     return np.concatenate(nearest), np.concatenate(close), list(segments)
-
-
-def _greatest(values: Floats, count: int) -> Ids:
-    """Return for each row where its greatest values are. Of equal ones, the first comes first."""
-    found, rows = np.empty((len(values), count), np.int32), np.arange(len(values))
-    for rank in range(count):
-        found[:, rank] = values.argmax(axis=1)
-        values[rows, found[:, rank]] = -np.inf
-    return found
 
 
 def _model_for(followers: Ids, nearest: Ids, family: Family) -> Model:
