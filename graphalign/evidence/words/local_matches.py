@@ -8,6 +8,7 @@ import numpy as np
 
 from graphalign.algorithms.arrays import Codes, Doubles, Integers, Longs, spans
 from graphalign.algorithms.extension import Extension, extended
+from graphalign.evidence.words.chaining import Linking, chains_of
 from graphalign.evidence.words.index import Spelling, WordIndex
 from graphalign.model.alphabet import NUCLEIC, PROTEIN
 from graphalign.model.substitutions import builtin_matrix, standard_scores
@@ -82,30 +83,14 @@ def _extend(rule: Extension, these: Codes, those: Codes, bounds: Longs, bits: Do
 
 
 def chained(matches: list[Match]) -> list[Match]:
-    """Join each match to the latest chain that it follows closely in both sequences."""
-    chains: list[Match] = []
-    for match in matches:
-        for number in reversed(range(max(0, len(chains) - 10), len(chains))):
-            if joined := _joined(chains[number], match):
-                chains[number] = joined
-                break
-        else:
-            chains.append(match)
+    """Join matches that follow each other closely. Of chains over one stretch, keep the best."""
+    table, chains = np.array(sorted(matches)).T, list[Match]()
+    linking = Linking(2 * REACH, GAP_BITS, float(_LONGEST_LINK))
+    for chain, bits in chains_of(table[:4], table[4], linking):
+        (start, target_start), (stop, target_stop) = table[0:4:2, chain[0]], table[1:4:2, chain[-1]]
+        if not any(each.start < (start + stop) / 2 < each.stop for each in chains):
+            chains.append(Match(int(start), int(stop), int(target_start), int(target_stop), bits))
     return chains
-
-
-def _joined(chain: Match, match: Match) -> Match | None:
-    gap, target_gap = match.start - chain.stop, match.target_start - chain.target_stop
-    length = match.stop - match.start
-    if max(gap, target_gap) > _LONGEST_LINK + chain.stop - chain.start + length:
-        return None
-    if match.target_start < chain.target_start or target_gap < min(gap, 0) - 2 * REACH:
-        return None
-    new = min(length, match.stop - chain.stop, match.target_stop - chain.target_stop)
-    if new <= 0:
-        return chain
-    bits = chain.bits + match.bits * new / length - GAP_BITS * (gap != target_gap)
-    return Match(chain.start, match.stop, chain.target_start, match.target_stop, bits)
 
 
 def base_bits(codes: Codes) -> Doubles:

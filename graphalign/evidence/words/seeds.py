@@ -6,23 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphalign.algorithms.arrays import (
-    NONE,
     Codes,
-    Flags,
     Ids,
-    Ints,
     Longs,
     ids,
     joint_keys,
     runs_where,
-    scratch,
     spans,
 )
+from graphalign.evidence.words.chaining import Linking, chains_of
 from graphalign.evidence.words.index import Spelling, WordIndex
-from graphalign.runtime.jit import helper, kernel
 
 MOST_PAIRINGS = 4  # a word that pairs up in more ways is a repeat, and says nothing
-LOOK_BACK = 100
 LARGEST_LEAP = 1e5  # in cells; a larger gap in the chain is searched again, with shorter words
 
 
@@ -71,40 +66,9 @@ def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Lo
     row, column = row[order], column[order]
     heads, counts = runs_where(rising=(row, column))
     order = np.argsort(row[heads], kind="stable")
-    seeds = ids(row[heads][order]), ids(column[heads][order]), ids(counts[order])
-    in_chain = np.zeros(len(heads), bool)
-    _mark_chain(*seeds, length, scratch(len(heads)), scratch(len(heads)), in_chain)
-    row, column, words = (values[in_chain] for values in seeds)
-    return np.column_stack([spans(row, words), spans(column, words)]).astype(np.int64)
-
-
-@kernel
-def _mark_chain(
-    row: Ids, column: Ids, words: Ints, length: int, score: Ints, previous: Ids, in_chain: Flags
-) -> None:
-    """A seed follows one of those just before it, or the best so far, however distant."""
-    best = NONE
-    for seed in range(len(row)):
-        score[seed], previous[seed] = 0, NONE
-        for earlier in range(max(0, seed - LOOK_BACK) - 1, seed):
-            before = best if earlier < max(0, seed - LOOK_BACK) else earlier
-            if before == NONE:
-                continue
-            down, across = row[seed] - row[before], column[seed] - column[before]
-            total = score[before] - _shift_cost(abs(down - across), length)
-            if min(down, across) >= words[before] and total > score[seed]:
-                score[seed], previous[seed] = total, before
-        score[seed] += words[seed] + length - 1
-        if best == NONE or score[seed] > score[best]:
-            best = seed
-    # A chain of one or two words may be chance.
-    if best != NONE and score[best] < 2.5 * length:
-        return
-    while best != NONE:
-        in_chain[best], best = True, previous[best]
-
-
-@helper
-def _shift_cost(shift: int, length: int) -> int:
-    """A chance seed must not be worth a detour, and a real insertion must stay affordable."""
-    return min(int(math.sqrt(shift)), 3 * length)
+    row, column, words = row[heads][order], column[heads][order], counts[order]
+    size = words + length - 1
+    bounds = np.array([row, row + size, column, column + size])
+    chain, score = next(chains_of(bounds, size, Linking(length - 1, 3 * length)), ([], 0))
+    kept = ids(chain if score >= 2.5 * length else [])  # one or two words may be chance
+    return np.column_stack([spans(at[kept], words[kept]) for at in (row, column)]).astype(np.int64)
