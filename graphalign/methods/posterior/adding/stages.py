@@ -33,9 +33,7 @@ class Adding(Aligning):
             gathered._replace(matches=unmasked), run, workers
         )
         probability[is_masked] = NONE
-        probability[kept] = pooled(
-            weighing.of_kept(matches), run.compared_pairs, family, contraction
-        )
+        probability[kept] = pooled(weighing.of_kept(matches), family, contraction)
         return Weighing(probability, kept[probability[kept] >= SMALLEST_KEPT])
 
     def draft(self, run: Run, in_columns: Flags) -> Ids:

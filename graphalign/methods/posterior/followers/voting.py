@@ -1,33 +1,22 @@
 """A follower's nearest leaders vote on its columns, each with its match probabilities.
 
 The pair HMM sees a leader through its columns: the odds of a site are mostly those of its column's
-profile, and a gap is cheaper where the rows differ in theirs. A leader's votes weigh as the cube of
-its expected identity. The follower takes the chain of columns with the most votes.
+profile, and a gap is cheaper where the rows differ in theirs. The follower takes the chain of
+columns with the most votes.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.algorithms.adjacency import Adjacency, arcs_of
 from graphalign.algorithms.arrays import (
-    NONE,
-    UNIT,
-    Flags,
     Ids,
-    Ints,
-    Longs,
     Shorts,
-    blank,
     ids,
-    scratch,
-    spans,
-    starts_of,
 )
 from graphalign.algorithms.chains import heaviest_chains
+from graphalign.columns.ballots import Ballots, votes_of
 from graphalign.evidence.pairhmm.blocks import Blocks
-from graphalign.evidence.pairhmm.hmm import Matches, Model
-from graphalign.evidence.pairhmm.posteriors import matches_in
+from graphalign.evidence.pairhmm.hmm import Model
+from graphalign.evidence.pairhmm.posteriors import joined, matches_in
 from graphalign.evidence.pairhmm.source import Source
 from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.methods.posterior.followers.leaders import Leaders
@@ -38,30 +27,8 @@ from graphalign.runtime.jit import kernel
 from graphalign.runtime.workers import ONE_THREAD
 
 CELLS_PER_FOLLOWER, FEWEST_VOTERS = 7e6, 2  # so a long one hears fewer leaders
-ALL_VOTES = 100_000  # of the nearest leader, for a sure match
 FEWEST_VOTES = 1_000
 TRUST_GIVEN_UP = 100  # to keep a leader, and so a segment, going
-
-
-class Ballots(NamedTuple):
-    """A column for a follower's site."""
-
-    site: Ids
-    column: Ids
-    votes: Ints
-    share: Ints  # of the site's votes, in thousandths
-    leader: Ids  # the site in that column which gave the most
-
-    def take(self, chosen: Flags | Longs) -> "Ballots":
-        return Ballots._make(values[chosen] for values in self)
-
-
-class _Poll(NamedTuple):
-    """Matches, each from a follower's site to a leader's, sorted by the former."""
-
-    by_site: Adjacency
-    votes: Ints  # by match
-    site: Ids  # of each node
 
 
 def voted(
@@ -97,51 +64,13 @@ def ballots_for(
     is_voter = (cells <= CELLS_PER_FOLLOWER) | (np.arange(nearest.shape[1]) < FEWEST_VOTERS)
     pairs = Comparisons.of(one=followers.repeat(is_voter.sum(axis=1)), other=nearest[is_voter])
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
-    if not len(windows):
-        return Ballots(*(ids([]) for _ in Ballots._fields))
-    poll = _poll(matches_in(windows, model, sources), followers, family)
-    ballots = Ballots(*(scratch(len(poll.votes)) for _ in Ballots._fields))
-    count = _count(poll, leaders.column, blank(leaders.width), scratch(len(poll.votes)), ballots)
-    return ballots.take(np.flatnonzero(ballots.votes[:count] >= FEWEST_VOTES))
-
-
-def _poll(matches: Matches, followers: Ids, family: Family) -> _Poll:
+    matches = matches_in(windows, model, sources) if len(windows) else joined([])[0]
     blocks = Blocks.of(matches, family)
     blocks = blocks.take(np.argsort(blocks.start))
-    follower, size = followers.searchsorted(blocks.one), blocks.stop - blocks.start
-    squared, identical = blocks.sums(matches, family).T
-    likeness = identical + squared / 100  # so that no leader with a match weighs nothing
-    weight, heaviest = likeness * likeness * likeness, np.zeros(len(followers))
-    np.maximum.at(heaviest, follower, weight)
-    votes = matches.probability * (ALL_VOTES * weight / heaviest[follower]).repeat(size)
-
-    starts, lengths = family.starts[followers], family.lengths[followers]
-    node = matches.first - ids(starts - starts_of(lengths)[:-1])[follower].repeat(size)
-    sites = spans(starts, lengths)
-    return _Poll(Adjacency.directed(len(sites), node, matches.second), ids(votes), sites)
-
-
-@kernel
-def _count(poll: _Poll, column: Ids, ballot_of: Ids, most_given: Ints, ballots: Ballots) -> int:
-    """Sum each site's votes by column, and return the number of ballots."""
-    count = 0
-    for node in range(len(poll.site)):
-        earlier, offered = count, 0
-        for arc in arcs_of(poll.by_site, node):
-            leader, votes = poll.by_site.target[arc], poll.votes[poll.by_site.edge[arc]]
-            if ballot_of[column[leader]] < earlier:
-                ballots.site[count], ballots.column[count] = poll.site[node], column[leader]
-                ballots.votes[count], most_given[count] = 0, NONE
-                ballot_of[column[leader]] = count
-                count += 1
-            ballot = ballot_of[column[leader]]
-            ballots.votes[ballot] += votes
-            offered += votes
-            if votes > most_given[ballot]:
-                most_given[ballot], ballots.leader[ballot] = votes, leader
-        for ballot in range(earlier, count):
-            ballots.share[ballot] = UNIT * ballots.votes[ballot] // max(offered, ALL_VOTES)
-    return count
+    weight = votes_of(blocks, followers.searchsorted(blocks.one), matches, family)
+    votes = ids(matches.probability * weight.repeat(blocks.stop - blocks.start))
+    ballots, _ = Ballots.of(matches.first, matches.second, votes, leaders.column)
+    return ballots.take(ballots.votes >= FEWEST_VOTES)
 
 
 @kernel
