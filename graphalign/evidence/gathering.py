@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, Flags, Ids
 from graphalign.evidence.pairhmm.hmm import Matches, Model, Window, portable
 from graphalign.evidence.pairhmm.parameters import (
@@ -21,8 +22,6 @@ from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import pair_numbers
 from graphalign.runtime.workers import Workers
-
-FEW_CLOSE = 0.02
 
 
 class Gathered(NamedTuple):
@@ -47,7 +46,9 @@ class Comparer(NamedTuple):
         for source in sources:
             likeness = source.corrected(likeness)
         # Reads that do not overlap show no likeness either, but some of them are close.
-        typical = adapted_model(family, windows, likeness, bool(is_close.mean() < FEW_CLOSE))
+        typical = adapted_model(
+            family, windows, likeness, bool(is_close.mean() < tuning.pair_model.few_close)
+        )
         close = close_model(family, typical)
         for source in sources * (not is_close.all()):
             typical = source.adapted(typical, likeness, workers)

@@ -6,6 +6,7 @@ from unittest.mock import patch
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.evidence.support.partners import THOROUGH
 from graphalign.methods.posterior.followers import backbone
 from graphalign.pipeline.request import Request
@@ -16,9 +17,13 @@ from tests.support.files import named
 @contextmanager
 def backbone_of(rows):
     """Lower the limits, which otherwise let 20,000 residues through the graph."""
-    limits = dict.fromkeys(("FEWEST_SITES", "SOME_SITES", "MOST_SITES", "MOST_SITES_OF_READS"), 0)
+    limits = dict.fromkeys(("fewest_sites", "some_sites", "most_sites", "most_sites_of_reads"), 0)
+    lowered = tuning.backbone._replace(**limits, fewest_rows=rows)
     effort = THOROUGH._replace(all_pairs=rows)
-    with patch.multiple(backbone, **limits, FEWEST_ROWS=rows, effort_for=lambda _: effort):
+    with (
+        patch.object(tuning, "backbone", lowered),
+        patch.object(backbone, "effort_for", lambda _: effort),
+    ):
         yield
 
 

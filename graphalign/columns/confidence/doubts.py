@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import (
     UNIT,
     Doubles,
@@ -26,11 +27,6 @@ from graphalign.model.contraction import Contraction
 from graphalign.model.graph import Edges
 from graphalign.model.history import banned_sites
 from graphalign.model.run import Run
-
-LEAST_STRENGTH = 0.1  # of a lost edge
-LEAST_APPEAL = 0.03  # the product of the shares that two residues give each other's column
-LEAST_CONTESTED = 0.65  # the share that a residue gives the two columns together
-MOST_DOUBTS = 100
 
 
 class Doubt(NamedTuple):
@@ -73,11 +69,12 @@ class _Shares(NamedTuple):
 
 def doubts_in(run: Run) -> list[Doubt]:
     """Take a finished run. The most doubtful place comes first."""
+    tuned = tuning.rating
     edges, column = run.edges.without_anchors(), run.sites.column
     # The fragment methods weigh an edge by its supporters, and not by a probability.
     certain = max(UNIT, edges.weight.max(initial=0))
     is_lost = column[edges.first] != column[edges.second]
-    lost = np.flatnonzero(is_lost & (edges.weight >= LEAST_STRENGTH * certain))
+    lost = np.flatnonzero(is_lost & (edges.weight >= tuned.least_strength * certain))
     if not len(lost):
         return []
     rivals = edges.take(lost)
@@ -94,7 +91,7 @@ def doubts_in(run: Run) -> list[Doubt]:
     appeal = mean(np.maximum(*drawn)) * mean(np.minimum(*drawn))
     contested = mean(np.minimum(drawn[0] + held[0], drawn[1] + held[1]))
     score = rival * appeal * rival / (rival + present) * np.sqrt(np.sqrt(length))
-    ranked = np.flatnonzero((appeal >= LEAST_APPEAL) & (contested >= LEAST_CONTESTED))
+    ranked = np.flatnonzero((appeal >= tuned.least_appeal) & (contested >= tuned.least_contested))
     # The side that is drawn more is the one that would move.
     turned = mean(drawn[1]) > mean(drawn[0])
     mover, target = np.where(turned, [other[heads], one[heads]], [one[heads], other[heads]])
@@ -108,7 +105,7 @@ def doubts_in(run: Run) -> list[Doubt]:
         if not place.any() and allowed(stretches):
             place[:] = True
             doubts.append(doubt._replace(sequences=_alike(stretches, share, run)))
-            if len(doubts) == MOST_DOUBTS:
+            if len(doubts) == tuned.most_doubts:
                 break
     return doubts
 

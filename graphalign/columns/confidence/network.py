@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import UNIT, Doubles, Flags, Floats, Ids, Ints, chunks, ids
 from graphalign.columns.confidence.votes import votes_on
 from graphalign.evidence.pairhmm.parameters import kind_of
@@ -22,7 +23,6 @@ from graphalign.model.graph import Comparisons, Edges
 from graphalign.runtime.jit import kernel
 from graphalign.runtime.workers import ONE_THREAD, Workers
 
-SURE, FEWEST_SURE = 0.75, 12  # a row with fewer residues that sure is related to no other
 FITTED = Path(__file__).with_name("confidence.json")
 
 
@@ -85,8 +85,8 @@ def undisputed_copies(family: Family, column: Ids, confidence: Ints) -> Ids:
     if not len(copied):
         return copied
     row, width = backbone.sequence_of, column.max() + 1
-    sure = np.bincount(row, confidence >= SURE * UNIT, len(backbone))
-    is_related = sure >= np.minimum(FEWEST_SURE, backbone.lengths / 2)
+    sure = np.bincount(row, confidence >= tuning.rating.sure * UNIT, len(backbone))
+    is_related = sure >= np.minimum(tuning.rating.fewest_sure, backbone.lengths / 2)
     is_masked = backbone.codes >= len(backbone.alphabet.standard)
     voters = rows_reaching(column, backbone, is_related)[:width]
     voters = voters - np.bincount(column, is_masked & is_related[row], width)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import Ids, Integers, different, ids, joint_keys, lowest_members
 from graphalign.algorithms.forests import components
 from graphalign.columns.graph.admissions import Admission
@@ -17,10 +18,6 @@ from graphalign.columns.refinement.refiner import Refiner
 from graphalign.columns.refinement.zones import Zone
 from graphalign.model.family import Family
 from graphalign.model.graph import ANCHOR_WEIGHT, Edges
-
-MARGIN = 6  # residues on either side, among which the gaps that a shift needs can go
-INERTIA = 100  # what an edge gains by being aligned already
-SWEEPS = 2
 
 
 class Demands(NamedTuple):
@@ -33,8 +30,8 @@ class Demands(NamedTuple):
 def columns_around(sites: Integers, column: Ids, family: Family) -> range:
     """Return the columns that hold these sites and a margin of their neighbours."""
     sequence = family.sequence_at(sites)
-    before = np.maximum(sites - MARGIN, family.starts[sequence])
-    after = np.minimum(sites + MARGIN, family.starts[sequence + 1] - 1)
+    before = np.maximum(sites - tuning.refinement.margin, family.starts[sequence])
+    after = np.minimum(sites + tuning.refinement.margin, family.starts[sequence + 1] - 1)
     return range(int(column[before].min()), int(column[after].max()) + 1)
 
 
@@ -51,14 +48,18 @@ def mended(zone: Zone, column: Ids, side: Integers, edges: Edges, demands: Deman
     weighed = _evidence(zone, old, edges, ids(different(piece)))
     weighed += Edges.of(first=pins[:, 0], second=pins[:, 1], weight=ANCHOR_WEIGHT)
     refiner = Refiner(family, weighed, bans, group, columns_of(group, family, site))
-    refiner.sweep([ids(np.flatnonzero(side == each)) for each in different(side)] * SWEEPS)
+    refiner.sweep(
+        [ids(np.flatnonzero(side == each)) for each in different(side)] * tuning.refinement.sweeps
+    )
     return columns_of(refiner.group, family, site, in_blocks=True)
 
 
 def _evidence(zone: Zone, old: Ids, edges: Edges, pieces: Ids) -> Edges:
     """Where the evidence says nothing, the faintest of edges keep an old column together."""
     own = zone.edges(edges)
-    own = own.having(weight=own.weight + INERTIA * (old[own.first] == old[own.second]))
+    own = own.having(
+        weight=own.weight + tuning.refinement.inertia * (old[own.first] == old[own.second])
+    )
     lowest = lowest_members(old)
     pieces = pieces[lowest[pieces] != pieces]
     return own + Edges.of(first=lowest[pieces], second=pieces, weight=1)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, UNIT, Doubles, Ids, ids, sums_by
 from graphalign.algorithms.linkage import Clusters, average_linkage
 from graphalign.columns.graph.layout import columns_of
@@ -14,30 +15,27 @@ from graphalign.model.pairs import pair_numbers, shorter_lengths
 from graphalign.model.run import Run
 from graphalign.runtime.workers import Workers
 
-SWEEPS = 2
-# A cluster is realigned if it is this much larger than the last one realigned within it. Without
-# that, a ladder-like tree would cost time in the square of the sequences.
-GROWTH = 1.15
 # A large graph is refined in zones of columns, which fit the cache and can be done side by side.
 EDGES_PER_ZONE, SHORTEST_ZONE = 400_000, 100
 
 
 def realigned(run: Run, edges: Edges, completed: Ids, parts: list[Ids], workers: Workers) -> Ids:
     """Take each part of the contraction out and put it back. Return the groups of its nodes."""
+    tuned = tuning.refinement
     family, nodes_of = run.contraction.family, run.contraction.nodes_of
     group = run.contraction.to_nodes(completed)
     edges = edges.having(first=nodes_of(edges.first), second=nodes_of(edges.second))
     bans = nodes_of(banned_sites(run))
     zones = min(len(edges) // EDGES_PER_ZONE, family.median_length // SHORTEST_ZONE) // 2 * 2
     if zones:
-        for sweep in range(SWEEPS):
+        for sweep in range(tuned.sweeps):
             group = _swept_by_zone(
                 family, edges, bans, group, parts, _borders(zones, sweep), workers
             )
         return group
     refiner = Refiner(family, edges, bans, group, columns_of(group, family, ids([])))
-    for sweep in range(SWEEPS):
-        workers.progress("refinement", sweep, SWEEPS)
+    for sweep in range(tuned.sweeps):
+        workers.progress("refinement", sweep, tuned.sweeps)
         if not refiner.sweep(parts):
             break
     return refiner.group
@@ -92,7 +90,7 @@ def branches_of(edges: Edges, pairs: Comparisons, family: Family) -> list[Ids]:
     largest_tried = np.zeros(len(order), np.int32)
     for start, size in zip(clusters.start.tolist(), clusters.size.tolist(), strict=True):
         inside = slice(start, start + size)
-        if len(order) > size >= GROWTH * largest_tried[inside].max():
+        if len(order) > size >= tuning.refinement.growth * largest_tried[inside].max():
             largest_tried[start] = size
             parts.append(order[inside] if 2 * size <= len(order) else np.delete(order, inside))
     return parts[::-1]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import (
     NONE,
     Codes,
@@ -19,16 +20,11 @@ from graphalign.algorithms.arrays import (
     starts_of,
 )
 from graphalign.algorithms.extension import Extension, extended
-from graphalign.columns.tidying.costs import CLIP, sliding
+from graphalign.columns.tidying.costs import sliding
 from graphalign.columns.tidying.stretch import Stretch
 from graphalign.model.alphabet import PROTEIN, Alphabet
 from graphalign.runtime.jit import kernel
 
-ROUNDS = 4  # a gap that was in pieces may slide further once it is whole
-MARGIN = 12  # columns on either side of where a gap could slide
-LARGEST_STRETCH = 3e7  # rows times columns
-# With a larger share of unequal pairs, the fewest changes are a poor guide to what happened.
-DIVERGED, DIVERGED_PROTEIN = 0.1, 0.25
 GAP = 255
 
 
@@ -52,7 +48,7 @@ class Cluster(NamedTuple):
     def tidied(self, column: Ids) -> tuple[Ids, Flags]:
         """Return new columns, or NONE for a clipped end, and which residues were realigned."""
         touched, settled = np.zeros(len(column), bool), set[bytes]()
-        for _ in range(ROUNDS):
+        for _ in range(tuning.tidying.rounds):
             placed = _Placed.of(self, column)
             column, growth = column.copy(), np.zeros(placed.width + 1, np.int32)
             column[placed.residue], done = placed.column, []
@@ -90,7 +86,7 @@ class _Placed(NamedTuple):
         key = joint_keys(row, column)
         by_row = (
             row.searchsorted(rows),
-            ids(CLIP * ~is_ragged),
+            ids(tuning.tidying.clip * ~is_ragged),
             cluster.standing.is_fixed[whole[:-1]],
         )
         return cls(cluster, residue, column, key, *by_row)
@@ -108,13 +104,17 @@ class _Placed(NamedTuple):
         if len(gaps):
             _slide(self._consensus(), sliding(self.cluster.alphabet), start, stop)
         lone = self.column[is_lone[self.residue]]
-        start, stop = np.append(start, lone) - MARGIN, np.append(stop, lone + 1) + MARGIN
+        start, stop = (
+            np.append(start, lone) - tuning.tidying.margin,
+            np.append(stop, lone + 1) + tuning.tidying.margin,
+        )
         opened, closed = (np.bincount(np.clip(x, 0, width), None, width + 1) for x in (start, stop))
         edges = np.flatnonzero(np.diff(np.cumsum(opened - closed) > 0, prepend=False))
         return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
     def realigned(self, start: int, stop: int, settled: set[bytes]) -> tuple[Longs, Ids] | None:
         """Return the residues of a stretch and their new columns in it, unless none changes."""
+        tuned = tuning.tidying
         cluster, rows = self.cluster, np.arange(len(self.clip), dtype=np.int64)
         low, high = (self.key.searchsorted(rows << 32 | side) for side in (start, stop))
         goes_on = np.column_stack([low > self.bounds[:-1], high < self.bounds[1:]])
@@ -124,7 +124,7 @@ class _Placed(NamedTuple):
         residues, column = self.residue[inside], self.column[inside] - start
         if (
             cluster.standing.is_frozen[residues].any()
-            or len(rows) * (stop - start) > LARGEST_STRETCH
+            or len(rows) * (stop - start) > tuned.largest_stretch
         ):
             return None
 
@@ -145,7 +145,7 @@ class _Placed(NamedTuple):
             residues[spans(starts_of(lengths)[kept], lengths[kept])]
         ]
         equal, unequal = stretch.pairs(ids(old), ~is_loose)
-        diverged = DIVERGED_PROTEIN if cluster.alphabet is PROTEIN else DIVERGED
+        diverged = tuned.diverged_protein if cluster.alphabet is PROTEIN else tuned.diverged
         if unequal > diverged * (equal + unequal):
             return None
         new = stretch.tidied(ids(old))

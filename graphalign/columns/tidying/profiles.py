@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, Codes, Ids, Ints, Longs, Shorts, scratch
-from graphalign.columns.tidying.costs import EXTEND, LONG, OPEN
 from graphalign.runtime.jit import helper, kernel
 
 IMPOSSIBLE = -(2**29)
@@ -47,12 +47,15 @@ def places_on(profile: Profile, rows: Rows) -> Ids:
     columns = np.diff(rows.bounds) if len(rows.bounds) else np.array(len(profile.scores))
     cells = (np.diff(rows.starts) + 1) * np.minimum(2 * rows.reach + 2, columns + 1)
     place, trace = scratch(len(rows.letters)), np.empty(cells.max(initial=0), np.int16)
-    _align_all(profile, rows, scratch(2, BEST + 1, columns.max(initial=0) + 2), trace, place)
+    sums = scratch(2, BEST + 1, columns.max(initial=0) + 2)
+    _align_all(profile, rows, sums, trace, place, tuning.tidying)
     return place
 
 
 @kernel
-def _align_all(profile: Profile, rows: Rows, sums: Ints, trace: Shorts, place: Ids) -> None:
+def _align_all(
+    profile: Profile, rows: Rows, sums: Ints, trace: Shorts, place: Ids, costs: tuning.Tidying
+) -> None:
     for row in range(len(rows.reach)):
         own = place[rows.starts[row] : rows.starts[row + 1]]
         own[:] = NONE
@@ -61,7 +64,8 @@ def _align_all(profile: Profile, rows: Rows, sums: Ints, trace: Shorts, place: I
             if len(rows.bounds):
                 low, high = rows.bounds[row], rows.bounds[row + 1]
             part = Profile(profile.scores[low:high], profile.discount[low : high + 1])
-            _trace_back(rows, row, high - low, _fill(part, rows, row, sums, trace), trace, own)
+            end = _fill(part, rows, row, sums, trace, costs)
+            _trace_back(rows, row, high - low, end, trace, own)
 
 
 @helper
@@ -74,7 +78,7 @@ def _band(rows: Rows, row: int, done: int, columns: int) -> tuple[int, int]:
 
 @helper
 def _fill(
-    profile: Profile, rows: Rows, row: int, sums: Ints, trace: Shorts
+    profile: Profile, rows: Rows, row: int, sums: Ints, trace: Shorts, costs: tuning.Tidying
 ) -> tuple[int, int, int]:
     """Return the cell and the state in which the best path ends. `sums` holds two lines."""
     letters, columns = rows.letters[rows.starts[row] : rows.starts[row + 1]], len(profile.scores)
@@ -92,7 +96,7 @@ def _fill(
                 matched = max(above[BEST, j], start) + profile.scores[j - 1, letters[i - 1]]
             elif not (i or j) and head == NONE:
                 matched = 0
-            steps = _gaps(profile, above, here, j, max(matched, IMPOSSIBLE))
+            steps = _gaps(profile, above, here, j, max(matched, IMPOSSIBLE), costs)
             trace[i * width + j - low] = steps | GOES_ON * goes_on
             if tail != NONE and matched - tail * (i < len(letters)) >= best + (end[0] == i):
                 best, end = matched - tail * (i < len(letters)), (i, j, MATCHED)
@@ -100,7 +104,9 @@ def _fill(
 
 
 @helper
-def _gaps(profile: Profile, above: Ints, here: Ints, j: int, matched: int) -> int:
+def _gaps(
+    profile: Profile, above: Ints, here: Ints, j: int, matched: int, costs: tuning.Tidying
+) -> int:
     """Fill the states at boundary j, which lies at index j + 1, and return its trace."""
     is_long = here[LONG_INSERTION, j] > here[SHORT_INSERTION, j]
     replacing = here[SHORT_INSERTION + is_long, j]
@@ -110,9 +116,11 @@ def _gaps(profile: Profile, above: Ints, here: Ints, j: int, matched: int) -> in
     for state in range(SHORT_INSERTION, BEST):
         is_deletion, is_short = state >= SHORT_DELETION, state % 2
         going_on = here[state, j] if is_deletion else above[state, j + 1]
-        opened = (deleting if is_deletion else above[MATCHED, j + 1]) - (OPEN if is_short else LONG)
+        opened = (deleting if is_deletion else above[MATCHED, j + 1]) - (
+            costs.gap_open if is_short else costs.long_gap
+        )
         steps |= (GOES_ON << state) * (going_on >= opened)
-        here[state, j + 1] = total = max(going_on, opened, IMPOSSIBLE) - EXTEND * is_short
+        here[state, j + 1] = total = max(going_on, opened, IMPOSSIBLE) - costs.gap_extend * is_short
         total += profile.discount[j, 1] * is_deletion
         if total > best:
             best, winner = total, state

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import (
     NONE,
     Codes,
@@ -27,11 +28,6 @@ from graphalign.columns.tidying import costs
 from graphalign.columns.tidying.profiles import Profile, Rows, places_on
 from graphalign.evidence.words.closeness import word_length
 from graphalign.model.alphabet import Alphabet
-
-SLACK = 16  # columns that a residue may move, beyond those that its row's gaps give it
-MOST_CELLS = 1e9
-LEAST_KEPT = 0.95  # of the shared words, or gaps would be saved by parting related rows
-DEEPEST = 4  # insertions within insertions
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +60,7 @@ class Stretch:
         has_fewest_changes = more_mismatches <= 0 and more_gaps <= 0
         if has_fewest_changes and fewer_matches <= 0:
             return True
-        keeps_words = self._shared_words(new) >= LEAST_KEPT * self._shared_words(old)
+        keeps_words = self._shared_words(new) >= tuning.tidying.least_kept * self._shared_words(old)
         if more_gaps < 0 and not keeps_words:
             return False
         return (has_fewest_changes and keeps_words) or self.score(new) >= self.score(old)
@@ -86,6 +82,7 @@ class Stretch:
 
         A plain sum over pairs would pay for moving a residue into a fuller column.
         """
+        tuned = tuning.tidying
         counts, scores = self._counts(column, column != NONE), costs.letter_scores(self.alphabet)
         pairs = (counts @ scores * counts).sum(axis=1) - counts @ scores.diagonal()
         first, last = self._extents(column)
@@ -96,7 +93,7 @@ class Stretch:
         gap = joint_keys(start, stop)
         _, one, number = np.unique(gap, return_index=True, return_inverse=True)
         gapped, rows = sums_by(number, self.copies[row], len(one)), depth[start[one]]
-        cost = np.minimum(costs.OPEN + costs.EXTEND * (stop - start)[one], costs.LONG)
+        cost = np.minimum(tuned.gap_open + tuned.gap_extend * (stop - start)[one], tuned.long_gap)
         ends = np.column_stack([self.starts[:-1], self.starts[1:] - 1])
         clipped = (np.append(column, 0)[ends] == NONE) & (self.clip > 0)
         return int(
@@ -133,7 +130,10 @@ class Stretch:
         leads = (leader[column] == self.row) | self.is_fixed[self.row]
         centre = different(column[leads])
         rows = self._rows(column, centre, first, last)
-        if np.diff(self.starts) @ np.minimum(2 * rows.reach, len(centre)) > MOST_CELLS:
+        if (
+            np.diff(self.starts) @ np.minimum(2 * rows.reach, len(centre))
+            > tuning.tidying.most_cells
+        ):
             return
         # Where the centre is masked, the other rows say what it has.
         is_known = np.zeros(len(leader), bool)
@@ -145,14 +145,14 @@ class Stretch:
             profile = self._profile(place // 2, voters, len(centre))
             place = np.where(fixed, old, places_on(profile, rows))
             voters = (place != NONE) & (place % 2 == 1)
-            yield self._with_insertions(place, len(centre), DEEPEST)
+            yield self._with_insertions(place, len(centre), tuning.tidying.deepest)
 
     def _rows(self, column: Ids, centre: Integers, first: Ids, last: Ids) -> Rows:
         """A row may move by as many columns as it differs in from the centre."""
         near = centre.searchsorted(column)
         matched = sums_by(self.row, np.append(centre, NONE)[near] == column, len(self.copies))
         spanned = centre.searchsorted(last, "right") - centre.searchsorted(first)
-        reach = SLACK + (spanned - matched) + (np.diff(self.starts) - matched)
+        reach = tuning.tidying.slack + (spanned - matched) + (np.diff(self.starts) - matched)
         return Rows(self.letters, self.starts, self.clip, ids(near), ids(reach))
 
     def _profile(self, column: Ids, voters: Flags, width: int) -> Profile:
@@ -163,9 +163,9 @@ class Stretch:
         if self.is_fixed.any():
             row, start, stop = self._gaps(np.where(self.is_fixed[self.row], column, NONE), width)
             for side, boundary in enumerate((start, stop)):
-                discount[boundary[self.is_fixed[row]], side] = costs.SHARED_GAP
+                discount[boundary[self.is_fixed[row]], side] = tuning.tidying.shared_gap
         scores = counts @ costs.letter_scores(self.alphabet) // known
-        return Profile(ids(np.maximum(scores, costs.MISMATCH)), discount)
+        return Profile(ids(np.maximum(scores, tuning.tidying.mismatch)), discount)
 
     def _with_insertions(self, place: Ids, width: int, depth: int) -> Ids:
         """Turn places into columns. What is inserted at one place is aligned among itself."""
@@ -182,14 +182,19 @@ class Stretch:
     def _among_themselves(self, residues: Longs, depth: int) -> Ids:
         rows, length = np.unique(self.row[residues], return_counts=True)
         position, longest = spans(0 * length, length), int(length.max())
-        if len(rows) == 1 or longest == 1 or not depth or longest * len(residues) > MOST_CELLS:
+        if (
+            len(rows) == 1
+            or longest == 1
+            or not depth
+            or longest * len(residues) > tuning.tidying.most_cells
+        ):
             return position
         ends, fixed = np.full((len(rows), 2), NONE, np.int32), np.zeros(len(rows), bool)
         part = Stretch(
             self.alphabet, self.letters[residues], starts_of(length), self.copies[rows], ends, fixed
         )
         profile = part._profile(position, part.row == length.argmax(), longest)
-        reach = ids(SLACK + longest - length)
+        reach = ids(tuning.tidying.slack + longest - length)
         place = places_on(profile, Rows(part.letters, part.starts, ends, position, reach))
         return part._with_insertions(place, longest, depth - 1)
 

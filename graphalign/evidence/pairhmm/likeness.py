@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-MOTIF_COVERAGE, MOTIF_IDENTITY = -0.35, -0.08
+from graphalign import tuning
 
 
 class Likeness(NamedTuple):
@@ -15,4 +15,7 @@ class Likeness(NamedTuple):
     @property
     def has_motifs(self) -> bool:
         """Are there only islands of clear likeness, rather than faint likeness throughout?"""
-        return self.coverage < MOTIF_COVERAGE and self.identity > MOTIF_IDENTITY
+        return (
+            self.coverage < tuning.pair_model.motif_coverage
+            and self.identity > tuning.pair_model.motif_identity
+        )

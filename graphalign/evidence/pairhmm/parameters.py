@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import Doubles, Floats, Ids, batches, spans
 from graphalign.evidence.pairhmm.hmm import Model, Steps, portable
 from graphalign.evidence.pairhmm.likeness import Likeness
@@ -24,27 +25,11 @@ Parameters = Mapping[str, float]
 FITTED = Path(__file__).with_name("parameters.json")
 
 SITES_AT_ONCE = 2**20
-PROBES = 8
-PROBED_ROWS = 30_000
-# The nucleotide model was fitted to RNAs, which have a gap in 100 matches or more. Genomes have far
-# fewer. So many gaps are added to both counts, and a longer step between matches is no gap.
-FEW_GAPS, PRIOR_GAPS, LONGEST_COUNTED = 0.01, 10, 50
-MOST_IDENTITY = 0.25  # above that of a typical family
-# References are trimmed to common ends, and real sequences are not.
-LEAST_OVERHANG = -6.0
-# Support averages many pairs, and gains from evidence a little bolder than suits one pair alone.
-PROTEIN_IDENTITY_BONUS = 0.12
-# A close pair is identical, but for this share of its columns, which score as the family's do.
-CLOSE_DIVERGENCE = 0.4
-# It has fewer gaps than its family, but often stops short or carries foreign sequence.
-CLOSE_GAPS = 0.4
 CLOSE_STEPS = {"long_extend": 0.95, "jump": 1e-5, "overhang": 0.2, "ragged_end": 1e-3}
 # DNA that has changed at nearly every site still has its length, and few gaps. One pair shows no
 # more than chance would, but many rows do if they are held end to end. Set on simulated families.
 SATURATED = {"same": 0.15, "transition": 0.03, "match": 0.013, "ragged_end": -23.0}
 SATURATED |= {"short_gap": -6.4, "long_gap": -9.0}
-MANY_ROWS, LONG_ROWS, LOW_COVERAGE = 30, 400, -0.3
-SHORTEST_MOTIF, FEW_WITH_MOTIF = 10, 0.25  # sure matches, and a share of the pairs
 MATRICES = {"gonnet": "GONNET1992", "johnson": "JOHNSON", "str": "STR"}
 
 # Kyte and Doolittle's scale, scaled to lie between -1 and 1.
@@ -70,7 +55,10 @@ def adapted_model(
 ) -> Model:
     parameters, likeness = fitted(kind_of(family)), likeness or likeness_of(family, windows)
     if family.alphabet is PROTEIN:
-        parameters = {**parameters, "same": parameters["same"] + PROTEIN_IDENTITY_BONUS}
+        parameters = {
+            **parameters,
+            "same": parameters["same"] + tuning.pair_model.protein_identity_bonus,
+        }
     elif may_be_saturated and _is_saturated(family, windows, parameters, likeness):
         parameters, likeness = {**parameters, **SATURATED}, Likeness()
     return model_for(family, parameters, likeness)
@@ -78,21 +66,28 @@ def adapted_model(
 
 def _is_saturated(family: Family, windows: Ids, parameters: Parameters, likeness: Likeness) -> bool:
     """Is this a large family of long nucleotide sequences, in which no motif stands out?"""
-    is_large = len(family) >= MANY_ROWS and family.median_length >= LONG_ROWS
-    if not is_large or likeness.coverage > LOW_COVERAGE:
+    tuned = tuning.pair_model
+    is_large = len(family) >= tuned.many_rows and family.median_length >= tuned.long_rows
+    if not is_large or likeness.coverage > tuned.low_coverage:
         return False
-    probes = windows[:: -(-len(windows) // (4 * PROBES))]
+    probes = windows[:: -(-len(windows) // (4 * tuned.probes))]
     model = model_for(family, parameters, Likeness())
     sure = [np.sum(matches_in(probe[None], model).probability > 0.9) for probe in probes]
-    return bool(np.mean(np.array(sure) >= SHORTEST_MOTIF) < FEW_WITH_MOTIF)
+    return bool(np.mean(np.array(sure) >= tuned.shortest_motif) < tuned.few_with_motif)
 
 
 def close_model(family: Family, model: Model) -> Model:
     """Return the model for a pair that is nearly identical, whatever its family is like."""
+    tuned = tuning.pair_model
     composition = family.alphabet.composition(family.codes)
     identical = with_ambiguity(np.diag(1 / composition), family.alphabet)
-    odds = (1 - CLOSE_DIVERGENCE) * identical + CLOSE_DIVERGENCE * fair_odds(family, model)
-    short_gap, long_gap = CLOSE_GAPS * model.steps.short_gap, CLOSE_GAPS * model.steps.long_gap
+    odds = (1 - tuned.close_divergence) * identical + tuned.close_divergence * fair_odds(
+        family, model
+    )
+    short_gap, long_gap = (
+        tuned.close_gaps * model.steps.short_gap,
+        tuned.close_gaps * model.steps.long_gap,
+    )
     steps = model.steps._replace(short_gap=short_gap, long_gap=long_gap, **CLOSE_STEPS)
     return model._replace(odds=portable(odds), steps=steps)
 
@@ -106,9 +101,10 @@ def fair_odds(family: Family, model: Model) -> Doubles:
 
 def likeness_of(family: Family, windows: Ids, parameters: Parameters | None = None) -> Likeness:
     """Compare a few pairs, or many windows of a band, under the model for a typical family."""
+    tuned = tuning.pair_model
     parameters = parameters or fitted(kind_of(family))
     rows, is_banded = windows[:, -1] - windows[:, -2], np.any(windows[:, 0] != windows[:, -2])
-    count = max(PROBES, int(PROBED_ROWS / rows.mean()) * int(is_banded))
+    count = max(tuned.probes, int(tuned.probed_rows / rows.mean()) * int(is_banded))
     # A strided view would have the kernel compiled a second time.
     probes = windows[:: -(-len(windows) // count)].copy()
     first, second, probability = matches_in(probes, model_for(family, parameters, Likeness()))
@@ -119,10 +115,10 @@ def likeness_of(family: Family, windows: Ids, parameters: Parameters | None = No
     identity = (float(probability[same].sum(dtype=float)) - typical * matched) / (matched + 20)
     share = matched / np.minimum(probes[:, -1] - probes[:, -2], window_sides(probes)[:, 1]).sum()
     down, across = (np.diff(sites[probability > 0.5]) for sites in (first, second))
-    gaps = np.count_nonzero((down != across) & (down > 0) & (down < LONGEST_COUNTED))
-    gap_rate = (gaps + PRIOR_GAPS) / (matched * share * FEW_GAPS + PRIOR_GAPS)
+    gaps = np.count_nonzero((down != across) & (down > 0) & (down < tuned.longest_counted))
+    gap_rate = (gaps + tuned.prior_gaps) / (matched * share * tuned.few_gaps + tuned.prior_gaps)
     return Likeness(
-        round(min(identity, MOST_IDENTITY), 2),
+        round(min(identity, tuned.most_identity), 2),
         round(float(share - 0.8), 2),
         round(min(float(gap_rate), 1), 3),
     )
@@ -137,7 +133,7 @@ def model_for(family: Family, parameters: Parameters, likeness: Likeness) -> Mod
             # Squared, since the probes ran under cheap gaps, and so counted too many.
             value[name] += 2 * np.log(likeness.gap_rate)
     value["ragged_end"] += value["ragged_end_by_coverage"] * likeness.coverage
-    value["overhang"] = max(value["overhang"], LEAST_OVERHANG)
+    value["overhang"] = max(value["overhang"], tuning.pair_model.least_overhang)
     sharpness = np.exp(
         value["sharpness_by_identity"] * likeness.identity
         + value["sharpness_by_coverage"] * likeness.coverage
@@ -164,7 +160,7 @@ def _with_loose_ends(steps: Steps, likeness: Likeness) -> Steps:
 
     If an overhang cost more than a gap, a row's first residue would be stranded in column 1.
     """
-    least = 3 * steps.short_gap * (max(likeness.identity, 0) / MOST_IDENTITY) ** 2
+    least = 3 * steps.short_gap * (max(likeness.identity, 0) / tuning.pair_model.most_identity) ** 2
     loose = steps._replace(overhang=max(steps.overhang, least))
     return Steps(*portable(np.array(loose)).tolist())
 

@@ -6,6 +6,7 @@ from functools import partial, reduce
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, Ids, batches, ids, scratch
 from graphalign.evidence.pairhmm.hmm import Matches, Model, Steps, Window, Workspace, posteriors
 from graphalign.evidence.pairhmm.source import NOTHING, Source
@@ -17,7 +18,6 @@ from graphalign.runtime.workers import Workers
 BASES = 4
 FLATTENINGS = 3
 CELLS_PER_TASK = 3e7
-PARTIAL_BELOW, PARTIAL_OVERHANG = 0.7, 0.03
 
 Job = tuple[Ids, Model, Sequence[Source]]
 
@@ -95,7 +95,7 @@ class _Filler:
     def fill(self, windows: Ids, model: Model) -> tuple[int, Matches]:
         """Return how many windows were done, and their matches. Only a failure makes that 0."""
         self._space.profiled[:] = NONE
-        done, count = _fill(windows, model, self._space, self._found)
+        done, count = _fill(windows, model, self._space, self._found, tuning.pair_model)
         return done, Matches._make(values[:count].copy() for values in self._found)
 
 
@@ -143,13 +143,15 @@ def joined(parts: list[tuple[Matches, Ids]]) -> tuple[Matches, Ids]:
 
 
 @kernel
-def _fill(windows: Ids, model: Model, space: Workspace, found: Matches) -> tuple[int, int]:
+def _fill(
+    windows: Ids, model: Model, space: Workspace, found: Matches, tuned: tuning.PairModel
+) -> tuple[int, int]:
     """Go on until a window fails or `found` is full. Return the windows and matches done."""
     count = 0
     for number in range(len(windows)):
         row = windows[number]
         window = Window(row[0], row[1], row[2], row[3], row[4], row[5])
-        after = posteriors(window, _suited_to(window, model), space, found, count)
+        after = posteriors(window, _suited_to(window, model, tuned), space, found, count)
         if after == NONE or after == len(found.first):
             return number, count
         count = after
@@ -157,14 +159,14 @@ def _fill(windows: Ids, model: Model, space: Workspace, found: Matches) -> tuple
 
 
 @helper
-def _suited_to(window: Window, model: Model) -> Model:
+def _suited_to(window: Window, model: Model, tuned: tuning.PairModel) -> Model:
     """A much shorter sequence is probably partial, whatever the rest of its family is like."""
     rows, columns = window.bottom - window.top, window.right - window.left
-    if min(rows, columns) > PARTIAL_BELOW * max(rows, columns):
+    if min(rows, columns) > tuned.partial_below * max(rows, columns):
         return model
     short_gap, short_extend, long_gap, long_extend, jump, overhang, ragged_end = model.steps
     # A few residues have too little weight to pay for two overhangs.
-    overhang = max(overhang, PARTIAL_OVERHANG, 1 / min(rows, columns))
+    overhang = max(overhang, tuned.partial_overhang, 1 / min(rows, columns))
     steps = Steps(short_gap, short_extend, long_gap, long_extend, jump, overhang, ragged_end)
     return Model(
         model.codes,

@@ -21,14 +21,16 @@ class Source(ABC):
 
     name: str  # as in "thanks to their ..."
     credit = ""  # what `explain` calls the source of a match that it raised, if not its name
-    # How often `log_odds` is asked. Whether two residues have like neighbours in space depends on
-    # how the rest is aligned, so each round sees the matches that the one before found likely.
-    rounds = 0
     leads = False  # should the sequences that it knows be in the backbone of a large family?
     calibration = ""  # the confidence network that it calls for, if it knows most sequences
 
     def __init__(self, family: Family) -> None:
         self.family = family
+
+    @property
+    def rounds(self) -> int:
+        """How often `log_odds` is asked. Each round sees what the one before found likely."""
+        return 0
 
     @abstractmethod
     def knows_of(self, record: Record) -> bool: ...

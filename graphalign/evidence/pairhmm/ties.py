@@ -8,16 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, Doubles, Floats, Ids, joint_keys, split_keys
 from graphalign.evidence.pairhmm.blocks import Blocks
 from graphalign.evidence.pairhmm.hmm import Matches
 from graphalign.model.family import Family
-
-# Ties spread in rounds, each to the sequences that have a tied one of at least this identity.
-# A more distant one is better left to the conditioned evidence.
-IDENTITIES = (*(step / 20 for step in range(19, 3, -1)), 0.2, 0.2)
-CLOSENESS = 20  # a tied sequence's vote weighs as this power of its identity
-LEAST_SHARE = 0.75  # of its votes
 
 
 class Relatives(NamedTuple):
@@ -47,7 +42,7 @@ class Relatives(NamedTuple):
         possible = np.zeros((len(labels), len(self.family)))
         np.add.at(possible, number, _weight(self.identity)[sequence_of[tied]])
         share = votes / np.maximum(possible[labels.searchsorted(tie), sequence_of[site]], 1e-200)
-        chosen = np.flatnonzero((share > LEAST_SHARE) & (nearest >= least_identity))
+        chosen = np.flatnonzero((share > tuning.tying.least_share) & (nearest >= least_identity))
         chosen = chosen[np.argsort(-np.rint(share[chosen] * 1000), kind="stable")]
         return tie[chosen], site[chosen]
 
@@ -61,4 +56,4 @@ class Relatives(NamedTuple):
 
 def _weight(identity: Doubles) -> Doubles:
     """`pow` may differ from one processor to the next."""
-    return np.asarray(np.prod([identity] * CLOSENESS, axis=0))
+    return np.asarray(np.prod([identity] * tuning.tying.closeness, axis=0))

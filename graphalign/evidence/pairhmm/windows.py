@@ -7,6 +7,7 @@ the ends of a window and any slightly misplaced seed have no say.
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, Codes, Ids, ids
 from graphalign.evidence.pairhmm.hmm import Window
 from graphalign.evidence.words.seeds import waypoints
@@ -15,30 +16,29 @@ from graphalign.model.family import Family
 from graphalign.model.graph import Bands, Comparisons
 from graphalign.runtime.workers import Workers
 
-# Seeds find distant proteins less well than nucleic acids, so their tables are filled for longer.
-LARGEST_PROTEIN_TABLE, LARGEST_NUCLEOTIDE_TABLE = 3e7, 4e6
-SHORT = 1000  # the same goes for a sequence this short, against a long one
-LONG, ROWS_PER_SEED = 1200, 30  # a smaller table gets a band too, if its chain has so many seeds
-STRIDE, MARGIN = 160, 48
-
 
 def windows_for(family: Family, pairs: Comparisons, ties: Ids, workers: Workers) -> Ids:
     """Return a row for each window, sorted by the second sequence, then by the first.
 
     `ties` labels alike the sites that are known to be aligned. It is empty if there are none.
     """
+    tuned = tuning.banding
     pairs = pairs.take(np.lexsort((pairs.one, pairs.other)))
     ends = family.starts[np.column_stack([pairs.one, pairs.one + 1, pairs.other, pairs.other + 1])]
     blocks = np.column_stack([ends, ends[:, :2]])
     if (tied := ids(np.flatnonzero(ties != NONE))).size and len(blocks):
         blocks = np.concatenate([_between(Window(*block), tied, ties) for block in blocks.tolist()])
 
-    largest = LARGEST_PROTEIN_TABLE if family.alphabet is PROTEIN else LARGEST_NUCLEOTIDE_TABLE
+    largest = (
+        tuned.largest_protein_table
+        if family.alphabet is PROTEIN
+        else tuned.largest_nucleotide_table
+    )
     blocks = blocks[(window_sides(blocks).min(axis=1) > 0) & (blocks[:, -2] < blocks[:, -1])]
     sides = window_sides(blocks)
-    has_few_seeds = sides.min(axis=1) < SHORT
-    too_large = sides.prod(axis=1) > np.where(has_few_seeds, LARGEST_PROTEIN_TABLE, largest)
-    is_tried = too_large | (sides.min(axis=1) >= LONG)
+    has_few_seeds = sides.min(axis=1) < tuned.short
+    too_large = sides.prod(axis=1) > np.where(has_few_seeds, tuned.largest_protein_table, largest)
+    is_tried = too_large | (sides.min(axis=1) >= tuned.long)
     if not is_tried.any():
         return ids(blocks)
 
@@ -46,7 +46,7 @@ def windows_for(family: Family, pairs: Comparisons, ties: Ids, workers: Workers)
         if is_tried[number]:
             block = Window(*blocks[number].tolist())
             points = waypoints(block, family.codes, len(family.alphabet.standard), largest)
-            if too_large[number] or len(points) * ROWS_PER_SEED >= sides[number].min():
+            if too_large[number] or len(points) * tuned.rows_per_seed >= sides[number].min():
                 return _along(points, block)
         return ids(blocks[number : number + 1])
 
@@ -83,9 +83,10 @@ def band(block: Window, codes: Codes, letters: int) -> Ids:
 
 
 def _along(points: Ids, block: Window) -> Ids:
+    tuned = tuning.banding
     # Keep the first waypoint in each stretch of rows, and both ends of any leap.
-    leaps = np.diff(points, axis=0).max(axis=1) > STRIDE
-    chosen = np.diff(points[:, 0] // STRIDE, prepend=NONE) > 0
+    leaps = np.diff(points, axis=0).max(axis=1) > tuned.stride
+    chosen = np.diff(points[:, 0] // tuned.stride, prepend=NONE) > 0
     chosen[:-1] |= leaps
     chosen[1:] |= leaps
     chosen[-1] = True
@@ -93,10 +94,10 @@ def _along(points: Ids, block: Window) -> Ids:
     kept = np.clip([top, bottom], block.kept_top, block.kept_bottom)
     windows = np.column_stack(
         [
-            np.maximum(top - MARGIN, block.top),
-            np.minimum(bottom + MARGIN, block.bottom),
-            np.maximum(left - MARGIN, block.left),
-            np.minimum(right + MARGIN, block.right),
+            np.maximum(top - tuned.margin, block.top),
+            np.minimum(bottom + tuned.margin, block.bottom),
+            np.maximum(left - tuned.margin, block.left),
+            np.minimum(right + tuned.margin, block.right),
             *kept,
         ]
     )

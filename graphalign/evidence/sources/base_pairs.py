@@ -1,7 +1,7 @@
 """Evidence from RNA structure: two bases match if the bases that they pair with do.
 
 With base-pair probabilities A and B for the two sequences, and match probabilities P from the round
-before, a cell gains NATS times
+before, a cell gains a fixed number of nats times
 
     Q(i, k) = sqrt(min(1, sum over j and l of A(i, j) B(k, l) sqrt(P(j, l))))
 
@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.adjacency import Adjacency, arcs_of
 from graphalign.algorithms.arrays import UNIT, Floats
 from graphalign.evidence.pairhmm.hmm import Matches, Window
@@ -20,11 +21,13 @@ from graphalign.model.records import Record
 from graphalign.model.shapes import BasePairs
 from graphalign.runtime.jit import kernel
 
-ROUNDS, NATS = 3, 1.2  # with more of either, a wrong fold confirms itself
-
 
 class Pairing(Source):
-    name, credit, rounds = "base pairs", "structures", ROUNDS
+    name, credit = "base pairs", "structures"
+
+    @property
+    def rounds(self) -> int:
+        return tuning.folding.rounds
 
     def knows_of(self, record: Record) -> bool:
         return record.base_pairs is not None
@@ -41,7 +44,7 @@ class Pairing(Source):
             return NOTHING
         sums = np.zeros((window.bottom - window.top, window.right - window.left), np.float32)
         _sum_over_partners(likely, *self._partners, window, sums)
-        return np.asarray(np.sqrt(np.minimum(sums, 1)) * np.float32(NATS))
+        return np.asarray(np.sqrt(np.minimum(sums, 1)) * np.float32(tuning.folding.nats))
 
 
 @kernel

@@ -11,10 +11,10 @@ of the chain. Later they are the matches that the round before found likely.
 """
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import Floats, Ids
 from graphalign.evidence.pairhmm.hmm import WIDTH, Matches, Window
 from graphalign.evidence.pairhmm.likeness import Likeness
@@ -24,26 +24,16 @@ from graphalign.model.shapes import Trace
 from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.lanes import Lanes, load, splat, store
 
-ROUNDS = 3
-RADIUS, LEAST_LIKELY = 13.0, 0.05  # Å, and a probability
 ALONG_CHAIN = (-6, -5, -4, -3, -2, 2, 3, 4, 5, 6)
-
-
-class Scoring(NamedTuple):
-    """A cell gains `nats * (agreement - neutral)`."""
-
-    tolerance: float  # Å
-    nats: float
-    neutral: float
-    prior: float  # the weight of imagined neighbours whose agreement is neutral
-
-
-SHAPE, CONTACTS = Scoring(1.0, 1.5, 0.55, 1.0), Scoring(2.3, 11.0, 0.5, 1.0)
 
 
 class Contacts(Source):
     name = calibration = "structures"  # they make every pair surer of itself, right or wrong
-    rounds, leads = ROUNDS, True
+    leads = True
+
+    @property
+    def rounds(self) -> int:
+        return tuning.contacts.rounds
 
     def knows_of(self, record: Record) -> bool:
         return bool(record.trace)
@@ -61,15 +51,17 @@ class Contacts(Source):
         columns = Trace._make(values[window.left : window.right] for values in self.trace)
         nats = np.zeros((len(rows.trust), len(columns.trust) + WIDTH), np.float32)
         if likely is None:
-            _compare_shapes(*_along_chain(rows, 0), *_along_chain(columns, WIDTH), SHAPE, nats)
+            _compare_shapes(
+                *_along_chain(rows, 0), *_along_chain(columns, WIDTH), tuning.contacts.shape, nats
+            )
         else:
             first, second = likely.first - window.top, likely.second - window.left
             weight = likely.probability * rows.trust[first] * columns.trust[second]
-            kept = weight >= LEAST_LIKELY
+            kept = weight >= tuning.contacts.least_likely
             distances = np.zeros((np.count_nonzero(kept), nats.shape[1]), np.float32)
             _measure(columns.position[second[kept]], columns.position.T.copy(), distances)
             neighbours = first[kept], rows.position[first[kept]], weight[kept], distances
-            _compare_contacts(rows.position, *neighbours, CONTACTS, nats)
+            _compare_contacts(rows.position, *neighbours, tuning.contacts, nats)
         return nats[:, :-WIDTH] * rows.trust[:, None] * columns.trust
 
 
@@ -97,7 +89,7 @@ def _compare_shapes(
     down_trust: Floats,
     across: Floats,
     across_trust: Floats,
-    scoring: Scoring,
+    scoring: tuning.Scoring,
     nats: Floats,
 ) -> None:
     for row in range(len(nats)):
@@ -117,27 +109,27 @@ def _compare_contacts(
     anchors: Floats,
     weight: Floats,
     distances: Floats,
-    scoring: Scoring,
+    tuned: tuning.Contacts,
     nats: Floats,
 ) -> None:
     """By likely match: its row, where that lies, and its column's distance to every column."""
     for row in range(len(nats)):
-        own, weights = nats[row], np.float32(scoring.prior)
+        own, weights = nats[row], np.float32(tuned.contact.prior)
         x, y, z = positions[row, 0], positions[row, 1], positions[row, 2]
         for match in range(len(first)):
             square = (anchors[match, 0] - x) ** 2 + (anchors[match, 1] - y) ** 2
             square += (anchors[match, 2] - z) ** 2
-            if square < RADIUS**2 and first[match] != row:
+            if square < tuned.radius**2 and first[match] != row:
                 weights += weight[match]
                 for at in range(0, len(own) - WIDTH, WIDTH):
-                    gain = _gain(load(distances[match], at), np.sqrt(square), scoring)
+                    gain = _gain(load(distances[match], at), np.sqrt(square), tuned.contact)
                     store(own, at, load(own, at) + gain * splat(weight[match]))
         for at in range(0, len(own) - WIDTH, WIDTH):
             store(own, at, load(own, at) / splat(weights))
 
 
 @helper
-def _gain(distances: Lanes, distance: float, scoring: Scoring) -> Lanes:
+def _gain(distances: Lanes, distance: float, scoring: tuning.Scoring) -> Lanes:
     difference, square = distances - splat(np.float32(distance)), scoring.tolerance**2
     scaled = splat(np.float32(scoring.nats * square)) / (
         splat(np.float32(square)) + difference * difference

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import (
     Codes,
     Doubles,
@@ -42,9 +43,6 @@ CENTRED_WITHIN = 40
 WEIGHT_UNIT, ACTIVATION_UNIT, MOST_ACTIVATION = 256, 64, 1023
 GAP, BIAS, FEATURES = 0, 1, slice(2, None)  # the outputs
 SITES_AT_ONCE = 2048
-LONGEST_PEPTIDE = 30
-# Training sees one pair at a time. These suit whole families, in which errors outvote each other.
-SHARPNESS, MEAN_ODDS_FACTOR = 1.2, 0.985
 STEP_FACTORS = {"short_gap": 1.2, "long_gap": 1.5, "ragged_end": 0.2, "jump": 0.3}
 
 
@@ -80,7 +78,7 @@ class Context(Source):
 
     def adapted(self, model: Model, likeness: Likeness, workers: Workers) -> Model:
         # A peptide has too little context, and most of a motif's is unrelated to it.
-        if likeness.has_motifs or self.family.median_length < LONGEST_PEPTIDE:
+        if likeness.has_motifs or self.family.median_length < tuning.pair_model.longest_peptide:
             return model
         return in_context(model, self.family, workers)
 
@@ -112,10 +110,13 @@ def in_context(model: Model, family: Family, workers: Workers) -> Model:
 
 def _sharpened(odds: Floats, family: Family) -> Doubles:
     """A power alone would also raise the mean odds of two random letters."""
-    composition, sharp = PROTEIN.composition(family.codes), odds**SHARPNESS
+    composition, sharp = (
+        PROTEIN.composition(family.codes),
+        odds**tuning.pair_model.context_sharpness,
+    )
     chance = np.outer(composition, composition)
     before, after = (np.sum(each[:UNKNOWN, :UNKNOWN] * chance) for each in (odds, sharp))
-    return np.asarray(sharp * MEAN_ODDS_FACTOR * before / after)
+    return np.asarray(sharp * tuning.pair_model.context_odds * before / after)
 
 
 def spaced(codes: Codes, lengths: Ids) -> tuple[Codes, Ids]:

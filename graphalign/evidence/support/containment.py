@@ -2,24 +2,22 @@
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import Ids, ids
-from graphalign.evidence.pairhmm.posteriors import PARTIAL_BELOW
 from graphalign.evidence.words.holdings import Holdings
 from graphalign.model.family import Family
-
-LEAST_HELD = 0.2  # of its words, beyond chance
-CANDIDATES, CONTAINERS = 200, 2  # of the longest sequences, and how many a partial one gets
 
 
 def containers_of(family: Family) -> tuple[Ids, Ids]:
     """Pair each partial sequence with the longer ones that hold the most of its words."""
-    longest = ids(np.argsort(-family.lengths, kind="stable")[:CANDIDATES])
-    limits = PARTIAL_BELOW * family.lengths[longest]
+    tuned = tuning.pairing
+    longest = ids(np.argsort(-family.lengths, kind="stable")[: tuned.candidates])
+    limits = tuning.pair_model.partial_below * family.lengths[longest]
     partial = ids(np.flatnonzero((family.lengths < limits[0]) & (family.lengths > 0)))
     if not len(partial):
         return partial, partial
     likeness = Holdings(family, longest).shares_held(partial)
     likeness[limits <= family.lengths[partial, None]] = 0
-    best = np.argsort(-likeness, axis=1, kind="stable")[:, :CONTAINERS]
-    holds = np.take_along_axis(likeness, best, axis=1) >= LEAST_HELD
+    best = np.argsort(-likeness, axis=1, kind="stable")[:, : tuned.containers]
+    holds = np.take_along_axis(likeness, best, axis=1) >= tuned.least_held
     return partial.repeat(holds.sum(axis=1)), longest[best[holds]]

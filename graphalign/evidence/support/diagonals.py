@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import (
     NONE,
     UNIT,
@@ -23,12 +24,6 @@ from graphalign.model.graph import EVIDENCE_ROUND, Edges, Fragments
 from graphalign.runtime.jit import kernel
 from graphalign.runtime.workers import ONE_THREAD, Workers
 
-# An edge is brought in for cutting at the first level whose probability it reaches.
-LEVELS = (0.9, 0.7, 0.5, 0.3)
-# In a larger family only the first level is used: the others would link whole runs of columns, and
-# the flows through those would take longer than all the rest.
-MOST_FOR_ALL_LEVELS = 100
-MOST_SEARCHED = 1e7  # edges, by all the cuts of one component
 _WRITTEN = -2
 
 
@@ -44,9 +39,10 @@ def as_fragments(
     matches: Matches, own: Shorts, family: Family, workers: Workers = ONE_THREAD
 ) -> tuple[Fragments, Edges]:
     """A pair's matches must stand together, sorted by their first site."""
+    tuned = tuning.cutting
     blocks = Blocks.of(matches, family)
-    level = np.searchsorted(-np.array(LEVELS) * UNIT, -np.arange(UNIT + 1))
-    level[level >= (len(LEVELS) if len(family) <= MOST_FOR_ALL_LEVELS else 1)] = NONE
+    level = np.searchsorted(-np.array(tuned.levels) * UNIT, -np.arange(UNIT + 1))
+    level[level >= (len(tuned.levels) if len(family) <= tuned.most_for_all_levels else 1)] = NONE
     bounds, count = starts_of(blocks.stop - blocks.start), len(matches.first)
     edges = _Edges._make([*(scratch(count) for _ in _Edges._fields[:-1]), np.empty_like(own)])
 
@@ -76,9 +72,9 @@ def _defer_large_components(edges: _Edges, family: Family) -> None:
         component = components(family.site_count, first, edges.second[in_play])
         # It takes a cut for each site beyond one of each sequence, and each may search it all.
         cuts = np.bincount(component) - len(family)
-        is_large = (cuts * np.bincount(component[first], None, len(cuts)) > MOST_SEARCHED)[
-            component[first]
-        ]
+        is_large = (
+            cuts * np.bincount(component[first], None, len(cuts)) > tuning.cutting.most_searched
+        )[component[first]]
         is_deferred = is_large & (level == level[is_large].max(initial=0))
         edges.level[in_play[is_deferred]] = NONE
         in_play = in_play[is_large & ~is_deferred]

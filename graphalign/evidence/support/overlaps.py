@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import (
     Codes,
     Doubles,
@@ -22,20 +23,11 @@ from graphalign.algorithms.arrays import (
 )
 from graphalign.algorithms.forests import components, spanning_forest
 from graphalign.evidence.pairhmm.hmm import Matches
-from graphalign.evidence.pairhmm.posteriors import PARTIAL_BELOW
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import pair_numbers, shorter_lengths
 from graphalign.runtime.jit import kernel
 
-# What a step between two matches costs a local alignment, in nats.
-SHIFT_COST, SKIP_COST, MOST_COST = 6.0, 0.15, 13.0
-MARGIN = 2.0  # nats, beyond the best score that chance would give in the whole family
-LEAST_SPANNED = 0.7  # of an overlap, by the local alignment that implies it
-LEAST_IDENTITY = 0.45  # beyond chance. Less could as well be a repeated domain.
-LEAST_OVERHANG = 15  # residues; whole sequences differ by as much at their ends
-MOST_CONTRADICTED, MOSTLY_COPIES = 0.2, 0.8  # of the significant pairs
-NEAR_COPY, FEWEST_COPIES = 0.88, 3  # an identity, and how many such rows make a contig
 SCORE, TOP, LEFT, BOTTOM, RIGHT = range(5)
 
 
@@ -66,19 +58,20 @@ def overlaps_of(
     matches: Matches, pairs: Comparisons, family: Family, is_close: Flags, log_odds: Floats
 ) -> Overlaps:
     """`log_odds[is_close]` scores two codes."""
+    tuned = tuning.overlapping
     whole = Overlaps.whole(pairs, family)
     local = _local_alignments(matches, pairs, family, is_close, log_odds)
     if not local.is_overlap.any():
         return whole
     is_overlap, offset = _consistent_layout(pairs, local, whole, family)
     # A more distant pair's own alignment is believed if the layout bears it out.
-    is_borne_out = (local.score > 0) & (abs(offset - local.offset) <= LEAST_OVERHANG)
+    is_borne_out = (local.score > 0) & (abs(offset - local.offset) <= tuned.least_overhang)
     overhangs = _overhanging(local.reach, whole.reach) & (is_overlap | is_borne_out)[:, None]
     shared = np.minimum(family.lengths[pairs.one], offset + family.lengths[pairs.other])
     needed = np.where(local.is_significant, 1, shorter_lengths(pairs, family) / 2)
     is_apart = shared - np.maximum(offset, 0) < needed
-    is_near_copy = is_overlap & (local.identity >= NEAR_COPY)
-    if np.mean(is_near_copy[local.is_significant]) >= MOSTLY_COPIES:
+    is_near_copy = is_overlap & (local.identity >= tuned.near_copy)
+    if np.mean(is_near_copy[local.is_significant]) >= tuned.mostly_copies:
         has_reads = bool(overhangs[is_overlap].any())
         is_apart |= _in_separate_contigs(pairs, local.is_significant, has_reads, family)
     return Overlaps(~is_apart, ids(np.where(overhangs[:, :, None], local.reach, whole.reach)))
@@ -89,8 +82,11 @@ def _consistent_layout(
 ) -> tuple[Flags, Doubles]:
     """Return the overlaps to believe, and the offset that they give each pair."""
     offset = _offsets_in_layout(pairs, local, local.is_overlap, family)
-    contradicted = abs(offset - local.offset) > LEAST_OVERHANG + shorter_lengths(pairs, family) / 10
-    if np.mean(contradicted[local.is_significant]) <= MOST_CONTRADICTED:
+    contradicted = (
+        abs(offset - local.offset)
+        > tuning.overlapping.least_overhang + shorter_lengths(pairs, family) / 10
+    )
+    if np.mean(contradicted[local.is_significant]) <= tuning.overlapping.most_contradicted:
         return local.is_overlap, offset
     # Repeats and shuffled domains mimic an overlap, but hardly a whole row within another.
     is_contained = local.is_overlap & ~_overhanging(local.reach, whole.reach).all(axis=1)
@@ -99,20 +95,21 @@ def _consistent_layout(
 
 def _overhanging(reach: Ids, whole: Ids) -> Flags:
     """For each pair and side: does it go on well beyond the other, at either end?"""
-    return np.asarray(np.any(abs(reach - whole) > LEAST_OVERHANG, axis=2))
+    return np.asarray(np.any(abs(reach - whole) > tuning.overlapping.least_overhang, axis=2))
 
 
 def _local_alignments(
     matches: Matches, pairs: Comparisons, family: Family, is_close: Flags, log_odds: Floats
 ) -> _Local:
+    tuned = tuning.overlapping
     chosen = np.flatnonzero(matches.probability > 0.5)
     likely = Matches._make(values.take(chosen) for values in matches)
     pair = pair_numbers(likely.first, likely.second, pairs, family)
     best = np.zeros((len(pairs), RIGHT + 1))
-    _best_segments(likely, pair, family.codes, is_close, log_odds, best)
+    _best_segments(likely, pair, family.codes, is_close, log_odds, best, tuned)
     score, first, last = best[:, SCORE], ids(best[:, TOP:BOTTOM]), ids(best[:, BOTTOM:])
     cells = family.lengths[pairs.one].astype(float) * family.lengths[pairs.other]
-    is_significant = score > np.log(np.maximum(cells, 1) * len(pairs)) + MARGIN
+    is_significant = score > np.log(np.maximum(cells, 1) * len(pairs)) + tuned.margin
     same = np.bincount(pair, family.codes[likely.first] == family.codes[likely.second], len(pairs))
     identity = same / np.maximum(np.bincount(pair, None, len(pairs)), 1)
 
@@ -121,8 +118,8 @@ def _local_alignments(
     reach, letters = np.dstack([first - before, last + after]), len(family.alphabet.standard)
     known = starts_of(family.codes < letters)
     spanned, reached = (known[last] - known[first]), np.diff(known[reach])[:, :, 0]
-    is_overlap = is_significant & (spanned.min(axis=1) >= LEAST_SPANNED * reached.min(axis=1))
-    is_overlap &= identity >= LEAST_IDENTITY + (1 - LEAST_IDENTITY) / letters
+    is_overlap = is_significant & (spanned.min(axis=1) >= tuned.least_spanned * reached.min(axis=1))
+    is_overlap &= identity >= tuned.least_identity + (1 - tuned.least_identity) / letters
     offset = (first + last - 2 * starts) @ [1, -1] // 2
     return _Local(score, identity, offset, reach, is_significant, is_overlap)
 
@@ -163,14 +160,22 @@ def _in_separate_contigs(
     contig = components(len(family), pairs.one[is_significant], pairs.other[is_significant])
     sides = np.array([pairs.one, pairs.other])
     size, length = np.bincount(contig)[contig[sides]], family.lengths[sides]
-    may_lie_within = np.any((size == 1) & (length < PARTIAL_BELOW * length[::-1]), axis=0)
-    are_contigs = has_reads | np.all(size >= FEWEST_COPIES, axis=0)
+    may_lie_within = np.any(
+        (size == 1) & (length < tuning.pair_model.partial_below * length[::-1]), axis=0
+    )
+    are_contigs = has_reads | np.all(size >= tuning.overlapping.fewest_copies, axis=0)
     return np.asarray((contig[pairs.one] != contig[pairs.other]) & are_contigs & ~may_lie_within)
 
 
 @kernel
 def _best_segments(
-    matches: Matches, pair: Ids, codes: Codes, is_close: Flags, log_odds: Floats, best: Doubles
+    matches: Matches,
+    pair: Ids,
+    codes: Codes,
+    is_close: Flags,
+    log_odds: Floats,
+    best: Doubles,
+    tuned: tuning.Overlapping,
 ) -> None:
     """Find the best local alignment within each pair's chain of matches."""
     score, top, left = 0.0, 0, 0
@@ -178,8 +183,8 @@ def _best_segments(
         row, column, own = matches.first[match], matches.second[match], pair[match]
         if match and own == pair[match - 1]:
             down, across = row - matches.first[match - 1], column - matches.second[match - 1]
-            cost = SHIFT_COST * (down != across) + SKIP_COST * (max(down, across) - 1)
-            score -= min(cost, MOST_COST)
+            cost = tuned.shift_cost * (down != across) + tuned.skip_cost * (max(down, across) - 1)
+            score -= min(cost, tuned.most_cost)
         else:
             score = 0.0
         if score <= 0:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, Ids, Integers, ids
 from graphalign.algorithms.forests import spanning_forest
 from graphalign.algorithms.linkage import Clusters, average_linkage
@@ -31,19 +32,17 @@ class Effort(NamedTuple):
 
     def pairs_among(self, count: int) -> float:
         """Return about the most pairs that this many sequences can have compared."""
-        in_cliques = (self.near + self.far) / 2 * THINNING / (THINNING - 1)
+        in_cliques = (
+            (self.near + self.far) / 2 * tuning.pairing.thinning / (tuning.pairing.thinning - 1)
+        )
         return count * (in_cliques + self.nearest) + self.all_pairs**2 / 2
 
 
 THOROUGH, SPARING = Effort(48, 8, 14, 4), Effort(12, 4, 5, 2)
-LONG = 5000  # sequences this long align only if they are close, and then few partners will do
-THINNING = 4
-OVERLAPPING = 250_000  # the least correlation of words, in millionths, between links of a chain
-NEIGHBOURS = 20  # from which the family's rough tree is built
 
 
 def effort_for(family: Family) -> Effort:
-    return SPARING if family.median_length >= LONG else THOROUGH
+    return SPARING if family.median_length >= tuning.pairing.long else THOROUGH
 
 
 def choose_pairs(family: Family) -> Comparisons:
@@ -51,7 +50,7 @@ def choose_pairs(family: Family) -> Comparisons:
     if count <= effort.all_pairs:
         return all_pairs(count)
     holdings = Holdings(family, ids(range(count)), for_neighbours=True)
-    neighbours, likeness = holdings.nearest(min(NEIGHBOURS, count - 1))
+    neighbours, likeness = holdings.nearest(min(tuning.pairing.neighbours, count - 1))
     own = np.indices(neighbours.shape)[0]
     links, first = distinct_pairs(own.ravel(), neighbours.ravel())
     tree = average_linkage(count, links.one, links.other, likeness.ravel()[first])
@@ -59,7 +58,7 @@ def choose_pairs(family: Family) -> Comparisons:
     one, other = ([side[:, : effort.nearest].ravel()] for side in (own, neighbours))
     # Partial sequences need whole ones that contain them, or else an unbroken chain of overlaps.
     order = np.argsort(-likeness.ravel()[first], kind="stable")
-    links = links.take(order[likeness.ravel()[first][order] >= OVERLAPPING])
+    links = links.take(order[likeness.ravel()[first][order] >= tuning.pairing.overlapping])
     chain = links.take(spanning_forest(count, links.one, links.other))
     for these, those in (containers_of(family), (chain.one, chain.other)):
         one.append(these)
@@ -78,7 +77,7 @@ def _cliques(tree: Clusters, centrality: Integers, effort: Effort) -> list[Ids]:
         cliques += [members[offset::spread] for offset in range(spread)]
         cliques += np.array_split(members, round(len(members) / effort.near))
         members = _representatives(
-            tree, centrality, max(len(members) // THINNING, effort.all_pairs)
+            tree, centrality, max(len(members) // tuning.pairing.thinning, effort.all_pairs)
         )
     return [*cliques, members]
 

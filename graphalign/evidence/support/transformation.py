@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.adjacency import Adjacency, arcs_of
 from graphalign.algorithms.arrays import NONE, Doubles, Floats, Ids, Longs, spans
 from graphalign.evidence.pairhmm.blocks import Blocks
@@ -26,15 +27,6 @@ from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import shorter_lengths
 from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.workers import Workers
-
-ROUNDS = 2
-ROWS_FOR_EXTRA_ROUND = 12  # of proteins. Among fewer, it only repeats what they have said.
-OWN_WEIGHT = 0.4  # of a pair's own probability, beside that of a third sequence
-REDUNDANT_FROM = 0.3  # the identity at which two sequences start to say the same
-SURE = 0.95
-SMALLEST_STEP, SMALLEST_PROTEIN_STEP = 0.02, 0.01  # fainter matches lend no support
-SMALLEST_KEPT = 0.004
-MOST_PER_SITE, ALWAYS_KEPT = 36, 1_000_000  # matches that are kept
 
 
 class _Pairs(NamedTuple):
@@ -61,6 +53,7 @@ def supported(
     matches: Matches, pairs: Comparisons, overlaps: Overlaps, family: Family, workers: Workers
 ) -> Weighing:
     """A pair's matches must stand together, sorted by their first site. Unrelated ones go."""
+    tuned = tuning.support
     blocks = Blocks.of(matches, family)
     is_related = overlaps.is_related[blocks.numbers_in(pairs)]
     blocks, unrelated = (blocks.take(np.flatnonzero(each)) for each in (is_related, ~is_related))
@@ -69,25 +62,27 @@ def supported(
         matches, blocks, pairs, overlaps, family, workers
     )
     is_protein = family.molecule == "protein"
-    smallest_step = SMALLEST_PROTEIN_STEP if is_protein else SMALLEST_STEP
+    smallest_step = tuned.smallest_protein_step if is_protein else tuned.smallest_step
     facts = _Pairs(
         Adjacency.undirected(len(family), pairs.one, pairs.other),
         reliability * (reliability >= smallest_step),
-        OWN_WEIGHT * (weight[pairs.one] + weight[pairs.other]) * reliability,
+        tuned.own_weight * (weight[pairs.one] + weight[pairs.other]) * reliability,
         overlaps.reach,
         weight,
         family.starts,
     )
     now = matches
-    has_extra_round = is_protein and len(family) >= ROWS_FOR_EXTRA_ROUND
-    for _ in range(ROUNDS + has_extra_round):
+    has_extra_round = is_protein and len(family) >= tuned.rows_for_extra_round
+    for _ in range(tuned.rounds + has_extra_round):
         total = through_thirds(
             now, blocks, reliability[pair], smallest_step, weight, family, workers
         )
 
         def normalise(task: slice, now: Matches = now, total: Floats = total) -> None:
             room = np.zeros(len(family), np.float32), np.zeros(family.lengths.max() + 1)
-            _normalise(now, matches.probability, blocks.take(task), pair[task], facts, room, total)
+            _normalise(
+                now, matches.probability, blocks.take(task), pair[task], facts, room, total, tuned
+            )
 
         workers.map(normalise, blocks.tasks(), "support")
         now = matches._replace(probability=total)
@@ -98,7 +93,7 @@ def supported(
 
 def _floor_for(probability: Floats, family: Family) -> float:
     """Where the evidence is diffuse, the faintest matches would fill memory and decide nothing."""
-    most = max(MOST_PER_SITE * family.site_count, ALWAYS_KEPT)
+    most = max(tuning.support.most_per_site * family.site_count, tuning.support.always_kept)
     if np.count_nonzero(probability) <= most:
         return 0
     return float(np.partition(probability, -most)[-most])
@@ -121,7 +116,9 @@ def _reliabilities_and_weights(
     shared = np.maximum(np.diff(overlaps.reach, axis=2).min(axis=(1, 2)), 1)
     certainty = np.maximum(sums[:, 0] / shared, 0.01)
     identity = sums[:, 1] / shorter_lengths(pairs, family)
-    redundancy = np.clip((identity - REDUNDANT_FROM) / (1 - REDUNDANT_FROM), 0, 1)
+    redundancy = np.clip(
+        (identity - tuning.support.redundant_from) / (1 - tuning.support.redundant_from), 0, 1
+    )
     relatives = sum(np.bincount(end, redundancy, len(family)) for end in (pairs.one, pairs.other))
     reliability = overlaps.is_related * certainty / certainty.max(initial=0.01)
     return reliability.astype(np.float32), np.asarray(1 / (1 + relatives), np.float32)
@@ -136,6 +133,7 @@ def _normalise(
     pairs: _Pairs,
     room: tuple[Floats, Doubles],
     total: Floats,
+    tuned: tuning.Support,
 ) -> None:
     """Turn the sums over thirds into probabilities, or into 0 where a match is given up."""
     for block in range(len(pair)):
@@ -144,9 +142,9 @@ def _normalise(
         for match in range(np.uintp(blocks.start[block]), np.uintp(blocks.stop[block])):
             possible = np.float32(own + max(room[1][np.uintp(matches.first[match] - start)], 0))
             # A pair's own term for a sure match does not fade, or what few share would be erased.
-            sure = original[match] if original[match] >= np.float32(SURE) else np.float32(0)
+            sure = original[match] if original[match] >= np.float32(tuned.sure) else np.float32(0)
             share = (total[match] + own * max(matches.probability[match], sure)) / possible
-            is_kept = (matches.probability[match] > 0) & (share >= np.float32(SMALLEST_KEPT))
+            is_kept = (matches.probability[match] > 0) & (share >= np.float32(tuned.smallest_kept))
             total[match] = min(share, np.float32(1)) if is_kept else np.float32(0)
 
 

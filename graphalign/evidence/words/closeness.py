@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, Codes, Flags, Ids, Longs, batches, starts_of
 from graphalign.evidence.words.index import Spelling, WordIndex, first_place, number_of, word_at
 from graphalign.model.alphabet import PROTEIN, Alphabet
@@ -13,15 +14,13 @@ from graphalign.model.graph import Comparisons
 from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.workers import Workers
 
-# Exact matches this long cover half of a pair at about 87% identity, or 75% for proteins.
-NUCLEOTIDE_WORD, PROTEIN_WORD = 11, 6
-# A short pair must be covered further: one conserved core could be half of it.
-LEAST_COVERED, CORE, ENOUGH_COVERED = 0.5, 30, 0.75
 SITES_PER_TASK = 2e6
 
 
 def word_length(alphabet: Alphabet) -> int:
-    return PROTEIN_WORD if alphabet is PROTEIN else NUCLEOTIDE_WORD
+    return (
+        tuning.closeness.protein_word if alphabet is PROTEIN else tuning.closeness.nucleotide_word
+    )
 
 
 def seed_spelling(family: Family) -> Spelling:
@@ -72,12 +71,16 @@ def close_pairs(family: Family, pairs: Comparisons, workers: Workers) -> Flags:
     bounds = starts_of(family.lengths)[sides.repeat(2, axis=1) + np.array([0, 1, 0, 1])]
     is_close = np.zeros(len(pairs), bool)
     tasks = batches(family.lengths[sides[:, 1]], SITES_PER_TASK)
-    workers.map(lambda task: _survey(matches, bounds[task], is_close[task]), tasks, "closeness")
+    workers.map(
+        lambda task: _survey(matches, bounds[task], is_close[task], tuning.closeness),
+        tasks,
+        "closeness",
+    )
     return is_close
 
 
 @kernel
-def _survey(matches: ExactMatches, bounds: Longs, is_close: Flags) -> None:
+def _survey(matches: ExactMatches, bounds: Longs, is_close: Flags, tuned: tuning.Closeness) -> None:
     """Each row of `bounds` has the sites of a pair's shorter sequence, then of the other."""
     codes, letters, word = matches.codes, matches.spelling.letters, matches.spelling.length
     for pair in range(len(bounds)):
@@ -86,7 +89,7 @@ def _survey(matches: ExactMatches, bounds: Longs, is_close: Flags) -> None:
         known = 0
         for at in range(max(first, low - shift), min(end, high - shift)):
             known += codes[at] < letters and codes[at + shift] < letters
-        needed = min(LEAST_COVERED * known + CORE, ENOUGH_COVERED * known)
+        needed = min(tuned.least_covered * known + tuned.core, tuned.enough_covered * known)
         is_close[pair] = covered >= max(needed, min(1.4 * word, end - first), word)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import (
     Codes,
     Ids,
@@ -16,9 +17,6 @@ from graphalign.algorithms.arrays import (
 )
 from graphalign.evidence.words.chaining import Linking, chains_of
 from graphalign.evidence.words.index import Spelling, WordIndex
-
-MOST_PAIRINGS = 4  # a word that pairs up in more ways is a repeat, and says nothing
-LARGEST_LEAP = 1e5  # in cells; a larger gap in the chain is searched again, with shorter words
 
 
 def waypoints(block: Sequence[int], codes: Codes, letters: int, largest: float) -> Ids:
@@ -44,7 +42,9 @@ def _path(corners: Longs, codes: Codes, letters: int, largest: float, tried: flo
     chain = _chained_seeds(codes[top:bottom], codes[left:right], letters, length)
     points = np.concatenate([corners[:1], chain + corners[0], corners[1:]])
     parts, done = [], 1
-    for gap in np.flatnonzero(np.diff(points, axis=0).prod(axis=1) > LARGEST_LEAP).tolist():
+    for gap in np.flatnonzero(
+        np.diff(points, axis=0).prod(axis=1) > tuning.banding.largest_leap
+    ).tolist():
         within = _path(points[gap : gap + 2], codes, letters, largest, length)
         parts += [points[done : gap + 1], within]
         done = gap + 2
@@ -56,7 +56,7 @@ def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Lo
     these, those = map(Spelling(letters, length).words_in, (rows, columns))
     index = WordIndex.of(those)
     (low, found), (_, copies) = index.find(these), WordIndex.of(these).find(these)
-    pairings = np.where(found * copies <= MOST_PAIRINGS, found, 0)
+    pairings = np.where(found * copies <= tuning.banding.most_pairings, found, 0)
     row, column = (
         ids(np.arange(len(rows))).repeat(pairings),
         index.places.target[spans(low, pairings)],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from graphalign import tuning
 from graphalign.methods.base import COMPLETION_CHECKS, RESOLUTION_CHECKS, Estimate, Method
 
 if TYPE_CHECKING:
@@ -47,11 +48,12 @@ class Posterior(Method):
         return with_backbone(family, constraints)
 
     def estimate(self, run: Run) -> Estimate:
-        from graphalign.methods.posterior.followers.generations import MOST_LEADING_SITES
 
         family = run.family
         graph = PER_MATCH * self._task(run).most_matches(run) + PER_SITE * len(run.sites)
-        leading = min(family.distinct.site_count - len(run.sites), MOST_LEADING_SITES)
+        leading = min(
+            family.distinct.site_count - len(run.sites), tuning.following.most_leading_sites
+        )
         rows = PER_RESIDUE * family.site_count + PER_SEQUENCE * len(family)
         text = len(family) * max(int(family.lengths.max()), WIDENING * family.median_length)
         return Estimate(PROGRAM + graph + PER_LEADING_SITE * leading + rows + text, 0)

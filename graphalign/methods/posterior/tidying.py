@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from graphalign.algorithms.arrays import NONE, UNIT, Flags, Ids, ids
+from graphalign import tuning
+from graphalign.algorithms.arrays import NONE, Flags, Ids, ids
 from graphalign.algorithms.forests import components
 from graphalign.columns.tidying.clusters import Standing
 from graphalign.columns.tidying.family import Tidied, tidied
@@ -10,8 +11,6 @@ from graphalign.model.graph import Edges
 from graphalign.model.history import banned_sites
 from graphalign.model.run import Run
 from graphalign.runtime.workers import Workers
-
-FIRM_EDGE = UNIT // 10
 
 
 def tidied_groups(
@@ -24,7 +23,9 @@ def tidied_groups(
         return Tidied(group, ids([]))
     is_fixed, is_frozen = run.contraction.given_in != NONE, run.sites.tie != NONE
     is_frozen[np.concatenate([anchors.first, anchors.second, banned_sites(run).ravel()])] = True
-    firm = np.flatnonzero((edges.weight >= FIRM_EDGE) & (group[edges.first] == group[edges.second]))
+    firm = np.flatnonzero(
+        (edges.weight >= tuning.tidying.firm_edge) & (group[edges.first] == group[edges.second])
+    )
     is_loose = ~is_fixed
     is_loose[edges.first[firm]] = is_loose[edges.second[firm]] = False
     is_lone = (np.bincount(group)[group] == 1) & ~is_fixed & ~is_frozen

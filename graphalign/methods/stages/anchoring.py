@@ -4,11 +4,12 @@ import logging
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, Ids, ids
 from graphalign.algorithms.forests import components
 from graphalign.columns.graph.admissions import Admission
 from graphalign.columns.graph.closure import ContractedClosure, FrontierClosure
-from graphalign.evidence.pairhmm.ties import IDENTITIES, Relatives
+from graphalign.evidence.pairhmm.ties import Relatives
 from graphalign.methods.stages.insertion import insert_fragments
 from graphalign.model.constraints import Anchor
 from graphalign.model.graph import ANCHOR_WEIGHT, Edges, Evidence, Fate, Fragments
@@ -68,6 +69,6 @@ def carried(run: Run, relatives: Relatives) -> Ids:
         return ids(np.where(np.isin(group, group[first], kind="table"), group, NONE))
 
     ties = tying(anchors.first, anchors.second)
-    for identity in IDENTITIES:
+    for identity in tuning.tying.identities:
         ties = tying(*relatives.counterparts(ties, identity))
     return ties

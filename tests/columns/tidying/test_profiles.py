@@ -3,17 +3,23 @@ from functools import cache
 import numpy as np
 import pytest
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, ids
-from graphalign.columns.tidying.costs import CLIP, EXTEND, LONG, MATCH, MISMATCH, OPEN
 from graphalign.columns.tidying.profiles import Profile, Rows, places_on
 
 
 def gap_cost(length):
-    return min(OPEN + EXTEND * length, LONG) if length else 0
+    return (
+        min(tuning.tidying.gap_open + tuning.tidying.gap_extend * length, tuning.tidying.long_gap)
+        if length
+        else 0
+    )
 
 
 def placed(centre, letters, head=NONE, tail=NONE):
-    scores = np.where(np.array(centre)[:, None] == np.arange(4), MATCH, MISMATCH)
+    scores = np.where(
+        np.array(centre)[:, None] == np.arange(4), tuning.tidying.match, tuning.tidying.mismatch
+    )
     profile = Profile(ids(scores), np.zeros((len(centre) + 1, 2), np.int32))
     rows = Rows(
         np.array(letters, np.uint8),
@@ -33,7 +39,10 @@ def score_of(matches, centre, letters, head, tail):
     (first, left), (last, right) = matches[0], matches[-1]
     steps = np.diff(matches, axis=0).ravel() - 1
     return (
-        sum(MATCH if letters[i] == centre[j] else MISMATCH for i, j in matches)
+        sum(
+            tuning.tidying.match if letters[i] == centre[j] else tuning.tidying.mismatch
+            for i, j in matches
+        )
         - sum(map(gap_cost, steps))
         - end_cost(head, first, left)
         - end_cost(tail, len(letters) - 1 - last, len(centre) - 1 - right)
@@ -51,7 +60,7 @@ def best_score(centre, letters, head, tail):
             for b in range(j)
         )
         return max([-end_cost(head, i, j), *steps]) + (
-            MATCH if letters[i] == centre[j] else MISMATCH
+            tuning.tidying.match if letters[i] == centre[j] else tuning.tidying.mismatch
         )
 
     return max(
@@ -61,8 +70,8 @@ def best_score(centre, letters, head, tail):
     )
 
 
-@pytest.mark.parametrize("head", [NONE, CLIP])
-@pytest.mark.parametrize("tail", [NONE, CLIP])
+@pytest.mark.parametrize("head", [NONE, tuning.tidying.clip])
+@pytest.mark.parametrize("tail", [NONE, tuning.tidying.clip])
 def test_no_chain_of_matches_scores_higher(head, tail):
     rng = np.random.default_rng(0)
     for _ in range(15):

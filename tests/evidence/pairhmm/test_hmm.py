@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import blank, ids
 from graphalign.evidence.pairhmm import posteriors
 from graphalign.evidence.pairhmm.hmm import SMALLEST_POSTERIOR, Model, Steps
@@ -26,11 +27,11 @@ def random_model(rng, family):
     """Ends are cheap enough that a partial sequence gets no allowance."""
     size = len(family.alphabet.letters)
     odds = rng.uniform(0.2, 0.8, (size, size)) + np.diag(rng.uniform(1.5, 4, size))
-    low = Steps(0.01, 0.2, 0.001, 0.8, 1e-5, posteriors.PARTIAL_OVERHANG, 1e-3)
-    high = Steps(0.2, 0.7, 0.02, 0.97, 1e-3, 0.6, posteriors.PARTIAL_OVERHANG)
+    low = Steps(0.01, 0.2, 0.001, 0.8, 1e-5, tuning.pair_model.partial_overhang, 1e-3)
+    high = Steps(0.2, 0.7, 0.02, 0.97, 1e-3, 0.6, tuning.pair_model.partial_overhang)
     gap_factors = rng.uniform(0.5, 1.5, family.site_count)
     steps = Steps(*rng.uniform(low, high).tolist())
-    if family.lengths.min() <= posteriors.PARTIAL_BELOW * family.lengths.max():
+    if family.lengths.min() <= tuning.pair_model.partial_below * family.lengths.max():
         steps = steps._replace(overhang=max(steps.overhang, 1 / family.lengths.min()))
     weights = gap_factors.astype(np.float32), odds.astype(np.float32), steps
     return Model(family.codes, *weights, len(family.alphabet.standard))

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, blank, ids
-from graphalign.evidence.pairhmm.windows import LARGEST_NUCLEOTIDE_TABLE, window_sides, windows_for
+from graphalign.evidence.pairhmm.windows import window_sides, windows_for
 from graphalign.model.constraints import Anchor, Constraints
 from graphalign.model.pairs import all_pairs
 from graphalign.runtime.workers import Workers
@@ -100,7 +101,7 @@ def test_windows_are_small_and_speak_for_each_row_once(kind):
     assert ((top >= 0) & (top <= kept_top) & (kept_bottom <= bottom)).all()
     assert ((bottom <= family.starts[1]) & (family.starts[1] <= left)).all()
     assert ((left < right) & (right <= family.site_count)).all()
-    assert window_sides(windows).prod(axis=1).max() <= 4 * LARGEST_NUCLEOTIDE_TABLE
+    assert window_sides(windows).prod(axis=1).max() <= 4 * tuning.banding.largest_nucleotide_table
 
 
 def test_ties_cut_a_table_into_blocks_and_are_their_corners():

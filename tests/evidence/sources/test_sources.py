@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import UNIT, ids
 from graphalign.evidence.pairhmm.hmm import Matches, Window
 from graphalign.evidence.pairhmm.parameters import Likeness, fitted, model_for
@@ -84,10 +85,16 @@ def test_contacts_are_scored_as_defined(seed):
         near = [
             (k, m, weight)
             for k, m, weight in weighed
-            if k != i and weight >= contacts.LEAST_LIKELY and distance[i, k] < contacts.RADIUS
+            if k != i
+            and weight >= tuning.contacts.least_likely
+            and distance[i, k] < tuning.contacts.radius
         ]
-        assert shapes[i, column] == pytest.approx(gain(i, j, along, contacts.SHAPE), abs=1e-4)
-        assert rounds[i, column] == pytest.approx(gain(i, j, near, contacts.CONTACTS), abs=1e-4)
+        assert shapes[i, column] == pytest.approx(
+            gain(i, j, along, tuning.contacts.shape), abs=1e-4
+        )
+        assert rounds[i, column] == pytest.approx(
+            gain(i, j, near, tuning.contacts.contact), abs=1e-4
+        )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -101,6 +108,6 @@ def test_base_pairs_are_scored_as_defined(seed):
     likely, root = some_matches(rng), np.zeros((ROWS, COLUMNS))
     root[likely.first, likely.second - ROWS] = np.sqrt(likely.probability)
     sums = (one @ root @ other.T + one.T @ root @ other) / UNIT**2
-    expected = base_pairs.NATS * np.sqrt(np.minimum(sums, 1))
+    expected = tuning.folding.nats * np.sqrt(np.minimum(sums, 1))
     found = base_pairs.Pairing(two_with(base_pairs=packed)).log_odds(WINDOW, likely)
     assert np.allclose(found, expected, atol=1e-4)

@@ -2,7 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from graphalign.evidence.support.partners import LONG, SPARING, THOROUGH, choose_pairs, effort_for
+from graphalign import tuning
+from graphalign.evidence.support.partners import SPARING, THOROUGH, choose_pairs, effort_for
 from graphalign.evidence.words.holdings import Holdings
 from graphalign.model.family import Family
 from graphalign.model.pairs import all_pairs
@@ -56,7 +57,7 @@ def test_an_orphan_gets_more_partners_than_a_member_of_a_crowd():
 
 @pytest.mark.parametrize("count", [SPARING.all_pairs + 1, 60])
 def test_long_sequences_get_fewer_partners(count):
-    family = family_in_order(related_sequences(0, count, LONG + 200, "dna"), "dna")
+    family = family_in_order(related_sequences(0, count, tuning.pairing.long + 200, "dna"), "dna")
     assert checked_graph(family).number_of_edges() <= SPARING.pairs_among(count)
 
 

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, UNIT
 from graphalign.evidence.pairhmm import blocks
 from graphalign.evidence.pairhmm.blocks import Blocks
 from graphalign.evidence.pairhmm.hmm import Matches
 from graphalign.evidence.support import transformation as support
 from graphalign.evidence.support import triangles
-from graphalign.evidence.support.diagonals import LEVELS, as_fragments
+from graphalign.evidence.support.diagonals import as_fragments
 from graphalign.evidence.support.outvoting import in_thousandths
 from graphalign.evidence.support.overlaps import Overlaps
 from graphalign.model.pairs import all_pairs
@@ -44,8 +45,8 @@ def supported_by_definition(matches, pairs, overlaps, family):
         matches, Blocks.of(matches, family), pairs, overlaps, family, Workers()
     )
     reliability = symmetric(len(family), pairs.one, pairs.other, reliability)
-    own = support.OWN_WEIGHT * (sequence_weight[:, None] + sequence_weight) * reliability
-    heeded = reliability * (reliability >= support.SMALLEST_PROTEIN_STEP)
+    own = tuning.support.own_weight * (sequence_weight[:, None] + sequence_weight) * reliability
+    heeded = reliability * (reliability >= tuning.support.smallest_protein_step)
     reaches = np.zeros((family.site_count, len(family)))
     for one, other, (first, second) in zip(pairs.one, pairs.other, overlaps.reach, strict=True):
         reaches[slice(*first), other] = reaches[slice(*second), one] = 1
@@ -54,14 +55,14 @@ def supported_by_definition(matches, pairs, overlaps, family):
     possible = np.maximum(possible + possible.T, 1e-30)
     by_site = np.ix_(family.sequence_of, family.sequence_of)
     probability = symmetric(family.site_count, *matches)
-    sure = probability * (probability >= support.SURE)
-    for _ in range(support.ROUNDS):
+    sure = probability * (probability >= tuning.support.sure)
+    for _ in range(tuning.support.rounds):
         steps = probability * reliability[by_site]
-        steps[steps < support.SMALLEST_PROTEIN_STEP] = 0
+        steps[steps < tuning.support.smallest_protein_step] = 0
         total = own[by_site] * np.maximum(probability, sure)
         total += steps * sequence_weight[family.sequence_of] @ steps
         mean = np.minimum(total / possible, 1)
-        probability = mean * (probability > 0) * (mean >= support.SMALLEST_KEPT)
+        probability = mean * (probability > 0) * (mean >= tuning.support.smallest_kept)
     return probability
 
 
@@ -97,6 +98,9 @@ def test_fragments_are_the_longest_diagonal_runs_of_matches(seed):
     }
     assert np.array_equal(fragments.weight, np.bincount(edges.fragment, edges.weight))
     assert edges.level.tolist() == [
-        next((level for level, least in enumerate(LEVELS) if weight >= least * UNIT), NONE)
+        next(
+            (level for level, least in enumerate(tuning.cutting.levels) if weight >= least * UNIT),
+            NONE,
+        )
         for weight in edges.weight
     ]

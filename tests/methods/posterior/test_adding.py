@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import graphalign
+from graphalign import tuning
 from graphalign.audit.verify import verify
-from graphalign.methods.posterior.adding.partners import MOST_PARTNERS
 from graphalign.model.given import GivenAlignment
 from graphalign.model.invariants import first_fault
 from graphalign.model.settings import STOPS
@@ -143,7 +143,7 @@ def test_a_newcomer_meets_few_of_many_rows_its_relative_among_them():
     pairs = set(
         map(frozenset, zip(rows[run.comparisons.one], rows[run.comparisons.other], strict=True))
     )
-    assert len(pairs) == 2 * MOST_PARTNERS + 1
+    assert len(pairs) == 2 * tuning.adding.most_partners + 1
     assert all(max(pair) >= 300 for pair in pairs)
     assert pairs >= {frozenset((7, 300)), frozenset((250, 301))}
     assert rows_of(run) == old + new

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, ids
 from graphalign.audit.verify import verify
 from graphalign.columns.refinement import sweeps as refining
 from graphalign.evidence.pairhmm.hmm import Matches
-from graphalign.evidence.support import transformation as support
 from graphalign.evidence.support.diagonals import as_fragments
 from graphalign.evidence.support.outvoting import in_thousandths
 from tests.support import everyday
@@ -41,8 +41,7 @@ def test_the_faint_level_that_ties_a_long_repeat_together_is_left_to_completion(
 def test_diffuse_evidence_keeps_its_heaviest_edges(monkeypatch):
     rows = related_sequences(0, 12, 80, "dna", substitutions=0.5)
     whole = run_method(rows, "posterior", molecule="dna", stop_after="fragments")
-    monkeypatch.setattr(support, "ALWAYS_KEPT", 0)
-    monkeypatch.setattr(support, "MOST_PER_SITE", 5)
+    monkeypatch.setattr(tuning, "support", tuning.support._replace(always_kept=0, most_per_site=5))
     weight = run_method(rows, "posterior", molecule="dna", stop_after="fragments").edges.weight
     assert 4.9 * len(whole.sites) < len(weight) <= 5 * len(whole.sites) < len(whole.edges)
     assert np.array_equal(np.sort(weight), np.sort(whole.edges.weight)[-len(weight) :])

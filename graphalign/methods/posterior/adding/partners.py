@@ -5,20 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import Ids, ids
-from graphalign.evidence.pairhmm.posteriors import PARTIAL_BELOW
 from graphalign.evidence.words.holdings import Holdings
 from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import distinct_pairs
 from graphalign.runtime.workers import Workers
-
-FEWEST_PARTNERS, MOST_PARTNERS = 2, 32
-# The partners get fewer where newcomers times length times partners would exceed this.
-BUDGET = 2e6
-MOST_PAIRS_TO_MERGE = 1000  # the rows of a second alignment speak for each other
-NEAREST = 4  # always taken; of more partners, half are spread over the distant rows
 
 
 class Plan(NamedTuple):
@@ -31,13 +25,14 @@ class Plan(NamedTuple):
 
     @classmethod
     def of(cls, family: Family, given: Sequence[GivenAlignment]) -> "Plan":
+        tuned = tuning.adding
         is_old, lengths = np.array(family.rows) < len(given[0].rows), family.lengths
         old, new = (ids(np.flatnonzero(side & (lengths > 0))) for side in (is_old, ~is_old))
         # A fragment costs as much as the row that it is sought in.
-        affordable = BUDGET / max(np.maximum(lengths[new], np.median(lengths[old])).sum(), 1)
+        affordable = tuned.budget / max(np.maximum(lengths[new], np.median(lengths[old])).sum(), 1)
         if merging := len(given) > 1:
-            affordable = min(affordable, MOST_PAIRS_TO_MERGE / len(new))
-        count = int(np.clip(affordable, FEWEST_PARTNERS, MOST_PARTNERS))
+            affordable = min(affordable, tuned.most_pairs_to_merge / len(new))
+        count = int(np.clip(affordable, tuned.fewest_partners, tuned.most_partners))
         among_new = 0 if merging else min(max(count // 4, 1), max(len(new) - 1, 0))
         return cls(old, new, min(count, len(old)), among_new)
 
@@ -51,7 +46,9 @@ def choose_partners(family: Family, plan: Plan, workers: Workers) -> Comparisons
         return Comparisons()
     index = Holdings(family, ids(range(len(family))))
     # The pair model would take two short pieces for whole sequences, and match them end to end.
-    is_whole = family.lengths > PARTIAL_BELOW * np.median(family.lengths[plan.old])
+    is_whole = family.lengths > tuning.pair_model.partial_below * np.median(
+        family.lengths[plan.old]
+    )
 
     def partners_of(sequence: int) -> Ids:
         likeness = index.shares_held(ids([sequence]))[0]
@@ -64,6 +61,6 @@ def choose_partners(family: Family, plan: Plan, workers: Workers) -> Comparisons
 
 
 def _near_and_far(ranked: Ids, count: int) -> Ids:
-    near = min(count, max(NEAREST, count // 2))
+    near = min(count, max(tuning.adding.nearest, count // 2))
     far = near + np.arange(count - near) * (len(ranked) - near) // max(count - near, 1)
     return np.concatenate([ranked[:near], ranked[far]])

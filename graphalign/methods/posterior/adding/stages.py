@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, UNIT, Flags, Ids, Ints, ids, sums_by
 from graphalign.columns.graph.layout import columns_of
 from graphalign.evidence.gathering import Gathered
-from graphalign.evidence.support.transformation import SMALLEST_KEPT, Weighing
+from graphalign.evidence.support.transformation import Weighing
 from graphalign.methods.posterior.adding.columns import along_old_columns, with_empty_columns
 from graphalign.methods.posterior.adding.partners import Plan, choose_partners
 from graphalign.methods.posterior.adding.pooling import at_masks, pooled
@@ -34,7 +35,7 @@ class Adding(Aligning):
         )
         probability[is_masked] = NONE
         probability[kept] = pooled(weighing.of_kept(matches), family, contraction)
-        return Weighing(probability, kept[probability[kept] >= SMALLEST_KEPT])
+        return Weighing(probability, kept[probability[kept] >= tuning.support.smallest_kept])
 
     def draft(self, run: Run, in_columns: Flags) -> Ids:
         """The longest paths know nothing of given columns."""

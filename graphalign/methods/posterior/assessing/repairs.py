@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, UNIT, Ids, Integers, Longs, different, joint_keys
 from graphalign.columns.refinement.mending import Demands, columns_around, mended
 from graphalign.columns.refinement.zones import Zone
@@ -11,8 +12,6 @@ from graphalign.model.family import Family
 from graphalign.model.given import GivenAlignment
 from graphalign.model.history import banned_sites, pinned_sites
 from graphalign.model.run import Run
-
-FOLLOWING = 0.3  # a pin's neighbours on its diagonal go with it while they are this probable
 
 
 def repaired(run: Run, given: GivenAlignment) -> GivenAlignment:
@@ -44,7 +43,7 @@ def _with_neighbours(pair: Ids, column: Ids, run: Run) -> Integers:
     """Return a pair's sites, and the ends of the stretch that the evidence now shifts with them."""
     edges, (one, other) = run.edges, pair
     on_diagonal = edges.take(edges.second - edges.first == other - one)
-    follows = (on_diagonal.weight >= FOLLOWING * UNIT) & (
+    follows = (on_diagonal.weight >= tuning.adding.following * UNIT) & (
         column[on_diagonal.first] != column[on_diagonal.second]
     )
     offsets, low, high = set((on_diagonal.first[follows] - one).tolist()), 0, 0

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import UNIT, Doubles, Flags, Floats, Ids, Longs, ids
 from graphalign.evidence.sources import sources_for
 from graphalign.evidence.support.partners import SPARING, Effort, effort_for
@@ -20,37 +21,23 @@ from graphalign.model.alphabet import PROTEIN
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
 
-# The graph takes this much in any case, and more while a sequence is left that is no near copy.
-FEWEST_SITES, FEWEST_ROWS = 20_000, 3
-# Identities, in thousandths. A family that fits spares only the nearest copies the graph.
-NEAR_COPY, NEAREST_COPY = 940, 990
-# What fits: so many rows, but no fewer or more sites than this.
-ROWS, SOME_SITES, MOST_SITES = 100, 60_000, 150_000
-MOST_CELLS = 2.3e8  # its sites times a row's length: the pair tables grow with both
-CROWD, LEAST_PART = 150, 0.4  # among more sequences, followers have nearer leaders, so less will do
-SHARE = 1 / 16  # of a huge family, whose followers take most of the time in any case
-FEWER_PARTNERS = 4  # long sequences have that many times fewer, in bands, so more sites fit
-# Reads without a reference need a backbone that tiles them without a break. They have few edges.
-MOST_SITES_OF_READS, LONGEST_READ = 400_000, 2000
-UNRELATED, OVERLAPPING = 0.01, 0.5  # shares of a sequence's words
-CANDIDATES, LONGEST = 3000, 100  # drawn evenly from a larger family, with its longest
-MOST_CANDIDATE_SITES = 2e7
-BOLD_EVERY = 4
-
 
 def with_backbone(family: Family, constraints: Constraints) -> Family:
     """A sequence that a pin, a ban or an anchor names joins the backbone, and displaces none."""
+    tuned = tuning.backbone
     distinct, given = family.distinct, constraints.fixed_rows
     free = ids([s for s, row in enumerate(distinct.rows) if row not in given])
-    if len(free) <= FEWEST_ROWS or distinct.lengths[free].sum() <= FEWEST_SITES:
+    if len(free) <= tuned.fewest_rows or distinct.lengths[free].sum() <= tuned.fewest_sites:
         return family
     lengths, effort, pool = distinct.lengths[free], effort_for(distinct), _Pool.of(distinct, free)
     most = _most_sites(lengths, effort)
-    near = NEAR_COPY if lengths.sum() > most else NEAREST_COPY
-    most = MOST_SITES_OF_READS if pool.are_tiled_reads() else most
+    near = tuned.near_copy if lengths.sum() > most else tuned.nearest_copy
+    most = tuned.most_sites_of_reads if pool.are_tiled_reads() else most
     sites, followers = 0, list[int]()
     for count, (sequence, least_identity) in enumerate(pool.ranked()):
-        is_enough = least_identity >= near and count >= FEWEST_ROWS and sites >= FEWEST_SITES
+        is_enough = (
+            least_identity >= near and count >= tuned.fewest_rows and sites >= tuned.fewest_sites
+        )
         if followers or is_enough or (count >= effort.all_pairs and sites >= most):
             followers.append(sequence)
         sites += int(distinct.lengths[sequence])
@@ -62,12 +49,13 @@ def with_backbone(family: Family, constraints: Constraints) -> Family:
 
 
 def _most_sites(lengths: Ids, effort: Effort) -> float:
-    most = min(max(ROWS * float(lengths.mean()), SOME_SITES), MOST_SITES)
-    most *= min(max(CROWD / len(lengths), LEAST_PART), 1)
-    most = min(max(most, SHARE * float(lengths.sum())), MOST_SITES)
+    tuned = tuning.backbone
+    most = min(max(tuned.rows * float(lengths.mean()), tuned.some_sites), tuned.most_sites)
+    most *= min(max(tuned.crowd / len(lengths), tuned.least_part), 1)
+    most = min(max(most, tuned.share * float(lengths.sum())), tuned.most_sites)
     if effort is SPARING:
-        return most * FEWER_PARTNERS
-    return min(most, MOST_CELLS / float(lengths.mean()))
+        return most * tuned.fewer_partners
+    return min(most, tuned.most_cells / float(lengths.mean()))
 
 
 def _scrambled(count: int) -> Longs:
@@ -94,11 +82,12 @@ class _Pool(NamedTuple):
 
     def are_tiled_reads(self) -> bool:
         """Are they short nucleotide sequences that mostly share nothing, but much with a few?"""
-        if self.family.alphabet is PROTEIN or self.family.median_length > LONGEST_READ:
+        tuned = tuning.backbone
+        if self.family.alphabet is PROTEIN or self.family.median_length > tuned.longest_read:
             return False
         some = np.sort(self.held[:: len(self.held) // 100 + 1], axis=1)
         typical, nearest = np.sort(some[:, [len(self.held) // 2, -2]], axis=0)[len(some) // 2]
-        return bool(typical < UNRELATED and nearest >= OVERLAPPING)
+        return bool(typical < tuned.unrelated and nearest >= tuned.overlapping)
 
     def ranked(self) -> Iterator[tuple[int, int]]:
         """Yield each, with the least identity that one from there on has with any before it."""
@@ -108,7 +97,11 @@ class _Pool(NamedTuple):
         is_known = _leading(self.family)[self.sequences]
         for draw in range(count):
             added = typical * distance
-            gain = added * added * added * luck if draw % BOLD_EVERY else size * distance
+            gain = (
+                added * added * added * luck
+                if draw % tuning.backbone.bold_every
+                else size * distance
+            )
             offered = waiting & is_known if draw % 2 and is_known[waiting].any() else waiting
             drawn = int(np.where(offered, gain, -1).argmax())
             yield (
@@ -121,12 +114,19 @@ class _Pool(NamedTuple):
 
 
 def _candidates(family: Family, free: Ids) -> Ids:
+    tuned = tuning.backbone
     lengths = family.lengths[free]
-    count = int(min(len(free), CANDIDATES, max(MOST_CANDIDATE_SITES / lengths.mean(), LONGEST)))
+    count = int(
+        min(
+            len(free),
+            tuned.candidates,
+            max(tuned.most_candidate_sites / lengths.mean(), tuned.longest),
+        )
+    )
     is_taken = np.zeros(len(free), bool)
     is_taken[np.arange(count) * len(free) // count] = True
-    is_taken[np.argsort(-lengths, kind="stable")[:LONGEST]] = True
-    is_taken[np.flatnonzero(_leading(family)[free])[:LONGEST]] = True
+    is_taken[np.argsort(-lengths, kind="stable")[: tuned.longest]] = True
+    is_taken[np.flatnonzero(_leading(family)[free])[: tuned.longest]] = True
     return ids(free[is_taken])
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import (
     NONE,
     UNIT,
@@ -21,19 +22,14 @@ from graphalign.algorithms.arrays import (
 )
 from graphalign.algorithms.chains import heaviest_chains
 from graphalign.algorithms.extension import Extension, extended
-from graphalign.columns.tidying.clusters import MARGIN
 from graphalign.columns.tidying.costs import sliding
 from graphalign.evidence.words.closeness import ExactMatches, match_end, match_from
-from graphalign.methods.posterior.followers.filling import LOOSE_END, Tracks, filled
+from graphalign.methods.posterior.followers.filling import Tracks, filled
 from graphalign.methods.posterior.followers.leaders import Leaders
 from graphalign.methods.posterior.followers.links import Holes, in_order
 from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Segments
 from graphalign.runtime.jit import helper, kernel
-
-LEAST_COVERED = 0.7  # of a near copy's known letters, by exact matches, insertions aside
-MOST_MISMATCHES = 4  # between two matches on one diagonal. More may hide two gaps.
-MOST_FREE_COLUMNS = 2000
 
 
 class _Runs(NamedTuple):
@@ -84,9 +80,13 @@ def _matching_runs(bounds: Longs, letters: ExactMatches, slide: Extension) -> tu
     covered = sums_by(runs.pair, runs.stop - runs.start, len(bounds))
     drift = np.diff(runs.shift) * (np.diff(runs.pair) == 0)
     inserted = np.maximum(-sums_by(runs.pair[1:], drift, len(bounds)), 0)
-    is_close = (covered > 0) & (covered >= LEAST_COVERED * np.maximum(known - inserted, known / 4))
+    is_close = (covered > 0) & (
+        covered >= tuning.copying.least_covered * np.maximum(known - inserted, known / 4)
+    )
     runs = _Runs._make(values[is_close[runs.pair]] for values in runs)
-    count = _keep_safe_parts(letters, slide, bounds, runs)
+    count = _keep_safe_parts(
+        letters, slide, bounds, runs, tuning.tidying.margin, tuning.copying.most_mismatches
+    )
     return is_close, _Runs._make(values[:count] for values in runs)
 
 
@@ -116,14 +116,14 @@ def _through_free_columns(holes: Holes, left: Ids, right: Ids, _: Ids, leaders: 
     held = leaders.held
     low, high = held.searchsorted(left, "right"), held.searchsorted(right)
     is_inner = (holes.before != NONE) & (holes.after != NONE)
-    is_tried = is_inner & (high - low <= MOST_FREE_COLUMNS + holes.length)
+    is_tried = is_inner & (high - low <= tuning.copying.most_free_columns + holes.length)
     hole, number = _near(holes, low, np.where(is_tried, high, low))
     return Tracks(hole, leaders.consensus_site[held[number]], np.zeros(len(hole), bool))
 
 
 def _near(holes: Holes, low: Longs, high: Longs) -> tuple[Longs, Ids]:
     """List a range for each hole. At the end of a row, only what it can reach counts."""
-    most = holes.length + LOOSE_END
+    most = holes.length + tuning.copying.loose_end
     low = np.where(holes.before == NONE, np.maximum(low, high - most), low)
     high = np.where(holes.after == NONE, np.minimum(high, low + most), high)
     return np.arange(len(low)).repeat(high - low), spans(low, high - low)
@@ -162,7 +162,14 @@ def _find_matches(letters: ExactMatches, bounds: Longs, runs: _Runs, known: Long
 
 
 @kernel
-def _keep_safe_parts(letters: ExactMatches, slide: Extension, bounds: Longs, runs: _Runs) -> int:
+def _keep_safe_parts(
+    letters: ExactMatches,
+    slide: Extension,
+    bounds: Longs,
+    runs: _Runs,
+    margin: int,
+    most_mismatches: int,
+) -> int:
     """Join the runs of one diagonal, and cut them back from wherever a gap could slide to."""
     codes, theirs, kept, run = letters.codes, letters.theirs, 0, 0
     while run < len(runs.pair):
@@ -170,7 +177,7 @@ def _keep_safe_parts(letters: ExactMatches, slide: Extension, bounds: Longs, run
         first, end, low, high = bounds[pair, 0], bounds[pair, 1], bounds[pair, 2], bounds[pair, 3]
         while run < len(runs.pair) and runs.pair[run] == pair:
             start, shift = runs.start[run], runs.shift[run]
-            run = _end_of_diagonal(letters, runs, run)
+            run = _end_of_diagonal(letters, runs, run, most_mismatches)
             stop, is_last = runs.stop[run - 1], run == len(runs.pair) or runs.pair[run] != pair
             if (
                 kept == base
@@ -181,13 +188,13 @@ def _keep_safe_parts(letters: ExactMatches, slide: Extension, bounds: Longs, run
             if is_last and end + shift <= high and not _mismatches(letters, stop, end, shift):
                 stop = end
             way = range(start - 1, max(first, low - shift) - 1, -1)
-            leftmost = start - 1 - extended(slide, codes, theirs, shift, way)[0] - MARGIN
-            start, stop = start + MARGIN * (start > first), stop - MARGIN * (stop < end)
+            leftmost = start - 1 - extended(slide, codes, theirs, shift, way)[0] - margin
+            start, stop = start + margin * (start > first), stop - margin * (stop < end)
             if kept > base:
                 before = runs.shift[kept - 1]
                 way = range(np.int64(runs.stop[kept - 1]), min(end, high - before))
                 rightmost = way.start + extended(slide, codes, theirs, before, way)[0]
-                start = max(start, rightmost + max(before - shift, 0) + MARGIN)
+                start = max(start, rightmost + max(before - shift, 0) + margin)
             if start < stop:
                 kept = _cut_back(runs, base, kept, leftmost, shift)
                 runs.pair[kept], runs.shift[kept] = pair, shift
@@ -197,13 +204,13 @@ def _keep_safe_parts(letters: ExactMatches, slide: Extension, bounds: Longs, run
 
 
 @helper
-def _end_of_diagonal(letters: ExactMatches, runs: _Runs, run: int) -> int:
+def _end_of_diagonal(letters: ExactMatches, runs: _Runs, run: int, most_mismatches: int) -> int:
     """Return the first later run that does not simply go on from this one."""
     pair, shift = runs.pair[run], runs.shift[run]
     for later in range(run + 1, len(runs.pair)):
         if runs.pair[later] != pair or runs.shift[later] != shift:
             return later
-        if _mismatches(letters, runs.stop[later - 1], runs.start[later], shift) > MOST_MISMATCHES:
+        if _mismatches(letters, runs.stop[later - 1], runs.start[later], shift) > most_mismatches:
             return later
     return len(runs.pair)
 

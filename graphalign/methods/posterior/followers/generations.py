@@ -9,9 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import Ids, batches, greatest, ids
 from graphalign.evidence.pairhmm.hmm import Model
-from graphalign.evidence.pairhmm.parameters import PROBES, adapted_model
+from graphalign.evidence.pairhmm.parameters import adapted_model
 from graphalign.evidence.pairhmm.source import Source
 from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.evidence.sources import sources_for
@@ -28,8 +29,6 @@ from graphalign.model.graph import Comparisons, Segments
 from graphalign.model.run import Run
 from graphalign.runtime.workers import ONE_THREAD, Workers
 
-VOTERS = 6
-MOST_LEADERS, MOST_LEADING_SITES = 8000, 600_000
 SITES_PER_TASK, VOTED_SITES_PER_TASK, MOST_ROWS_PER_TASK = 500_000, 20_000, 500
 
 
@@ -78,7 +77,10 @@ class Voters:
 
 def generations(family: Family) -> Iterator[Ids]:
     placed = len(family.backbone)
-    most = min(MOST_LEADERS, int(family.starts.searchsorted(MOST_LEADING_SITES)))
+    most = min(
+        tuning.following.most_leaders,
+        int(family.starts.searchsorted(tuning.following.most_leading_sites)),
+    )
     while placed < len(family):
         stop = min(2 * placed, most, len(family)) if 1.2 * placed < most else len(family)
         yield ids(range(placed, stop))
@@ -92,7 +94,7 @@ def near_copies(
     candidates = ids(np.flatnonzero(leaders.family.lengths))
     index = Holdings(family, candidates)
     exact = ExactMatches.of(family, leaders.unmasked, leaders.family.starts)
-    count = min(VOTERS, len(candidates))
+    count = min(tuning.following.voters, len(candidates))
 
     def place(task: slice) -> tuple[Ids, Ids, Segments]:
         nearest = candidates[greatest(index.shares_held(followers[task]), count)]
@@ -106,7 +108,7 @@ def near_copies(
 
 
 def _model_for(followers: Ids, nearest: Ids, family: Family) -> Model:
-    some = slice(None, None, -(-len(followers) // PROBES))
+    some = slice(None, None, -(-len(followers) // tuning.pair_model.probes))
     pairs = Comparisons.of(one=followers[some], other=nearest[some, -1])
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
     return adapted_model(family, windows)

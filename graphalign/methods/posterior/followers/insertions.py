@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import (
     NONE,
     UNIT,
@@ -28,11 +29,6 @@ from graphalign.methods.posterior.followers.links import Holes, in_order
 from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Segments, Sites
 from graphalign.model.residues import Lineage
-
-ROUNDS, LOOSENINGS = 3, 3
-SHORTEST_REPLACEMENT = 30
-DOUBTFUL = 300
-SHORTEST_COMPARED = 8  # unless its row is a near copy. Shorter ones are alike by chance.
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,13 +74,16 @@ class Board:
 
 def with_insertions(board: Board, followers: Ids, close: Ids, family: Family) -> Board:
     """Cover every hole of these followers, of which some are near copies of their leaders."""
+    tuned = tuning.copying
     tried = ids([])
-    for attempt in range(ROUNDS):
+    for attempt in range(tuned.rounds):
         holes, left, right = board.holes(followers, family)
         is_close, place = np.isin(holes.sequence, close), board.places(holes, left, right)
-        chosen = (is_close | (holes.length >= SHORTEST_COMPARED)) & ~np.isin(holes.first, tried)
+        chosen = (is_close | (holes.length >= tuned.shortest_compared)) & ~np.isin(
+            holes.first, tried
+        )
         # A short one that has room is a patch of mismatches, and no insertion.
-        chosen &= (holes.length >= right - left) | (holes.length >= SHORTEST_REPLACEMENT)
+        chosen &= (holes.length >= right - left) | (holes.length >= tuned.shortest_replacement)
         # New columns for the end of a row would be a gap in every row that goes on.
         chosen &= ((holes.before != NONE) | (right == 0)) & (
             (holes.after != NONE) | (left == board.width - 1)
@@ -105,18 +104,19 @@ def _loosened(board: Board, followers: Ids, family: Family) -> tuple[Board, Hole
 
     Or else the chance matches of unrelated rows would widen the alignment with each generation.
     """
-    for attempt in range(LOOSENINGS + 1):
+    tuned = tuning.copying
+    for attempt in range(tuned.loosenings + 1):
         holes, left, right = board.holes(followers, family)
         cramped = holes.take(holes.length >= right - left)
         beside = np.append(cramped.before, cramped.after)
         own = int(board.segments.first.searchsorted(family.starts[followers[0]]))
-        is_doubtful = (board.segments.weight[own:] < DOUBTFUL) & (
+        is_doubtful = (board.segments.weight[own:] < tuned.doubtful) & (
             board.segments.basis[own:] == Basis.VOTED
         )
         run = np.cumsum(~is_doubtful) + family.sequence_at(board.segments.first[own:])
         beside = beside[beside != NONE]
         is_loose = is_doubtful & np.isin(run, run[beside[is_doubtful[beside]]])
-        if attempt == LOOSENINGS or not is_loose.any():
+        if attempt == tuned.loosenings or not is_loose.any():
             break
         board = replace(board, segments=board.segments.take(~np.pad(is_loose, (own, 0))))
     return board, holes, left, right

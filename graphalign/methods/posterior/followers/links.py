@@ -4,17 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, Flags, Ids, Integers, ids, runs_where
 from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Segments
 
-# A segment ends where the weight crosses one of these, and has the mean of its residues.
-LEVELS = (300, 550, 750, 900)
-
 
 def as_segments(site: Ids, leader: Ids, weight: Integers, basis: Basis, family: Family) -> Segments:
     """The sites must rise."""
-    level = np.searchsorted(LEVELS, weight, "right")
+    level = np.searchsorted(tuning.following.levels, weight, "right")
     heads, length = runs_where(
         rising=(site, leader), equal=(family.sequence_at(site), family.sequence_at(leader), level)
     )

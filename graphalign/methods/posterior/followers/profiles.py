@@ -2,17 +2,14 @@
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import Doubles, joint_keys
 from graphalign.evidence.pairhmm.hmm import Model, portable
 from graphalign.methods.posterior.followers.leaders import Leaders
 
-OWN_LETTER = 0.2  # of a site's odds; the rest is its column's
-OBSERVED = 0.5  # of a column's odds, its letters as they are; the rest is what they may turn into
-PRIOR_ROWS = 2  # that have the site's own letter, so that a thin column says little
-USUAL_DISSENT, LEAST_DISSENT = 0.15, 0.05
-
 
 def seen_through_columns(model: Model, leaders: Leaders) -> Model:
+    tuned = tuning.following
     family, size, letters = leaders.family, len(model.odds), model.letters
     weight = _sequence_weights(leaders)[family.sequence_of]
     cell = leaders.column.astype(np.int64) * size + family.codes
@@ -24,13 +21,15 @@ def seen_through_columns(model: Model, leaders: Leaders) -> Model:
     observed = (
         counts[:, :letters] / background + counts[:, letters:].sum(axis=1, keepdims=True)
     ) * mean
-    column_odds[:, :letters] += OBSERVED * (observed - column_odds[:, :letters])
-    share = (1 - OWN_LETTER) / (depth + PRIOR_ROWS)
+    column_odds[:, :letters] += tuned.observed * (observed - column_odds[:, :letters])
+    share = (1 - tuned.own_letter) / (depth + tuned.prior_rows)
     site_odds = portable(column_odds * share[:, None])[leaders.column]
     site_odds += model.odds[family.codes] * portable(1 - share * depth)[leaders.column, None]
 
     gap_factors = model.gap_factors.copy()
-    dissent = (_dissent(leaders, weight, depth) + LEAST_DISSENT) / (USUAL_DISSENT + LEAST_DISSENT)
+    dissent = (_dissent(leaders, weight, depth) + tuned.least_dissent) / (
+        tuned.usual_dissent + tuned.least_dissent
+    )
     gap_factors[: len(dissent)] *= portable(np.sqrt(np.sqrt(dissent)))
     return model._replace(gap_factors=gap_factors, site_odds=site_odds)
 

@@ -7,6 +7,7 @@ columns with the most votes.
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import (
     Ids,
     Shorts,
@@ -26,10 +27,6 @@ from graphalign.model.graph import Basis, Comparisons, Segments
 from graphalign.runtime.jit import kernel
 from graphalign.runtime.workers import ONE_THREAD
 
-CELLS_PER_FOLLOWER, FEWEST_VOTERS = 7e6, 2  # so a long one hears fewer leaders
-FEWEST_VOTES = 1_000
-TRUST_GIVEN_UP = 100  # to keep a leader, and so a segment, going
-
 
 def voted(
     followers: Ids,
@@ -48,7 +45,9 @@ def voted(
 
 def along(ballots: Ballots, leaders: Leaders, family: Family) -> Segments:
     """Take at most one ballot for each site."""
-    _keep_leaders(ballots, family.sequence_at(ballots.site), leaders.column, leaders.trust)
+    _keep_leaders(
+        ballots, family.sequence_at(ballots.site), leaders.column, leaders.trust, tuning.following
+    )
     return as_segments(ballots.site, ballots.leader, ballots.share, Basis.VOTED, family)
 
 
@@ -60,8 +59,11 @@ def ballots_for(
     family: Family,
     sources: list[Source],
 ) -> Ballots:
+    tuned = tuning.following
     cells = np.cumsum(family.lengths[nearest], axis=1) * family.lengths[followers, None]
-    is_voter = (cells <= CELLS_PER_FOLLOWER) | (np.arange(nearest.shape[1]) < FEWEST_VOTERS)
+    is_voter = (cells <= tuned.cells_per_follower) | (
+        np.arange(nearest.shape[1]) < tuned.fewest_voters
+    )
     pairs = Comparisons.of(one=followers.repeat(is_voter.sum(axis=1)), other=nearest[is_voter])
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
     matches = matches_in(windows, model, sources) if len(windows) else joined([])[0]
@@ -70,15 +72,17 @@ def ballots_for(
     weight = votes_of(blocks, followers.searchsorted(blocks.one), matches, family)
     votes = ids(matches.probability * weight.repeat(blocks.stop - blocks.start))
     ballots, _ = Ballots.of(matches.first, matches.second, votes, leaders.column)
-    return ballots.take(ballots.votes >= FEWEST_VOTES)
+    return ballots.take(ballots.votes >= tuned.fewest_votes)
 
 
 @kernel
-def _keep_leaders(ballots: Ballots, follower: Ids, column: Ids, trust: Shorts) -> None:
+def _keep_leaders(
+    ballots: Ballots, follower: Ids, column: Ids, trust: Shorts, tuned: tuning.Following
+) -> None:
     for ballot in range(1, len(ballots.site)):
         onward = min(ballots.leader[ballot - 1] + 1, len(column) - 1)
         is_next = ballots.site[ballot] == ballots.site[ballot - 1] + 1
         is_next &= follower[ballot] == follower[ballot - 1]
-        is_trusted = trust[onward] >= trust[ballots.leader[ballot]] - TRUST_GIVEN_UP
+        is_trusted = trust[onward] >= trust[ballots.leader[ballot]] - tuned.trust_given_up
         if is_next and is_trusted and column[onward] == ballots.column[ballot]:
             ballots.leader[ballot] = onward

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.methods import method_of
-from graphalign.methods.posterior.followers import backbone
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.curation import successor
 from graphalign.pipeline.request import Request
@@ -28,7 +28,10 @@ def test_near_copies_leave_the_graph_sooner_than_distant_relatives():
         family_of(related_sequences(0, 400, 200, substitutions=rate, indels=0)).backbone.site_count
         for rate in (0.02, 0.3)
     )
-    assert (near, distant) == (backbone.FEWEST_SITES, backbone.SOME_SITES * backbone.LEAST_PART)
+    assert (near, distant) == (
+        tuning.backbone.fewest_sites,
+        tuning.backbone.some_sites * tuning.backbone.least_part,
+    )
 
 
 def test_each_subfamily_and_a_rare_long_form_are_in_the_backbone():
