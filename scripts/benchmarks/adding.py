@@ -1,10 +1,11 @@
 """Holds rows out of reference alignments, adds them back, and prints accuracy and CPU time.
 
-    python scripts/benchmarks/adding.py SET [--every N]
+    python scripts/benchmarks/adding.py SET [--every N] [--floor SP SP SP]
 
 SET is a folder with ref/*.fa. Every third row is held out. SP is the share of the reference's
 upper-case pairs between a held-out row and a remaining one that share a column again, as a mean
 over families. graphalign runs in this process with its kernels loaded; MAFFT starts for each.
+With --floor, graphalign runs alone, and fails under that SP for sequences, fragments or alignment.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import logging
 import os
 import re
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -101,6 +103,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("set", type=Path)
     parser.add_argument("--every", type=int, default=1, help="take one family in so many")
+    parser.add_argument("--floor", type=float, nargs=len(TASKS), metavar="SP")
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
     references: list[Rows] = [
@@ -108,13 +111,17 @@ def main() -> None:
         for path in sorted(arguments.set.glob("ref/*.fa"))[:: arguments.every]
     ]
     measure("sequences", with_graphalign, references[:1])
-    print_table(
-        [
-            {"adding": task, "aligner": name, **measure(task, adder, references)}
-            for task, peers in TASKS.items()
-            for name, adder in {"graphalign": with_graphalign, **peers}.items()
-        ]
-    )
+    rows = [
+        {"adding": task, "aligner": name, **measure(task, adder, references)}
+        for task, peers in TASKS.items()
+        for name, adder in (
+            {"graphalign": with_graphalign} | ({} if arguments.floor else peers)
+        ).items()
+    ]
+    print_table(rows)
+    for row, floor in zip(rows, arguments.floor or (), strict=False):
+        if float(row["SP"]) < floor:
+            sys.exit(f"adding {row['adding']} is under the floor of SP {floor}")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,8 @@
 """The default method on the kinds of family that people align every day."""
 
+from contextlib import nullcontext
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -10,11 +13,26 @@ from graphalign.pipeline.notes.unrelated import notes_on_unrelated
 from tests.support.commands import succeed
 from tests.support.everyday import KINDS, family_of
 from tests.support.families import run_method, tangled_sequences
+from tests.support.following import backbone_of
 from tests.support.properties import rows_of
 
 SEEDS = range(3)
-# Chance likeness decides a few residues of these, so about one family in five breaks its rule.
-LEFT_TO_CHANCE = {"a_stranger_among_proteins", "mutually_exclusive_exons", "reads_with_adapters"}
+KNOWN_MISSES = {
+    ("reads_with_adapters", 2, "graph"): "two adapters are alike by chance",
+    ("reads_with_adapters", 2, "followers"): "two adapters are alike by chance",
+    ("lineages_with_deletions", 0, "followers"): "a follower's gap leaves one mismatch too many",
+    ("primers_on_their_genes", 0, "followers"): "a primer with a mismatch is placed in pieces",
+    ("primers_on_their_genes", 2, "followers"): "a primer with a mismatch is placed in pieces",
+}
+
+
+def cases():
+    """A known miss is expected to fail, and the test fails once it is mended."""
+    for case in product(KINDS, SEEDS, ("graph", "followers")):
+        reason = KNOWN_MISSES.get(case)
+        yield pytest.param(
+            *case, marks=[pytest.mark.xfail(strict=True, reason=reason)] * bool(reason)
+        )
 
 
 def run_on(name, seed=0, threads=1):
@@ -32,12 +50,19 @@ def answer_of(run):
     return list(Alignment.of(run, "aligned").values())
 
 
-@pytest.mark.parametrize("name", KINDS)
-def test_each_kind_obeys_its_rule_and_its_record_holds(name):
-    rule, runs = KINDS[name][1], [run_on(name, seed) for seed in SEEDS]
-    broken = [seed for seed in SEEDS if not rule(answer_of(runs[seed]), family_of(name, seed))]
-    assert len(broken) <= (name in LEFT_TO_CHANCE), broken
-    assert [fault for check in verify(runs[0]) for fault in check.faults] == []
+def fewest_leaders(truth):
+    """Three rows, unless none spans the family: then it takes most of them to tile it."""
+    longest = max(len(row.strip("-")) for row in truth)
+    return 3 if 2 * longest > len(truth[0]) else max(3 * len(truth) // 4, 3)
+
+
+@pytest.mark.parametrize(("name", "seed", "way"), list(cases()))
+def test_each_kind_obeys_its_rule_and_its_record_holds(name, seed, way):
+    truth = family_of(name, seed)
+    with backbone_of(fewest_leaders(truth)) if way == "followers" else nullcontext():
+        run = run_on(name, seed)
+    assert KINDS[name][1](answer_of(run), truth)
+    assert seed or [fault for check in verify(run) for fault in check.faults] == []
 
 
 @pytest.mark.parametrize("name", ["expanded_repeats", "reads_along_a_reference"])

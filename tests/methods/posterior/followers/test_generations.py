@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pytest
 
 from graphalign.algorithms.arrays import NONE
 from graphalign.audit.verify import verify
@@ -36,20 +35,6 @@ def test_threads_change_nothing(monkeypatch):
     monkeypatch.setattr(step, "VOTED_SITES_PER_TASK", 100)
     monkeypatch.setattr(step, "MOST_ROWS_PER_TASK", 3)
     assert aligned(mixed_sequences(), 6, threads=3) == followed_run()
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        *("triplet_repeats", "expanded_repeats", "minisatellites", "polyglutamine"),
-        *("tails_of_adenine", "nested_deletions"),
-    ],
-)
-@pytest.mark.parametrize("seed", range(3))
-def test_followers_obey_the_everyday_rules(name, seed):
-    truth = everyday.family_of(name, seed)
-    run = continued(following([row.replace("-", "") for row in truth], 3))
-    assert everyday.KINDS[name][1](rows_of(run, "aligned"), truth)
 
 
 def test_distant_followers_are_placed_as_well_as_the_graph_would():
