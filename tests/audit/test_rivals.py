@@ -22,7 +22,7 @@ from tests.support.families import run_method, tangled_sequences
 def own_probabilities(run):
     family, pairs = run.family.backbone, run.compared_pairs
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
-    return Comparer.of(family, pairs, windows, (), ONE_THREAD).gather(windows, ONE_THREAD).matches
+    return Comparer.of(family, pairs, windows, ONE_THREAD).gather(windows, ONE_THREAD).matches
 
 
 def test_no_answer_contradicts_the_pairs_own_probability():

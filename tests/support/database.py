@@ -1,5 +1,8 @@
 """A real Neo4j server for the tests. Each test removes the runs it made, and nothing else."""
 
+import fcntl
+import tempfile
+from pathlib import Path
 import os
 import secrets
 import shutil
@@ -31,10 +34,13 @@ def started(home):
     if jars.is_dir():
         (home / jars.name).symlink_to(jars)
     server = PrivateServer(home)
-    try:
-        server.up()
-    except ServiceError as error:
-        unavailable(str(error))
+    # Workers take turns, since they share Maven's folder and look for free ports.
+    with Path(tempfile.gettempdir(), f"graphalign-tests-{os.getuid()}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        try:
+            server.up()
+        except ServiceError as error:
+            unavailable(str(error))
     return server
 
 
