@@ -74,13 +74,17 @@ def spare(outputs: Iterable[Output], inputs: Iterable[object]) -> None:
     """No output replaces an input. Only sequences replace sequences, and only a run a run."""
     by_inode = {_inode(path): path for path in inputs if isinstance(path, str | Path)}
     for path, content in outputs:
-        if path is None or not (inode := _inode(path)) or is_stream(path):
+        if path is None or not (inode := _inode(path)):
+            continue
+        is_folder = Path(path).is_dir()
+        if is_stream(path) and not is_folder:
             continue
         # A hard link is replaced without harm to its twin. A name in another case is no link.
         if inode in by_inode and _is_one_name(path, by_inode[inode]):
-            harm = "would get its own results" if Path(path).is_dir() else "would be replaced"
+            harm = "would get its own results" if is_folder else "would be replaced"
             raise UsageError(f"{path} is an input and {harm}; write elsewhere")
-        _spare_content(path, content)
+        if not is_folder:
+            _spare_content(path, content)
 
 
 def leaves_standard_output(
@@ -107,7 +111,7 @@ def _spare_content(path: str | Path, content: Content) -> None:
         return
     elif starts_as_sequences(head) or is_named_as_sequences(path):
         raise UsageError(
-            f"{path} exists, and {content.name} would replace its sequences; {content.remedy}"
+            f"{path} holds sequences, and {content.name} would replace them; {content.remedy}"
         )
 
 

@@ -82,8 +82,8 @@ def test_every_output_option_spares_inputs_sequences_and_runs(command, option):
 )
 def test_sequences_are_known_in_any_form(content):
     Path("mine").write_bytes(content)
-    assert "would replace its sequences" in fail("export", "run.galign", "-o", "mine", status=2)
-    with pytest.raises(api.UsageError, match="would replace its sequences"):
+    assert "holds sequences" in fail("export", "run.galign", "-o", "mine", status=2)
+    with pytest.raises(api.UsageError, match="holds sequences"):
         api.load("run.galign").write("out.fa", confidence="mine")
     assert Path("mine").read_bytes() == content
 

@@ -88,8 +88,8 @@ def test_a_run_or_a_report_does_not_replace_sequences(command, name):
 
 
 def test_nor_does_a_run_from_neo4j_or_from_python():
-    assert "would replace its sequences" in fail("db", "pull", "run", "-o", "in.fa", status=2)
-    with pytest.raises(api.UsageError, match="would replace its sequences"):
+    assert "holds sequences" in fail("db", "pull", "run", "-o", "in.fa", status=2)
+    with pytest.raises(api.UsageError, match="holds sequences"):
         api.load("run.galign").save("in.fa")
     assert Path("in.fa").read_text() == fasta(PROTEINS)
 
