@@ -45,16 +45,6 @@ def pack(stream: BinaryIO, members: Iterable[tuple[str, bytes]]) -> None:
 
 @contextmanager
 def opened_archive(path: Path) -> Iterator[zipfile.ZipFile]:
-    with _opened(path) as archive:
-        _require_room(path, _unpacked_size(archive))
-        yield archive
-
-
-def not_a_run(path: str | Path) -> InputError:
-    return InputError(f"{path} is not a saved run; make one with `graphalign align --save`")
-
-
-def _opened(path: Path) -> zipfile.ZipFile:
     try:
         with path.open("rb") as stream:
             begins_as_zip = b"PK".startswith(stream.read(2))
@@ -66,7 +56,13 @@ def _opened(path: Path) -> zipfile.ZipFile:
         raise not_a_run(path)
     if not zipfile.is_zipfile(path):
         raise InputError(f"{path} is cut off; copy it again, or align again")
-    return zipfile.ZipFile(path)
+    with zipfile.ZipFile(path) as archive:
+        _require_room(path, _unpacked_size(archive))
+        yield archive
+
+
+def not_a_run(path: str | Path) -> InputError:
+    return InputError(f"{path} is not a saved run; make one with `graphalign align --save`")
 
 
 def _unpacked_size(archive: zipfile.ZipFile) -> int:

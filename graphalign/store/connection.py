@@ -156,10 +156,9 @@ class Connection:
         """Routing hides why no router answered, so ask the same server directly."""
         uri = self.address.uri
         if uri.lower().startswith("neo4j+s"):
+            direct_uri = f"bolt{uri[5:].partition('?')[0]}"
             try:
-                with _driver_for(
-                    replace(self.address, uri=f"bolt{uri[5:].partition('?')[0]}")
-                ) as direct:
+                with _driver_for(replace(self.address, uri=direct_uri)) as direct:
                     direct.verify_connectivity()
             except (exceptions.DriverError, exceptions.Neo4jError, OSError, ValueError) as cause:
                 error = cause
@@ -185,16 +184,15 @@ class Connection:
 
     def _refusal(self, error: exceptions.Neo4jError) -> GraphalignError:
         code, reason = str(error.code), str(error.message).partition("\n")[0]
+        server = f"Neo4j at {self.address}"
         if code.endswith(_LOGIN_CODES):
             return LoginError(
-                f"Neo4j at {self.address} refused the login of {self.address.username}; "
+                f"{server} refused the login of {self.address.username}; "
                 "check NEO4J_USERNAME and NEO4J_PASSWORD"
             )
         if code.endswith("AuthenticationRateLimit"):
-            return ServiceError(
-                f"Neo4j at {self.address} has had too many wrong passwords; "
-                "check NEO4J_PASSWORD, and wait some seconds"
-            )
+            remedy = "check NEO4J_PASSWORD, and wait some seconds"
+            return ServiceError(f"{server} has had too many wrong passwords; {remedy}")
         if "Memory" in code:
             return BatchTooLargeError(
                 "Neo4j ran out of memory; restart it with a larger heap: `graphalign db up --heap "
@@ -205,12 +203,10 @@ class Connection:
         if code.endswith("AccessMode"):
             return InputError("that query would change the database; add --write to allow it")
         if code.endswith("DatabaseNotFound"):
-            return ServiceError(
-                f"Neo4j at {self.address} lacks that database; check NEO4J_DATABASE"
-            )
+            return ServiceError(f"{server} lacks that database; check NEO4J_DATABASE")
         if ".ClientError." in code:
             return InputError(f"Neo4j rejected the query: {reason}")
-        return ServiceError(f"Neo4j at {self.address} failed: {reason}; see the server's log")
+        return ServiceError(f"{server} failed: {reason}; see the server's log")
 
 
 def _driver_for(address: Address) -> neo4j.Driver:

@@ -7,31 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from graphalign.errors import InputError, ServiceError, UnknownRunError
-from graphalign.model.run import Run
-from graphalign.store import runfile
-from graphalign.store.runfile import is_file
 
 if TYPE_CHECKING:
-    from graphalign.store.connection import Address, Connection
+    from graphalign.model.run import Run
+    from graphalign.store.connection import Connection
 
-# The driver is imported late: a run that stays in memory should not wait for it.
-
-
-def server_address() -> "Address":
-    """Return the server in the environment, else the one that `db up` started."""
-    from graphalign.store.connection import Address
-    from graphalign.store.server.control import PrivateServer
-
-    setting = os.environ.get
-    if uri := setting("NEO4J_URI"):
-        login = setting("NEO4J_USERNAME") or "neo4j", setting("NEO4J_PASSWORD", "")
-        return Address(uri, *login, setting("NEO4J_DATABASE") or None)
-    server = PrivateServer()
-    if state := server.running():
-        return server.address(state)
-    raise NoServerError(
-        "no Neo4j server is running; start one with `graphalign db up`, or set NEO4J_URI"
-    )
+# Imports are late: `--help` should not wait for NumPy, nor a run in memory for the driver.
 
 
 class NoServerError(ServiceError):
@@ -39,19 +20,32 @@ class NoServerError(ServiceError):
 
 
 def connect() -> "Connection":
-    from graphalign.store.connection import Connection
+    """Connect to the server in the environment, else to the one that `db up` started."""
+    from graphalign.store.connection import Address, Connection
+    from graphalign.store.server.control import PrivateServer
 
-    return Connection(server_address())
+    setting = os.environ.get
+    if uri := setting("NEO4J_URI"):
+        login = setting("NEO4J_USERNAME") or "neo4j", setting("NEO4J_PASSWORD", "")
+        return Connection(Address(uri, *login, setting("NEO4J_DATABASE") or None))
+    server = PrivateServer()
+    if state := server.running():
+        return Connection(server.address(state))
+    raise NoServerError(
+        "no Neo4j server is running; start one with `graphalign db up`, or set NEO4J_URI"
+    )
 
 
 @contextmanager
 def connect_for(run: str) -> Iterator["Connection"]:
     """Connect, to work on a run whose name is not that of a file."""
+    from graphalign.store.runfile import SUFFIX
+
     try:
         with connect() as connection:
             yield connection
     except (NoServerError, UnknownRunError) as error:
-        if os.path.isfile(file := run + runfile.SUFFIX):  # noqa: PTH113
+        if os.path.isfile(file := run + SUFFIX):  # noqa: PTH113
             raise InputError(
                 f"{run} is not a file, but {file} is; give that name in full"
             ) from None
@@ -63,8 +57,10 @@ def connect_for(run: str) -> Iterator["Connection"]:
         ) from None
 
 
-def open_run(run: str | Path) -> Run:
-    if is_file(run):
+def open_run(run: str | Path) -> "Run":
+    from graphalign.store import runfile
+
+    if runfile.is_file(run):
         return runfile.load(run)
     from graphalign.store.graph.catalogue import header_of
     from graphalign.store.graph.reader import read_run

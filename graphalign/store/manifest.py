@@ -41,16 +41,13 @@ def manifest_of(run: Run) -> dict[str, Any]:
 
 
 def sequences_of(family: Family) -> list[dict[str, Any]]:
-    entries = zip(family.records, family.rows, family.originals, strict=True)
-    return [
-        _entry(record) | {"row": row, "original": original} for record, row, original in entries
-    ]
-
-
-def _entry(record: Record) -> dict[str, Any]:
-    """Few records have a shape, and a run may have 200,000."""
+    """Leave out a shape that is unused: few records have one, and a run may have 200,000."""
     unused = {"trace": "", "base_pairs": None}.items()
-    return dict(item for item in vars(record).items() if item not in unused)
+    return [
+        dict(item for item in vars(record).items() if item not in unused)
+        | {"row": row, "original": original}
+        for record, row, original in zip(family.records, family.rows, family.originals, strict=True)
+    ]
 
 
 def upgraded(run: Run) -> Run:

@@ -101,13 +101,12 @@ def _manifest(archive: ZipFile, path: str | Path) -> dict[str, Any]:
 
 
 def _read(archive: ZipFile, manifest: dict[str, Any]) -> Run:
-    version = manifest["version"]
     run = run_from(
         manifest,
         _document(archive, "sequences"),
         curation=Constraints.from_json(_document(archive, "curation")),
         provenance=_document(archive, "provenance"),
-        **{name: _table(archive, name, TABLES[name], version) for name in TABLES},
+        **{name: _table(archive, name, manifest["version"]) for name in TABLES},
     )
     return sound(upgraded(run))
 
@@ -116,15 +115,12 @@ def _document(archive: ZipFile, name: str) -> Any:
     return json.loads(read_member(archive, f"{name}.json"))
 
 
-def _table(archive: ZipFile, name: str, table: type[Table], version: int) -> Table:
-    def column(member: str, dtype: type) -> Any:
-        stored = np.frombuffer(read_member(archive, member), np.dtype(dtype).newbyteorder("<"))
-        return stored.astype(dtype)
-
-    members = set(archive.namelist())
-    kinds = {
-        c: kind
-        for c, kind in table.stored_kinds().items()
-        if kind.since <= version and (f"{name}/{c}" in members or not kind.optional)
-    }
-    return table.from_stored({c: column(f"{name}/{c}", kind.dtype) for c, kind in kinds.items()})
+def _table(archive: ZipFile, name: str, version: int) -> Table:
+    table, members = TABLES[name], set(archive.namelist())
+    columns: dict[str, Any] = {}
+    for column, kind in table.stored_kinds().items():
+        member, little_endian = f"{name}/{column}", np.dtype(kind.dtype).newbyteorder("<")
+        if kind.since <= version and (member in members or not kind.optional):
+            stored = np.frombuffer(read_member(archive, member), little_endian)
+            columns[column] = stored.astype(kind.dtype)
+    return table.from_stored(columns)

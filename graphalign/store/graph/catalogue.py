@@ -78,9 +78,7 @@ def write_curation(connection: Connection, name: str, run: Run, before: Constrai
         }
 
     old, new = relationships(before), relationships(run.curation)
-    removed, added = list(old - new), list(new - old)
-    (written,) = connection.write(
-        cypher("write/set-curation"), run=name, removed=removed, added=added
-    )
-    if written["rows"] < len(added):
+    query = cypher("write/set-curation")
+    (written,) = connection.write(query, run=name, removed=list(old - new), added=list(new - old))
+    if written["rows"] < len(new - old):
         raise InputError(f"{name} has no sites yet; finish it with `graphalign resume`")

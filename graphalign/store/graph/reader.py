@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graphalign.algorithms.arrays import NONE, Flags, blank, joint_keys
+from graphalign.algorithms.arrays import NONE, Flags, blank, chunks, joint_keys
 from graphalign.errors import InputError
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.graph import Fate
@@ -39,6 +39,14 @@ _ON_SITES = ("outvoted", "by_letters")
 _LATER = ("bands", "segments", *_ON_SITES)  # tables that an older run does not count
 
 _LARGE = ("fragments", "edges", "decisions")
+# The columns that each stage fills in for sites, candidates and successions that are already there.
+_FILLED_BY = {
+    "fragments": ("tie",),
+    "components": ("component",),
+    "successions": ("candidate",),
+    "paths": ("dropped_by", "tangle", "broken_by"),
+    COMPLETE: ("completed", "refined", "moved_by", "group", "column", "confidence"),
+}
 
 
 class DamagedRunError(InputError):
@@ -57,20 +65,16 @@ def read_as_stored(connection: Connection, header: Row) -> Stored:
     counts["sequences"] = header["sequences"]
     stored = {t: _columns(connection, name, t, counts) for t in TABLES if t != "effects"}
     tables: dict[str, Any] = {t: from_stored(TABLES[t], columns) for t, columns in stored.items()}
+    sequences = connection.read(cypher("read/sequences"), run=name)
     run = run_from(
         json.loads(header["manifest"]),
-        _read_sequences(connection, name),
+        [json.loads(row["record"]) | {"letters": row["letters"]} for row in sequences],
         effects=effects_of(stored["decisions"]),
         curation=_read_curation(connection, name),
         provenance=json.loads(header["provenance"]),
         **tables,
     )
     return Stored(run, stored["edges"].get("is_linked", np.zeros(0, bool)))
-
-
-def _read_sequences(connection: Connection, name: str) -> list[Row]:
-    rows = connection.read(cypher("read/sequences"), run=name)
-    return [json.loads(row["record"]) | {"letters": row["letters"]} for row in rows]
 
 
 def _read_curation(connection: Connection, name: str) -> Constraints:
@@ -178,27 +182,12 @@ def _without_unfinished_stage(run: Run) -> Run:
     edges = run.edges.having(fate=fate, decision=decision)
     if not run.has_passed("completion"):
         edges = edges.updated(~edges.is_anchor, turn=NONE)
-
-    def cleared(table: Any, **set_by: str) -> Any:
-        early = [column for column, stage in set_by.items() if not run.has_passed(stage)]
-        return table.updated(slice(None), **{c: table.kinds()[c].default for c in early})
-
-    results = "completed", "refined", "moved_by", "group", "column", "confidence"
-    last = dict.fromkeys(results, COMPLETE)
-    return replace(
-        run,
-        edges=edges,
-        sites=cleared(
-            run.sites,
-            tie="fragments",
-            component="components",
-            candidate="successions",
-            dropped_by="paths",
-            **last,
-        ),
-        candidates=cleared(run.candidates, tangle="paths"),
-        successions=cleared(run.successions, broken_by="paths"),
-    )
+    early = {c for stage, names in _FILLED_BY.items() if not run.has_passed(stage) for c in names}
+    tables: dict[str, Any] = {"edges": edges}
+    for name in ("sites", "candidates", "successions"):
+        blanks = {c: kind.default for c, kind in TABLES[name].kinds().items() if c in early}
+        tables[name] = getattr(run, name).updated(slice(None), **blanks)
+    return replace(run, **tables)
 
 
 def read_outline(connection: Connection, header: Row, without: Collection[str] = TABLES) -> Run:
@@ -241,10 +230,8 @@ class PartialRun:
     def read_edges_within(self, sites: ArrayLike, levels: int) -> None:
         """Read the edges that start at these sites and come in at the first few levels."""
         chosen = _stored(sites)
-        for start in range(0, len(chosen), PAGE):
-            self._fill(
-                "edges", self._ask("edges", sites=chosen[start : start + PAGE], level=levels)
-            )
+        for page in chunks(len(chosen), PAGE):
+            self._fill("edges", self._ask("edges", sites=chosen[page], level=levels))
 
     def read_joins(self, sites: ArrayLike, count: int) -> None:
         """Read those of the first so many joins that start at these sites."""

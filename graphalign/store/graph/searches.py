@@ -10,20 +10,14 @@ PAGE = 10_000  # nodes. A transaction also marks the rest of each component that
 
 Send = Callable[..., Row]
 
+# The queries that mark the components among sites, and the tangles among candidate columns.
+_SEARCHES = {"Site": ("components",), "Column": ("one-part", "tangles")}
 
-def component_labels(send: Send, sites: int) -> list[int]:
+
+def marks_on(send: Send, label: str, count: int) -> list[int]:
     """Marks that an interrupted search left do no harm: each is that of a whole component."""
-    _in_pages(send, cypher("compute/components"), sites)
-    return _marks(send, "Site", sites)
-
-
-def tangle_labels(send: Send, columns: int) -> list[int]:
-    _in_pages(send, cypher("compute/one-part"), columns)
-    _in_pages(send, cypher("compute/tangles"), columns)
-    return _marks(send, "Column", columns)
-
-
-def _marks(send: Send, label: str, count: int) -> list[int]:
+    for search in _SEARCHES[label]:
+        _in_pages(send, cypher(f"compute/{search}"), count)
     pages = _in_pages(send, for_label("compute/marks", label), count)
     return [mark for page in pages for mark in page["labels"]]
 

@@ -2,7 +2,6 @@
 
 import json
 import secrets
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, count
@@ -20,7 +19,7 @@ from graphalign.store.connection import Connection, DuplicateError, Row
 from graphalign.store.graph.catalogue import delete_beyond, header_of, write_curation
 from graphalign.store.graph.reader import checked, read_as_stored, settled
 from graphalign.store.graph.schema import EDGE_TYPES, VERSION, ensure_constraints
-from graphalign.store.graph.searches import Send, component_labels, tangle_labels
+from graphalign.store.graph.searches import marks_on
 from graphalign.store.graph.writer import Writer
 from graphalign.store.manifest import manifest_of, sequences_of
 from graphalign.store.queries import cypher
@@ -55,12 +54,8 @@ class Neo4jStore:
             )
         ensure_constraints(connection)
         store = cls(connection, readable(name), progress)
-        store._written = replace(
-            Run(run.family, run.settings, run.constraints, Sites()),
-            tree=run.tree,
-            parent=run.parent,
-            provenance=run.provenance,
-        )
+        bare = Run(run.family, run.settings, run.constraints, Sites())
+        store._written = replace(bare, tree=run.tree, parent=run.parent, provenance=run.provenance)
         try:
             connection.write(
                 cypher("write/add-run"),
@@ -120,14 +115,14 @@ class Neo4jStore:
         self._send(cypher("write/set-run"), header={"provenance": json.dumps(run.provenance)})
 
     def components(self) -> Ids:
-        return self._labels(component_labels, len(self._written.sites))
+        return self._labels("Site", len(self._written.sites))
 
     def tangles(self) -> Ids:
-        return self._labels(tangle_labels, len(self._written.candidates))
+        return self._labels("Column", len(self._written.candidates))
 
-    def _labels(self, search: Callable[[Send, int], list[int]], nodes: int) -> Ids:
+    def _labels(self, label: str, nodes: int) -> Ids:
         """A search labels a set by any of its members. The model names it by the lowest."""
-        if len(labels := search(self._send, nodes)) != nodes:
+        if len(labels := marks_on(self._send, label, nodes)) != nodes:
             raise InputError(f"part of the run {self.name} has vanished; delete it and align again")
         return lowest_members(ids(labels))
 
@@ -172,11 +167,8 @@ def _header(run: Run) -> Row:
 
 def _doubts(run: Run) -> list[int]:
     """Five numbers for each, for the query `doubts` to draw. They are never read back."""
-    return [
-        number
-        for doubt in doubts_in(run)
-        for number in (doubt.mover + 1, doubt.target + 1, doubt.length, doubt.present, doubt.rival)
-    ]
+    numbers = ((d.mover + 1, d.target + 1, d.length, d.present, d.rival) for d in doubts_in(run))
+    return list(chain.from_iterable(numbers))
 
 
 def _sequence_nodes(run: Run) -> list[Row]:

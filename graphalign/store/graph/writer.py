@@ -53,9 +53,7 @@ class Writer:
                 "residue": np.array(list(family.letters[part]), object),
             }
             self._batches("add-sites", columns, np.arange(part.stop - part.start), part.start)
-        before = (
-            old.sites if len(old.sites) else Run.new(family, new.settings, new.constraints).sites
-        )
+        before = old.sites or Run.new(family, new.settings, new.constraints).sites
         is_changed = np.full(family.distinct.site_count, len(new.segments) > len(old.segments))
         is_changed[_changed(before, new.sites, "candidate", "dropped_by")] = True
         for part in chunks(family.site_count):
@@ -135,9 +133,8 @@ class Writer:
         self._rows("set-successions", new.successions, _touched(old.successions, new.successions))
         moved = new.sites.candidate != NONE
         if len(old.sites):
-            moved &= (old.sites.candidate != new.sites.candidate) | (
-                old.sites.dropped_by != new.sites.dropped_by
-            )
+            was, now = old.sites, new.sites
+            moved &= (was.candidate != now.candidate) | (was.dropped_by != now.dropped_by)
         self._rows("set-members", new.sites, np.flatnonzero(moved))
 
     def _decisions(self, old: Run, new: Run) -> None:

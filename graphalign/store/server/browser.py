@@ -40,9 +40,8 @@ def dressed_browser(jars: Path, folder: Path) -> list[Path]:
     if not (root / jar.stem).exists():
         shutil.rmtree(root, ignore_errors=True)
         with zipfile.ZipFile(jar) as members:
-            members.extractall(
-                root, [name for name in members.namelist() if name.startswith("browser/")]
-            )
+            pages = [name for name in members.namelist() if name.startswith("browser/")]
+            members.extractall(root, pages)
         (root / jar.stem).touch()
     (root / _SERVED).mkdir(exist_ok=True)
     for name, content in browser_files().items():

@@ -12,6 +12,7 @@ from graphalign.store.server.browser import dressed_browser, login_commands
 LOOPBACK = "127.0.0.1"
 BOLT_PORT, HTTP_PORT = 7687, 7474
 MEGABYTE, LEAST_MEGABYTES = 2**20, 256
+_OPENED_PACKAGES = ("java.nio", "java.io", "sun.nio.ch")
 
 
 def free_port(preferred: int) -> int:
@@ -60,10 +61,8 @@ def heap_of(size: str | None) -> int:
     """Take a size as Java writes it, and return megabytes. The default is a share of the memory."""
     if size is None:
         return _share_of_memory(6, 4096)
-    found, most = (
-        re.fullmatch(r"(\d{1,9})([mg])b?", size.lower(), re.ASCII),
-        total_memory() // MEGABYTE,
-    )
+    found = re.fullmatch(r"(\d{1,9})([mg])b?", size.lower(), re.ASCII)
+    most = total_memory() // MEGABYTE
     megabytes = int(found[1]) * {"m": 1, "g": 1024}[found[2]] if found else 0
     if not LEAST_MEGABYTES <= megabytes <= most:
         raise UsageError(
@@ -74,15 +73,12 @@ def heap_of(size: str | None) -> int:
 
 def launch_command(java: str, jars: Path, folder: Path, heap: int) -> list[str]:
     """Make the class path ready, and return the command."""
-    opened = [
-        f"--add-opens=java.base/{p}=ALL-UNNAMED" for p in ("java.nio", "java.io", "sun.nio.ch")
-    ]
     return [
         java,
         f"-Xmx{heap}m",
         "-XX:+UseParallelGC",
         "-XX:+ExitOnOutOfMemoryError",
-        *opened,
+        *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in _OPENED_PACKAGES),
         "-cp",
         os.pathsep.join(map(str, [*dressed_browser(jars, folder), jars / "*"])),
         "org.neo4j.server.CommunityEntryPoint",

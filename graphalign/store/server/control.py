@@ -4,11 +4,11 @@ import json
 import logging
 import os
 import secrets
-import subprocess
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import platformdirs
@@ -21,7 +21,7 @@ from graphalign.runtime.cleanup import begun
 from graphalign.store.connection import Address, Connection, LoginError
 from graphalign.store.queries import cypher
 from graphalign.store.server import config
-from graphalign.store.server.download import find_java, server_jars
+from graphalign.store.server.download import Program, find_java, server_jars
 
 USERNAME = "neo4j"
 FACTORY_PASSWORD = "neo4j"
@@ -36,11 +36,6 @@ def default_home() -> Path:
 
 class _PortTakenError(ServiceError):
     """The server could not listen."""
-
-
-class _Daemon(subprocess.Popen[bytes]):
-    def __del__(self) -> None:
-        """It is meant to outlive this process, so there is nothing to warn of."""
 
 
 @dataclass(frozen=True)
@@ -98,9 +93,8 @@ class PrivateServer:
                 self._log_in(state)
                 return state
             java = find_java()
-            command = config.launch_command(
-                java, server_jars(self.home, java), self.folder, megabytes
-            )
+            jars = server_jars(self.home, java)
+            command = config.launch_command(java, jars, self.folder, megabytes)
             # Another program may take a free port in the seconds before the server binds it.
             with suppress(_PortTakenError):
                 return self._start(command)
@@ -133,23 +127,13 @@ class PrivateServer:
         ports = config.free_port(config.BOLT_PORT), config.free_port(config.HTTP_PORT)
         config.write_configuration(self.folder, *ports)
         log.info("starting Neo4j")
-        with begun(lambda: self._launch(command), _Daemon.terminate) as process:
+        launch = partial(Program, command, self.folder, self._transcript, start_new_session=True)
+        with begun(launch, Program.terminate) as process:
             state = Running(process.pid, *ports)
             write_text(self._state_file, json.dumps(asdict(state)))
             self._await_start(lambda: process.poll() is None)
             self._log_in(state)
         return state
-
-    def _launch(self, command: list[str]) -> _Daemon:
-        with self._transcript.open("wb") as output:
-            return _Daemon(
-                command,
-                cwd=self.folder,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-                start_new_session=True,
-            )
 
     def _ensure_password(self) -> None:
         self.password_file.touch(mode=0o600)

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from graphalign.errors import ServiceError
 from graphalign.runtime.cleanup import begun, on_failure
@@ -32,6 +33,18 @@ _POM = f"""<project>
   </dependencies>
 </project>
 """
+
+
+class Program(subprocess.Popen[bytes]):
+    """Runs in a folder, with no input, and with all its output in a transcript."""
+
+    def __init__(self, command: list[str], folder: Path, transcript: Path, **options: Any) -> None:
+        with transcript.open("wb") as output:
+            options |= {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
+            super().__init__(command, cwd=folder, **options)
+
+    def __del__(self) -> None:
+        """The server is meant to outlive this process, so there is nothing to warn of."""
 
 
 def find_java() -> str:
@@ -74,18 +87,9 @@ def _fetch(folder: Path, transcript: Path, java: str) -> None:
     environment = dict(os.environ)
     if not Path(java).is_relative_to(environment.get("JAVA_HOME", "")):
         environment.pop("JAVA_HOME", None)  # Maven would insist on the Java that was passed over
-    with transcript.open("wb") as output:
-        launch = partial(
-            subprocess.Popen,
-            command,
-            cwd=folder,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-        )
-        with begun(launch, subprocess.Popen.kill) as process:
-            failed = process.wait()
+    launch = partial(Program, command, folder, transcript, env=environment)
+    with begun(launch, Program.kill) as process:
+        failed = process.wait()
     if failed:
         raise ServiceError(
             f"Maven could not fetch Neo4j; check the network and try again (see {transcript})"
