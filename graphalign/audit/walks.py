@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from graphalign.algorithms.arrays import Flags, Ids, Integers, Longs, lowest_members
+from graphalign.algorithms.arrays import Doubles, Flags, Ids, Integers, Longs, lowest_members
+from graphalign.model.run import Run
 
 
 def matrix_of(nodes: int, first: Integers, second: Integers) -> Any:
@@ -16,6 +17,17 @@ def groups_from(nodes: int, first: Integers, second: Integers) -> Ids:
     """Label each node with the lowest that these pairs connect it to."""
     _, label = csgraph.connected_components(matrix_of(nodes, first, second), directed=False)
     return lowest_members(label)
+
+
+def groups_after(run: Run, joins: Integers) -> Ids:
+    """Completion starts from the given columns."""
+    ties = run.contraction.tying(run.edges.first[joins], run.edges.second[joins])
+    return groups_from(len(run.sites), *ties)
+
+
+def greatest_first(rows: Integers, values: Integers | Doubles) -> Longs:
+    """Order rows by their values. Equal ones stay in order."""
+    return np.asarray(rows[np.argsort(-values[rows], kind="stable")])
 
 
 def company(label: Integers) -> Longs:

@@ -7,7 +7,7 @@ from scipy.sparse import csgraph
 
 from graphalign.algorithms.arrays import NONE, Flags, Ids, Integers, spans
 from graphalign.audit.verify.replay import Replay, where
-from graphalign.audit.walks import matrix_of
+from graphalign.audit.walks import groups_after, matrix_of
 from graphalign.errors import InputError
 from graphalign.model.family import Family
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
@@ -25,7 +25,12 @@ class Order:
     def __init__(self, family: Family) -> None:
         self._sequence_of, stride = family.sequence_of, int(family.lengths.max()) + 1
         dtype = np.min_scalar_type(-stride * len(family))
-        _require_room(family, dtype.itemsize * len(family) * family.site_count)
+        needed, free = dtype.itemsize * len(family) * family.site_count, available_memory()
+        if needed > free:
+            raise InputError(
+                f"checking the refusals among {len(family):,} sequences takes {needed >> 20:,} "
+                f"MiB, and {free >> 20:,} MiB are free; verify on a larger machine"
+            )
         self._base = (stride * np.arange(len(family))).astype(dtype)
         self._position_of, base = family.position_of.astype(dtype), self._base[family.sequence_of]
         self._first = family.lengths.astype(dtype)[:, None] + base
@@ -58,17 +63,9 @@ class Order:
         return np.asarray(first <= self._position_of[other])
 
 
-def _require_room(family: Family, needed: int) -> None:
-    if needed > (free := available_memory()):
-        raise InputError(
-            f"checking the refusals among {len(family):,} sequences takes {needed >> 20:,} MiB, "
-            f"and {free >> 20:,} MiB are free; verify on a larger machine"
-        )
-
-
 def join_faults(replay: Replay) -> Iterator[str]:
     run, joins, contraction = replay.run, replay.joins, replay.run.contraction
-    group = replay.groups_after(joins)
+    group = groups_after(replay.run, joins)
     turns = np.arange(len(contraction.site) - len(np.unique(group)))
     if not np.array_equal(run.edges.turn[joins], turns):
         yield "the joins do not take one turn each, or one of them joins nothing new"
@@ -104,7 +101,7 @@ def refusal_faults(replay: Replay) -> Iterator[str]:
             yield f"{replay.edge(edge)} fits the alignment, but was not restored"
     for edge in where(fate == Fate.BANNED):
         decision = replay.turned_down_by[edge]
-        group = replay.groups_after(replay.joins[: edges.turn[edge]])
+        group = groups_after(replay.run, replay.joins[: edges.turn[edge]])
         if replay.run.decisions.subject[decision] not in _bans_between(replay, group, edge):
             yield f"ban {decision + 1} stops {replay.edge(edge)}, which breaks no such ban"
 
@@ -119,9 +116,8 @@ def _blocked(replay: Replay, edges: Integers, turns: Integers) -> Flags:
     first, second = node[table.first[edges[by_turn]]], node[table.second[edges[by_turn]]]
     joins = node[np.stack([table.first[replay.joins], table.second[replay.joins]], axis=1)].tolist()
     done = 0
-    for turn, start, count in zip(
-        *np.unique(turns[by_turn], return_index=True, return_counts=True), strict=True
-    ):
+    moments = np.unique(turns[by_turn], return_index=True, return_counts=True)
+    for turn, start, count in zip(*moments, strict=True):
         replay.progress("checking the refusals", done, len(joins))
         for one, other in joins[done:turn]:
             order.join(one, other)

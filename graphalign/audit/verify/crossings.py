@@ -30,11 +30,8 @@ def candidate_faults(replay: Replay) -> Iterator[str]:
         yield f"{replay.site(astray)} is not in the candidate column that the cuts leave it in"
 
     placed, graph = site[candidate != NONE].tolist(), run.successions
-    expected = Counter(
-        (candidate[a], candidate[b])
-        for a, b in pairwise(placed)
-        if sequence_of[a] == sequence_of[b]
-    )
+    neighbours = ((a, b) for a, b in pairwise(placed) if sequence_of[a] == sequence_of[b])
+    expected = Counter((candidate[a], candidate[b]) for a, b in neighbours)
     stored = set(zip(zip(graph.source, graph.target, strict=True), graph.weight, strict=True))
     if len(stored) != len(graph):
         yield "a succession edge stands twice"
@@ -116,11 +113,9 @@ def _drop_misfits(replay: Replay) -> Iterator[str]:
     for site in where((dropped_by != NONE) & (run.sites.candidate == NONE)):
         yield f"{replay.site(site)} is dropped, but was in no candidate column"
 
-    lost_by = replay.decided_by(Fate.DROPPED)
-    ends = dropped_by[run.edges.first], dropped_by[run.edges.second]
-    due = replay.in_play & (replay.cut_by == NONE) & ~replay.is_anchor & (np.maximum(*ends) != NONE)
-    right = (lost_by != NONE) & ((lost_by == ends[0]) | (lost_by == ends[1]))
-    for edge in where(np.where(due, ~right, lost_by != NONE)):
+    loses_end = np.maximum(dropped_by[run.edges.first], dropped_by[run.edges.second]) != NONE
+    due = replay.in_play & (replay.cut_by == NONE) & ~replay.is_anchor & loses_end
+    for edge in replay.at_odds(Fate.DROPPED, due, dropped_by):
         yield f"{replay.edge(edge)} and its sites disagree on whether it was dropped"
 
 

@@ -7,16 +7,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph, csr_array
 
-from graphalign.algorithms.arrays import (
-    NONE,
-    Ids,
-    Integers,
-    Longs,
-    batches,
-    spans,
-    starts_of,
-    sums_by,
-)
+from graphalign.algorithms.arrays import NONE, Ids, Longs, batches, spans, starts_of, sums_by
 from graphalign.audit.labels import amount
 from graphalign.audit.verify.replay import Replay, where
 from graphalign.model.decisions import Action, Decisions
@@ -48,7 +39,7 @@ def flow_faults(replay: Replay) -> Iterator[str]:
         yield f"cut {cut + 1} weighs {amount(cost[cut])}, but the maximum flow was {amount(flow)}"
 
 
-def _misfits(replay: Replay, cuts: Integers) -> Iterator[str]:
+def _misfits(replay: Replay, cuts: Longs) -> Iterator[str]:
     run, table = replay.run, replay.run.decisions.take(cuts)
     ambiguous = (table.source != table.sink) & (np.minimum(table.source, table.sink) != NONE)
     ambiguous &= replay.sequence_of[table.source] == replay.sequence_of[table.sink]
@@ -66,7 +57,7 @@ def _misfits(replay: Replay, cuts: Integers) -> Iterator[str]:
         yield f"cut {replay.cut_by[edge] + 1} removes {replay.edge(edge)} before it was brought in"
 
 
-def _undo_level(replay: Replay, level: int, cuts: Integers) -> Iterator[str]:
+def _undo_level(replay: Replay, level: int, cuts: Longs) -> Iterator[str]:
     """Put the cuts back from last to first. Each must join its two sides, and nothing else."""
     run = replay.run
     gone = (replay.cut_by != NONE) & (run.decisions.level[replay.cut_by] <= level)
@@ -114,20 +105,17 @@ class _Arcs(NamedTuple):
         return cls(starts_of(degree), degree, head[order], *facts)
 
 
-def shortfalls(replay: Replay, cuts: Integers) -> Iterator[tuple[int, int]]:
+def shortfalls(replay: Replay, cuts: Longs) -> Iterator[tuple[int, int]]:
     """Yield each cut whose cost exceeds the maximum flow at that moment, with that flow.
 
     A flow in part of a graph is a flow in the whole, so the search begins at the terminals and
     widens only for cuts that fall short. Many cuts go to SciPy at once, each on a copy of its part.
     """
-    if len(cuts):
-        decisions = replay.run.decisions
-        terminals = [cuts << 32 | end[cuts] for end in (decisions.source, decisions.sink)]
-        yield from _widen(_Arcs.of(replay), decisions, np.sort(np.concatenate(terminals)))
-
-
-def _widen(arcs: _Arcs, decisions: Decisions, explored: Longs) -> Iterator[tuple[int, int]]:
-    pending = [explored]
+    if not len(cuts):
+        return
+    arcs, decisions = _Arcs.of(replay), replay.run.decisions
+    terminals = [cuts << 32 | end[cuts] for end in (decisions.source, decisions.sink)]
+    pending = [np.sort(np.concatenate(terminals))]
     while pending:
         explored = pending.pop()
         cuts, number, counts = np.unique(explored >> 32, return_inverse=True, return_counts=True)
@@ -162,16 +150,13 @@ def _flows(arcs: _Arcs, decisions: Decisions, cuts: Longs, explored: Longs) -> t
         np.searchsorted(nodes, cuts << 32 | end[cuts]) for end in (decisions.source, decisions.sink)
     )
     cost, weight = decisions.cost[cuts], arcs.weight[arc]
-    rows = np.concatenate([tail, head[outer], np.full(len(cuts), inlet), sinks])
-    columns = np.concatenate([head, tail[outer], sources, np.full(len(cuts), outlet)])
+    rows = np.concatenate([tail, head[outer], np.full(len(cuts), inlet), sinks], dtype=np.int32)
+    columns = np.concatenate(
+        [head, tail[outer], sources, np.full(len(cuts), outlet)], dtype=np.int32
+    )
     capacity = np.concatenate([weight, weight[outer], cost, cost])
     network = csr_array((capacity, (rows, columns)), shape=(outlet + 1, outlet + 1))
     # SciPy counts in 32 bits, where an anchor would overflow. No arc needs more than a cut's cost.
     network.data = np.minimum(network.data, cost.max()).astype(np.int32)
-    flow = csgraph.maximum_flow(_with_short_indices(network), inlet, outlet).flow
+    flow = csgraph.maximum_flow(network, inlet, outlet).flow
     return flow[[inlet]].toarray()[0, sources].astype(np.int64), nodes
-
-
-def _with_short_indices(network: csr_array) -> csr_array:
-    parts = network.data, network.indices.astype(np.int32), network.indptr.astype(np.int32)
-    return csr_array(parts, shape=network.shape)

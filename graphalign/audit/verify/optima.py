@@ -22,10 +22,9 @@ class _Costs:
         assert optimum is not None
         self.optimum, self._family = optimum, run.family
         self._grid, self._scores = site_grid(run)[list(run.family.rows)], np.array(optimum.scores)
+        matrix = substitution_matrices.Array(run.family.alphabet.letters, 2, self._scores)
         self._aligner = PairwiseAligner(
-            substitution_matrix=substitution_matrices.Array(
-                run.family.alphabet.letters, 2, self._scores
-            ),
+            substitution_matrix=matrix,
             open_gap_score=-optimum.gap_open,
             extend_gap_score=-optimum.gap_extend,
         )
@@ -43,10 +42,8 @@ class _Costs:
         if not self._family.lengths[[one, other]].all():
             return self.induced(one, other)
         letters = self._family.alphabet.letters
-        score = self._aligner.score(
-            *("".join(letters[c] for c in self._codes(s)) for s in (one, other))
-        )
-        return float(self._charge(one) + self._charge(other) - score)
+        texts = ("".join(letters[code] for code in self._codes(each)) for each in (one, other))
+        return float(self._charge(one) + self._charge(other) - self._aligner.score(*texts))
 
     def _codes(self, sequence: int) -> Ids:
         return ids(self._family.codes[self._family.sites_of(sequence)])

@@ -31,6 +31,12 @@ class Replay:
         decision[effects.edge] = effects.decision
         return decision
 
+    def at_odds(self, fate: Fate, due: Flags, by_site: Ids) -> list[int]:
+        """An edge has this fate exactly if it is due, and from the decision on one of its sites."""
+        edges, decision = self.run.edges, self.decided_by(fate)
+        from_site = (decision == by_site[edges.first]) | (decision == by_site[edges.second])
+        return where(np.where(decision == NONE, due, ~(due & from_site)))
+
     @cached_property
     def turned_down_by(self) -> Ids:
         return self.decided_by(Fate.REFUSED, Fate.BANNED)
@@ -65,11 +71,6 @@ class Replay:
     def groups(self, edges: Integers | Flags) -> Ids:
         table = self.run.edges
         return groups_from(len(self.run.sites), table.first[edges], table.second[edges])
-
-    def groups_after(self, joins: Integers) -> Ids:
-        """Completion starts from the given columns."""
-        ties = self.run.contraction.tying(self.run.edges.first[joins], self.run.edges.second[joins])
-        return groups_from(len(self.run.sites), *ties)
 
     def within(self, group: Ids) -> Flags:
         """Which edges have both ends in one group?"""

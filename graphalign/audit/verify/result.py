@@ -10,7 +10,7 @@ from graphalign.audit.walks import company
 from graphalign.model.alignment import given_columns, width_of
 from graphalign.model.decisions import DOUBTS, TIDYINGS, Action, Cause
 from graphalign.model.graph import Fate
-from graphalign.model.history import banned_sites, sites_of_pair
+from graphalign.model.history import banned_sites, pinned_sites
 
 
 def move_faults(replay: Replay) -> Iterator[str]:
@@ -32,9 +32,8 @@ def _misfit_moves(replay: Replay) -> Iterator[str]:
     for decision in np.setxor1d(move, moves):
         yield f"{replay.decision(decision)} and the sites disagree on which ones were moved"
     leader = moved[lowest_members(move)]
-    alike = (sites.completed[moved] == sites.completed[leader]) & (
-        sites.group[moved] == sites.group[leader]
-    )
+    alike = sites.completed[moved] == sites.completed[leader]
+    alike &= sites.group[moved] == sites.group[leader]
     for decision in np.unique(move[~alike | (run.decisions.subject[move] != leader)]):
         yield f"the sites of {replay.decision(decision)} are not the set that it names"
     for decision in moves[~np.isin(run.decisions.cause[moves], list(Cause))]:
@@ -46,16 +45,11 @@ def _misfit_moves(replay: Replay) -> Iterator[str]:
 
 
 def _misfit_effects(replay: Replay) -> Iterator[str]:
-    run, sites = replay.run, replay.run.sites
-    together = replay.within(sites.group)
-    ends = sites.moved_by[run.edges.first], sites.moved_by[run.edges.second]
-    for fate, due in (
-        (Fate.PARTED, replay.held_when_completed & ~together),
-        (Fate.JOINED, ~replay.within(sites.completed) & together),
-    ):
-        move = replay.decided_by(fate)
-        right = (move != NONE) & ((move == ends[0]) | (move == ends[1]))
-        for edge in where(np.where(due, ~right, move != NONE)):
+    sites, together = replay.run.sites, replay.within(replay.run.sites.group)
+    parted = replay.held_when_completed & ~together
+    joined = ~replay.within(sites.completed) & together
+    for fate, due in ((Fate.PARTED, parted), (Fate.JOINED, joined)):
+        for edge in replay.at_odds(fate, due, sites.moved_by):
             yield f"the moves disagree on whether {replay.edge(edge)} was {fate.name.lower()}"
 
 
@@ -112,7 +106,7 @@ def given_faults(replay: Replay) -> Iterator[str]:
 
 def _broken_demands(replay: Replay) -> Iterator[str]:
     run = replay.run
-    for one, other in (sites_of_pair(run.family, pin) for pin in run.constraints.pins):
+    for one, other in pinned_sites(run).tolist():
         if run.sites.group[one] != run.sites.group[other]:
             yield f"{replay.site(one)} and {replay.site(other)} are pinned, but not aligned"
     for one, other in banned_sites(run).tolist():
