@@ -12,7 +12,6 @@ from urllib.parse import quote, urlencode, urlsplit
 
 from graphalign.audit.labels import Labels
 from graphalign.errors import UsageError
-from graphalign.model.run import Run
 from graphalign.runtime.workers import Progress
 from graphalign.store import runfile
 from graphalign.store.connection import Address, Connection
@@ -52,9 +51,8 @@ def catalogue() -> list[dict[str, str]]:
 def require_parameters(name: str, given: Mapping[str, Any]) -> None:
     """Fail before connecting if the query is unknown, or its parameters are not those given."""
     if name not in named_queries():
-        raise UsageError(
-            f"there is no query named {name}; choose from {', '.join(named_queries())}"
-        )
+        choices = ", ".join(named_queries())
+        raise UsageError(f"there is no query named {name}; choose from {choices}")
     wanted = parameters_of(name)
     if missing := [key for key in wanted if key not in given and key not in DEFAULTS]:
         raise UsageError(f"the query {name} needs more; add {' '.join(map(_option, missing))}")
@@ -140,11 +138,8 @@ def guide_values(connection: Connection, given: Mapping[str, str]) -> dict[str, 
     labels, last = Labels(outline), outline.family.site_count - 1
     doubted = [site - 1 for site in header.get("doubts", [])[:2]] or [0, last]
     site, other = (labels.segment(each, 1) for each in doubted)
-    values = {
-        "run": header["name"],
-        "site": given.get("site", site),
-        "other": given.get("other", other),
-    }
+    values = {"run": header["name"], "site": site, "other": other}
+    values |= {key: given[key] for key in SITES if key in given}
     doubts = connection.read(cypher("doubts"), run=header["name"])
     values |= {"column": doubts[0]["column"] if doubts else 1, **DEFAULTS}
     values |= {key: int(given[key]) for key in NUMBERS if key in given}
@@ -178,9 +173,8 @@ def _page(address: Address) -> str:
         return page
     if (server := private_server_at(address)) and (state := server.running()):
         return state.browser
-    scheme, port = (
-        ("https", HTTPS_PORT) if "+s" in urlsplit(address.uri).scheme else ("http", HTTP_PORT)
-    )
+    is_secure = "+s" in urlsplit(address.uri).scheme
+    scheme, port = ("https", HTTPS_PORT) if is_secure else ("http", HTTP_PORT)
     host = f"[{address.host}]" if ":" in address.host else address.host
     return f"{scheme}://{host}:{port}/browser/"
 
@@ -193,15 +187,12 @@ def name_in_database(connection: Connection, file: str, progress: Progress) -> s
     run, stem = runfile.load(file), Path(file).stem
     for row in list_runs(connection):
         alike = (row["stage"], row["edges"]) == (run.stage, len(run.edges))
-        if alike and row["name"].startswith(stem) and _holds(connection, row["name"], run):
-            return str(row["name"])
+        if alike and row["name"].startswith(stem):
+            stored = read_run(connection, header_of(connection, row["name"]))
+            # Pins and bans made in the Browser since do not make it another run.
+            if replace(stored, curation=run.curation) == run:
+                return str(row["name"])
     store = Neo4jStore.create_numbered(connection, stem, run, progress)
     store.commit(run)
     log.info("copied %s into Neo4j as %s", file, store.name)
     return store.name
-
-
-def _holds(connection: Connection, name: str, run: Run) -> bool:
-    """Pins and bans made in the Browser since do not make it another run."""
-    stored = read_run(connection, header_of(connection, name))
-    return replace(stored, curation=run.curation) == run

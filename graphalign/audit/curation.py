@@ -71,16 +71,14 @@ def _diagonal_runs(pairs: Sequence[Pair]) -> Iterator[tuple[Pair, int]]:
 
 def curate(stored: str, change: Callable[[Run], Run]) -> Run:
     """Change the curation of a run in a file or in Neo4j. Two changes at once take turns."""
-    return (_curate_file if runfile.is_file(stored) else _curate_in_neo4j)(stored, change)
-
-
-def _curate_file(path: str, change: Callable[[Run], Run]) -> Run:
-    with exclusively(path):
-        run = runfile.load(path)
+    if not runfile.is_file(stored):
+        return _curate_in_neo4j(stored, change)
+    with exclusively(stored):
+        run = runfile.load(stored)
         changed = change(run)
         if changed.curation != run.curation:
-            require_writable(path)
-            runfile.save(changed, path)
+            require_writable(stored)
+            runfile.save(changed, stored)
     return changed
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from graphalign.algorithms.arrays import NONE, Flags, Integers, Longs, joint_keys
 from graphalign.audit.labels import Labels, Region, costs_of, counted
+from graphalign.audit.walks import greatest_first
 from graphalign.model.decisions import Action, Cause
 from graphalign.model.run import Run
 
@@ -37,27 +38,20 @@ class Register:
         moved_by = run.sites.moved_by
         self._moved_count = np.bincount(moved_by[moved_by != NONE], minlength=len(run.decisions))
         self._cost = costs_of(run.decisions)
-        self._pair = np.full((len(run.decisions), 2), NONE)
+        self.pair = np.full((len(run.decisions), 2), NONE)
         for preferred in (self._touched, self._touched[self._touched[:, 1] != self._touched[:, 2]]):
             decisions, first = np.unique(preferred[:, 0], return_index=True)
-            self._pair[decisions] = preferred[first, 1:]
+            self.pair[decisions] = preferred[first, 1:]
 
-    def select(self, kinds: Collection[str] = (), sites: Flags | None = None) -> Longs:
-        """Return the decisions of these kinds that touched any of these sites."""
-        action = self._run.decisions.action
-        chosen = np.isin(action, [Action[kind.upper()] for kind in kinds] or list(Action))
-        if sites is not None:
-            near = self._touched[sites[self._touched[:, 1:]].any(axis=1), 0]
-            chosen &= np.bincount(near, minlength=len(action)) > 0
-        found = np.flatnonzero(chosen)
-        return np.asarray(found[np.argsort(-self._cost[found], kind="stable")])
-
-    def sites_of(self, decision: int) -> tuple[int, ...]:
-        return tuple(self._pair[decision].tolist())
+    def select(self, kinds: Collection[str], sites: Flags) -> Longs:
+        """Return the decisions of these kinds, or of any, that touched any of these sites."""
+        near = np.unique(self._touched[sites[self._touched[:, 1:]].any(axis=1), 0])
+        actions = [Action[kind.upper()] for kind in kinds] or list(Action)
+        return greatest_first(near[np.isin(self._run.decisions.action[near], actions)], self._cost)
 
     def row(self, decision: int) -> dict[str, Any]:
         action = Action(self._run.decisions.action[decision])
-        first, second = (self._labels[site] for site in self._pair[decision])
+        first, second = (self._labels[site] for site in self.pair[decision])
         if action == Action.DROP and second.id - 1 == self._run.decisions.subject[decision]:
             first, second = second, first
         values = (

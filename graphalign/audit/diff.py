@@ -2,22 +2,12 @@
 
 import zlib
 from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from graphalign.algorithms.arrays import (
-    NONE,
-    Flags,
-    Ids,
-    Integers,
-    Longs,
-    joint_keys,
-    runs_where,
-    spans,
-    sums_by,
-)
+from graphalign.algorithms.arrays import NONE, Flags, Ids, Longs, joint_keys, runs_where, spans
 from graphalign.audit.curation import listing
 from graphalign.audit.decisions import Register
 from graphalign.audit.labels import Labels
@@ -55,16 +45,11 @@ class Difference:
     decisions: tuple[dict[str, Any], ...]  # as `cuts` lists them, with `run` and `changed`
 
 
-class _Side(NamedTuple):
-    """One run, seen through the sites of the old one, copies included."""
+class _Side:
+    """One run, seen through the old one's sites, copies included. `site` is its own for each."""
 
-    run: Run
-    site: Ids  # this run's own site for each
-    group: Ids
-
-    @classmethod
-    def of(cls, run: Run, site: Ids) -> "_Side":
-        return cls(run, site, run.residues.group[site])
+    def __init__(self, run: Run, site: Ids) -> None:
+        self.run, self.site, self.group = run, site, run.residues.group[site]
 
     def columns(self, sites: Longs) -> tuple[int, int]:
         column = self.run.residues.column[self.site[sites]]
@@ -74,16 +59,14 @@ class _Side(NamedTuple):
 def diff(old_run: Run, new_run: Run) -> Difference:
     require_complete(old_run)
     require_complete(new_run)
-    old = _Side.of(old_run, np.arange(old_run.family.site_count, dtype=np.int32))
-    new = _Side.of(new_run, _counterparts(old_run, new_run))
+    old = _Side(old_run, np.arange(old_run.family.site_count, dtype=np.int32))
+    new = _Side(new_run, _counterparts(old_run, new_run))
     _, cell = np.unique(joint_keys(old.group, new.group), return_inverse=True)
     stayed = company(cell)
     lost, gained = company(old.group) - stayed, company(new.group) - stayed
     stretches = _stretches(old_run, ~(_leads(cell, old.group) & _leads(cell, new.group)))
     changed = _changed_edges(old, new), _changed_edges(new, old)
-    blamed = [
-        _decisions_at(side, e, stretches) for side, e in zip((old, new), changed, strict=True)
-    ]
+    blamed = _decisions_at(old, changed[0], stretches), _decisions_at(new, changed[1], stretches)
     labels = Labels(old_run)
     moved = (
         Stretch(
@@ -121,7 +104,7 @@ def _counterparts(old: Run, new: Run) -> Ids:
     return spans(new.family.starts[[theirs[name] for name in ours]], old.family.lengths)
 
 
-def _leads(cell: Integers, group: Ids) -> Flags:
+def _leads(cell: Longs, group: Ids) -> Flags:
     """Mark the largest part of each group that both runs have together. The rest is what moved."""
     order = np.argsort(-company(cell), kind="stable")
     _, first, number = np.unique(group[order], return_index=True, return_inverse=True)
@@ -157,7 +140,7 @@ def _decisions_at(side: _Side, changed: Longs, stretches: list[Longs]) -> list[t
         own = side.run.family.original_site[side.site[sites]]
         part = slice(by_site.indptr[own[0]], by_site.indptr[own[-1] + 1])
         decisions, number = np.unique(by_site.indices[part], return_inverse=True)
-        counts = sums_by(number, by_site.data[part], len(decisions))
+        counts = np.bincount(number, by_site.data[part])
         found.append(tuple((decisions[np.argsort(-counts, kind="stable")] + 1).tolist()))
     return found
 
@@ -173,10 +156,8 @@ def _told_decisions(run: Run, changed: Longs, which: str) -> list[dict[str, Any]
 
 def _causes(old: Run, new: Run) -> tuple[str, ...]:
     before, after = _terms(old), _terms(new)
-    return (
-        *(f"old: {term}" for term in before if term not in after),
-        *(f"new: {term}" for term in after if term not in before),
-    )
+    gone = [f"old: {term}" for term in before if term not in after]
+    return *gone, *(f"new: {term}" for term in after if term not in before)
 
 
 def _told_given(given: GivenAlignment) -> str:
@@ -188,23 +169,17 @@ def _told_given(given: GivenAlignment) -> str:
 
 def _terms(run: Run) -> list[str]:
     """List what a run was asked to do."""
-    matrix, labels = run.settings.matrix, Labels(run)
-    settings = asdict(run.settings) | {
-        "matrix": matrix and matrix.name,
-        "type": run.family.molecule,
-    }
-    anchors = (
-        [
-            labels.segment(run.family.site_at(*end), anchor.length)
-            for end in (anchor[:2], anchor[2:4])
-        ]
-        for anchor in run.constraints.anchors
-    )
+    matrix, label = run.settings.matrix, run.family.input_names.label
+    settings = asdict(run.settings) | {"matrix": matrix and matrix.name}
+    settings["type"] = run.family.molecule
     return [
         *(f"{name.replace('_', '-')} {value}" for name, value in settings.items()),
         *map(_told_given, run.constraints.given),
         *([f"tree {newick(run)}"] if run.tree else []),
-        *(f"anchor {one} {other}" for one, other in anchors),
+        *(
+            f"anchor {label(*anchor[:2], anchor.length)} {label(*anchor[2:4], anchor.length)}"
+            for anchor in run.constraints.anchors
+        ),
         *(
             f"{row['kind']} {row['first']} {row['second']}"
             for row in listing(run, as_ranges=True)

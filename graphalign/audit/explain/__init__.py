@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-import numpy as np
-
 from graphalign.algorithms.arrays import NONE
-from graphalign.audit.explain.answer import MOST_ROWS, Explanation, Finding, excerpt_of
+from graphalign.audit.explain import verdicts
+from graphalign.audit.explain.answer import Explanation, Finding, excerpt_of
 from graphalign.audit.explain.decision import about_decision, sites_for
 from graphalign.audit.explain.facts import pair_facts, site_facts
 from graphalign.audit.explain.followers import about_followers, roots_of
@@ -16,16 +15,7 @@ from graphalign.audit.explain.pairs import about_pair
 from graphalign.audit.explain.phrases import Facts, first_fit, say, say_all
 from graphalign.audit.explain.rivals import match_of, rivals_of
 from graphalign.audit.explain.story import about_site
-from graphalign.audit.explain.verdicts import (
-    OPENINGS,
-    PAIR_REMARKS,
-    PAIR_RULES,
-    SITE_REMARKS,
-    SITE_RULES,
-    WORDS,
-    Rule,
-    Verdict,
-)
+from graphalign.audit.explain.verdicts import WORDS, Rule, Verdict
 from graphalign.errors import InputError
 from graphalign.methods import method_of
 from graphalign.model.alignment import require_complete
@@ -66,10 +56,10 @@ class Explainer:
         facts = site_facts(self.ledger, site)
         original = int(self._run.family.original_site[site])
         if facts["follows"]:
-            finding = self._by_way_of_graph([original], say_all(SITE_REMARKS, facts))
+            finding = self._by_way_of_graph([original], say_all(verdicts.SITE_REMARKS, facts))
         else:
             finding = about_site(self.ledger, facts, original)
-        rule = first_fit(SITE_RULES, facts)
+        rule = first_fit(verdicts.SITE_RULES, facts)
         return self._presented((site,), str(self.labels[site]), rule, facts, finding)
 
     @_unless_unsound()
@@ -77,7 +67,7 @@ class Explainer:
         if one == other:
             return self.site(one)
         facts = pair_facts(self.ledger, one, other)
-        rule = first_fit(PAIR_RULES, facts)
+        rule = first_fit(verdicts.PAIR_RULES, facts)
         originals = self._run.family.original_site[[one, other]].tolist()
         if facts["follows"] and not facts["same_sequence"]:
             finding = self._by_way_of_graph(originals)
@@ -85,13 +75,12 @@ class Explainer:
             finding = about_pair(self.ledger, rule, facts, *originals)
         waiting = (told for *pair, told in self.waiting() if pair == sorted((one, other)))
         has_rivals = facts["is_weighed"] and not (facts["aligned"] or facts["placed_together"])
-        instead = (
-            [WORDS["instead"].format_map(facts)] if has_rivals and not rule.shows_rivals else []
-        )
-        details = (*finding.details, *instead, *say_all(PAIR_REMARKS, facts), *waiting)
+        lacks_rivals = has_rivals and not rule.shows_rivals
+        instead = [WORDS["instead"].format_map(facts)] if lacks_rivals else []
+        details = (*finding.details, *instead, *say_all(verdicts.PAIR_REMARKS, facts), *waiting)
         finding = replace(finding, details=details)
         return replace(
-            self._presented((one, other), say(OPENINGS, facts), rule, facts, finding),
+            self._presented((one, other), say(verdicts.OPENINGS, facts), rule, facts, finding),
             evidence=match_of(self.ledger, *originals) if facts["is_weighed"] else None,
             rivals=rivals_of(self.ledger, *originals) if has_rivals else (),
         )
@@ -149,13 +138,5 @@ class Explainer:
             tuple(self.labels[site] for site in sites),
             tuple(dict.fromkeys([*cited, *finding.decisions])),
             finding.witnesses,
-            excerpt_of(
-                self._run, self.labels, self.ledger.aligned, sites, self._context(finding, sites)
-            ),
+            excerpt_of(self._run, sites, finding.witnesses),
         )
-
-    def _context(self, finding: Finding, sites: tuple[int, ...]) -> list[int]:
-        """Return the sites worth showing too: those of the witnesses, then those aligned."""
-        group = self._run.residues.group
-        named = [step.second.id - 1 for witness in finding.witnesses for step in witness.steps]
-        return [*named, *np.flatnonzero(np.isin(group, group[list(sites)]))[:MOST_ROWS].tolist()]

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.algorithms.arrays import Flags
 from graphalign.audit.explain.verdicts import Verdict
-from graphalign.audit.labels import Labels, Residue
+from graphalign.audit.labels import Residue
 from graphalign.model.alignment import GAP
 from graphalign.model.records import printable
 from graphalign.model.run import Run
@@ -54,25 +53,24 @@ class Excerpt:
         )
 
 
-def excerpt_of(
-    run: Run, labels: Labels, aligned: Flags, sites: Sequence[int], context: Iterable[int]
-) -> Excerpt:
-    """Show the sites, then as many sequences of the context's sites as there is room for."""
-    family = run.family
-    column = run.residues.column
+def excerpt_of(run: Run, sites: Sequence[int], witnesses: Iterable["Witness"]) -> Excerpt:
+    """Show the sites' rows, and as room allows those of the witnesses, then of those aligned."""
+    family, column, group = run.family, run.residues.column, run.residues.group
+    named = [step.second.id - 1 for witness in witnesses for step in witness.steps]
+    partners = np.flatnonzero(np.isin(group, group[list(sites)]))[:MOST_ROWS]
     windows = _windows(sorted(column[list(sites)].tolist()), int(column.max()))
 
     def letters(sequence: int, window: range) -> str:
         text, own = [GAP] * len(window), family.sites_of(sequence)
         for site in range(*own.start + np.searchsorted(column[own], [window.start, window.stop])):
-            letter = family.letters[site]
-            text[column[site] - window.start] = letter.upper() if aligned[site] else letter.lower()
+            letter, aligned = family.letters[site], run.residues.aligned[site]
+            text[column[site] - window.start] = letter.upper() if aligned else letter.lower()
         return "".join(text)
 
-    sequences = list(dict.fromkeys(family.sequence_of[[*sites, *context]].tolist()))
+    sequences = list(dict.fromkeys(family.sequence_of[[*sites, *named, *partners]].tolist()))
     rows = (
         Row(
-            labels.name_of(sequence),
+            family.names[sequence],
             tuple(letters(sequence, window) for window in windows),
             tuple(int(column[site]) + 1 for site in sites if family.sequence_of[site] == sequence),
         )

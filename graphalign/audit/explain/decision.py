@@ -7,7 +7,7 @@ import numpy as np
 from graphalign.audit.decisions import Register
 from graphalign.audit.explain.answer import Explanation
 from graphalign.audit.explain.ledger import Ledger
-from graphalign.audit.explain.setbacks import about_break, retold_loss
+from graphalign.audit.explain.setbacks import about_break, why_lost
 from graphalign.audit.explain.verdicts import Verdict
 from graphalign.audit.labels import counted
 from graphalign.model.decisions import Action
@@ -29,7 +29,7 @@ def sites_for(ledger: Ledger, decision: int) -> tuple[int, ...]:
     if len(edges) and run.decisions.action[decision] != Action.DROP:
         return ledger.ends(edges[np.argmax(run.edges.weight[edges])])
     if run.decisions.action[decision] == Action.BREAK:
-        return Register(run).sites_of(decision)
+        return tuple(Register(run).pair[decision].tolist())
     return (int(run.decisions.subject[decision]),)
 
 
@@ -44,7 +44,8 @@ def about_decision(ledger: Ledger, decision: int, answer: Explanation) -> Explan
         return replace(answer, verdict=Verdict.BROKEN, reason=found.details[0], decisions=decisions)
     is_loss = action in (Action.CUT, Action.REFUSAL, Action.BAN)
     if is_loss and number not in answer.decisions:
-        found = retold_loss(ledger, decision, edges[np.argmax(run.edges.weight[edges])])
+        edge = edges[np.argmax(run.edges.weight[edges])]
+        (found,) = why_lost(ledger, decision, [edge], is_outdated=True)
         details, witnesses = answer.details + found.details, answer.witnesses + found.witnesses
         answer = replace(answer, details=details, witnesses=witnesses)
     deed = _DEEDS[action].format(

@@ -83,11 +83,10 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
     }
     if facts["follows"]:
         doubted = labels[one if ledger.confidence[one] <= ledger.confidence[other] else other]
-        return facts | {
-            "mover": doubted,
-            "completed_together": None,
-            "placed_together": facts["same_column"],
-        }
+        placed = facts["same_column"]
+        return facts | {"mover": doubted, "completed_together": None, "placed_together": placed}
+    low, high = sorted((one, other))
+    band = ledger.band_beside(low, high)
     movers, refined = ledger.movers(one, other), sites.refined[[one, other]]
     move = next((sites.moved_by[site] for site in movers if sites.moved_by[site] != NONE), NONE)
     facts = {
@@ -96,9 +95,9 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
         "completed_together": sites.completed[one] == sites.completed[other],
         "refined_together": None if refined[0] == NONE else refined[0] == refined[1],
         "given_together": ledger.contraction.given_together(one, other),
-        "banned": sorted((one, other)) in banned_sites(run).tolist(),
+        "banned": [low, high] in banned_sites(run).tolist(),
         "compared": other_sequence in ledger.compared_with(sequence),
-        "outside_band": _is_outside_band(ledger, min(one, other), max(one, other)),
+        "outside_band": band is not None and not np.any((band.left <= high) & (high < band.right)),
         "move": move,
         "mover": labels[movers[0]] if movers else None,
         "given_column": ledger.given_column[one] + 1,
@@ -112,11 +111,8 @@ def pair_facts(ledger: Ledger, asked: int, other_asked: int) -> Facts:
 
 
 def _following_facts(ledger: Ledger, *sites: int) -> dict[str, Any]:
-    told = [
-        _told_following(ledger, site)
-        for site in dict.fromkeys(sites)
-        if ledger.run.is_follower(site)
-    ]
+    followers = filter(ledger.run.is_follower, dict.fromkeys(sites))
+    told = [_told_following(ledger, site) for site in followers]
     return {"follows": bool(told), "following": "; ".join(told)}
 
 
@@ -169,9 +165,3 @@ def decision_facts(ledger: Ledger, decision: int) -> Facts:
         source, sink = decisions.source[decision], decisions.sink[decision]
         return {"source": labels[source], "sink": labels[sink]}
     return {"dropped": labels[decisions.subject[decision]]} if action == Action.DROP else {}
-
-
-def _is_outside_band(ledger: Ledger, low: int, high: int) -> bool:
-    band = ledger.band_between(low, high)
-    holds = (band.top <= low) & (low < band.bottom) & (band.left <= high) & (high < band.right)
-    return len(band) > 0 and not holds.any()

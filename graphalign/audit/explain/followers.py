@@ -18,17 +18,10 @@ def roots_of(run: Run, sites: list[int]) -> list[int]:
 def about_followers(ledger: Ledger, sites: list[int]) -> Finding:
     segments, labels, witnesses = ledger.run.segments, ledger.labels, []
     for site in dict.fromkeys(sites):
-        steps = tuple(
-            Step(
-                Relation.FOLLOWS,
-                labels[here],
-                labels[there],
-                weight=weight_of(segments.weight[own]),
-            )
-            for (here, own), (there, _) in pairwise(followed_from(site, segments))
-        )
+        caption, steps = f"Where {labels[site].label} has its column from", []
+        for (here, own), (there, _) in pairwise(followed_from(site, segments)):
+            weight = weight_of(segments.weight[own])
+            steps.append(Step(Relation.FOLLOWS, labels[here], labels[there], weight=weight))
         if steps:
-            witnesses.append(
-                Witness("path", f"Where {labels[site].label} has its column from", steps)
-            )
+            witnesses.append(Witness("path", caption, tuple(steps)))
     return Finding(witnesses=tuple(witnesses))

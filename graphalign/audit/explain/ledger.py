@@ -10,9 +10,8 @@ from graphalign.algorithms.arrays import NONE, UNIT, Flags, Ids, Integers, Ints,
 from graphalign.audit.explain.answer import Relation, Step
 from graphalign.audit.explain.verdicts import Verdict
 from graphalign.audit.labels import Labels, amount, counted, weight_of
-from graphalign.audit.walks import ShortestPaths, groups_from, matrix_of
-from graphalign.model.alignment import is_aligned
-from graphalign.model.graph import Bands, Fate
+from graphalign.audit.walks import ShortestPaths, greatest_first, groups_after, matrix_of
+from graphalign.model.graph import Bands, ByLetters, Fate, Outvoted
 from graphalign.model.history import banned_sites
 from graphalign.model.placement import shown_confidence
 from graphalign.model.run import Heard, Run
@@ -27,10 +26,7 @@ class Ledger:
     def __init__(self, run: Run) -> None:
         self.run, self.labels = run, Labels(run)
         self.family, self.contraction = run.family.backbone, run.contraction
-
-    @cached_property
-    def aligned(self) -> Flags:
-        return is_aligned(self.run)
+        self.is_anchor = run.edges.is_anchor
 
     @cached_property
     def shown_confidence(self) -> Ints:
@@ -39,17 +35,15 @@ class Ledger:
     @cached_property
     def confidence(self) -> Ints:
         """As recorded for the graph, and then for the followers."""
-        followers = self.run.residues.confidence[
-            len(self.run.sites) : self.run.family.distinct.site_count
-        ]
-        return np.append(self.run.sites.confidence, followers)
+        followers = slice(len(self.run.sites), self.run.family.distinct.site_count)
+        return np.append(self.run.sites.confidence, self.run.residues.confidence[followers])
 
     @cached_property
     def doubtful(self) -> Flags:
         """Such a site has no move if it was alone before refinement too."""
         confidence = self.run.sites.confidence
         is_low = (confidence > 0) & (confidence < round(self.run.settings.min_confidence * UNIT))
-        return np.asarray(is_low & ~self.aligned[: len(confidence)])
+        return np.asarray(is_low & ~self.run.residues.aligned[: len(confidence)])
 
     @cached_property
     def given_column(self) -> Ids:
@@ -57,18 +51,10 @@ class Ledger:
         columns = [given.columns_in(self.run.family) for given in self.run.constraints.given]
         return ids(np.max([blank(self.run.family.distinct.site_count), *columns], axis=0))
 
-    @cached_property
-    def is_anchor(self) -> Flags:
-        return self.run.edges.is_anchor
-
     def placed_together(self, one: int, other: int) -> bool:
         """A site that is in a column only to save room has no confidence at all."""
         column, confidence = self.run.residues.column, self.confidence
         return bool(column[one] == column[other] and confidence[one] and confidence[other])
-
-    def stand_together(self, one: int, other: int) -> bool:
-        group = self.run.sites.group
-        return bool(group[one] == group[other]) or self.placed_together(one, other)
 
     def movers(self, one: int, other: int) -> list[int]:
         """Return those of two sites that were moved or doubted, the decisive one first.
@@ -85,12 +71,11 @@ class Ledger:
             return np.delete(np.arange(len(self.family)), sequence)
         return np.union1d(pairs.one[pairs.other == sequence], pairs.other[pairs.one == sequence])
 
-    def band_between(self, low: int, high: int) -> Bands:
-        """Return what was computed of the table of two sites' sequences, unless all of it was."""
+    def band_beside(self, low: int, high: int) -> Bands | None:
+        """Return what of the later site's sequence the earlier was set against. None means all."""
         bands, sequence = self.run.bands, self.family.sequence_of
-        return bands.take(
-            (sequence[bands.top] == sequence[low]) & (sequence[bands.left] == sequence[high])
-        )
+        own = (sequence[bands.top] == sequence[low]) & (sequence[bands.left] == sequence[high])
+        return bands.take(own & (bands.top <= low) & (low < bands.bottom)) if own.any() else None
 
     @cached_property
     def first_decision(self) -> Ids:
@@ -120,10 +105,7 @@ class Ledger:
 
     def groups_at(self, turn: int) -> Ids:
         """Label the groups as they stood after so many joins."""
-        edges = self.run.edges
-        joins = self._joins[edges.turn[self._joins] < turn]
-        ties = self.contraction.tying(edges.first[joins], edges.second[joins])
-        return groups_from(len(self.run.sites), *ties)
+        return groups_after(self.run, self._joins[self.run.edges.turn[self._joins] < turn])
 
     def edges_at(self, site: int) -> Longs:
         return np.flatnonzero((self.run.edges.first == site) | (self.run.edges.second == site))
@@ -135,9 +117,8 @@ class Ledger:
     def deciding_edge(self, one: int, other: int) -> int:
         """A later round proposes only what is still open, so if none holds, the last settled it."""
         edges: list[int] = self.edges_between(one, other).tolist()
-        holding = (
-            edge for edge in edges if self.run.edges.fate[edge] in (Fate.KEPT, Fate.RESTORED)
-        )
+        fate = self.run.edges.fate
+        holding = (edge for edge in edges if fate[edge] in (Fate.KEPT, Fate.RESTORED))
         return next(holding, edges[-1] if edges else NONE)
 
     def weights(self, one: int, other: int) -> tuple[int | None, int | None]:
@@ -147,10 +128,9 @@ class Ledger:
             if self.is_anchor[edge]:
                 return None, None
             return int(edges.weight[edge]), int(edges.own[edge]) or None
-        low, high = sorted((one, other))
-        lost = outvoted.take(slice(*outvoted.first.searchsorted(ids([low, low + 1]))))
-        for row in np.flatnonzero(lost.second == high):
-            return None if lost.weight[row] == NONE else int(lost.weight[row]), int(lost.own[row])
+        for row in _rows_between(outvoted, one, other):
+            weight = int(outvoted.weight[row])
+            return None if weight == NONE else weight, int(outvoted.own[row])
         return None, None
 
     def sources_on(self, one: int, other: int) -> list[Heard]:
@@ -162,9 +142,7 @@ class Ledger:
         if not self.sources_on(one, other):
             return None
         table = self.run.by_letters
-        low, high = sorted((one, other))
-        own = table.take(slice(*table.first.searchsorted(ids([low, low + 1]))))
-        return int(own.own[own.second == high].sum())
+        return int(table.own[_rows_between(table, one, other)].sum())
 
     def ends(self, edge: int) -> tuple[int, int]:
         return int(self.run.edges.first[edge]), int(self.run.edges.second[edge])
@@ -189,8 +167,8 @@ class Ledger:
         return Step(Relation.EDGE, *ends, int(edge) + 1, weight, fate)
 
     def heaviest_first(self, edges: Integers, start: int = NONE) -> tuple[Step, ...]:
-        order = np.argsort(-self.run.edges.weight[edges], kind="stable")
-        return tuple(self.edge_step(edge, start) for edge in edges[order])
+        ranked = greatest_first(edges, self.run.edges.weight)
+        return tuple(self.edge_step(edge, start) for edge in ranked)
 
     def step(self, here: int, there: int) -> Step:
         along = self.family.sequence_of[here] == self.family.sequence_of[there]
@@ -231,12 +209,9 @@ class Ledger:
         for ban in banned_sites(self.run).tolist():
             for near, far in (ban, ban[::-1]):
                 if group[near] == group[one] and group[far] == group[other]:
-                    return tuple(
-                        Step(Relation.BANNED, self.labels[near], self.labels[far])
-                        if pair == (near, far)
-                        else self.step(*pair)
-                        for pair in pairwise(dict.fromkeys([one, near, far, other]))
-                    )
+                    banned = Step(Relation.BANNED, self.labels[near], self.labels[far])
+                    way = pairwise(dict.fromkeys([one, near, far, other]))
+                    return tuple(banned if p == (near, far) else self.step(*p) for p in way)
         return ()
 
     def in_hindsight(self, steps: tuple[Step, ...]) -> tuple[Step, ...]:
@@ -253,3 +228,9 @@ class Ledger:
             else step
             for step in steps
         )
+
+
+def _rows_between(table: Outvoted | ByLetters, one: int, other: int) -> Longs:
+    low, high = sorted((one, other))
+    start, stop = table.first.searchsorted(ids([low, low + 1]))
+    return np.asarray(start + np.flatnonzero(table.second[start:stop] == high))

@@ -144,14 +144,13 @@ def _told_coverage(ledger: Ledger, facts: Facts, one: int, other: int) -> tuple[
     if not facts["compared"]:
         return told_partners(ledger, one, other)
     if facts["outside_band"] and not facts["crosses_tie"]:
-        return (_told_band(ledger, min(one, other), max(one, other)),)
+        return (_told_band(ledger, *sorted((one, other))),)
     return _told_edges_to(ledger, one, other), _told_edges_to(ledger, other, one)
 
 
 def _told_band(ledger: Ledger, low: int, high: int) -> str:
-    band, labels = ledger.band_between(low, high), ledger.labels
-    row = band.take((band.top <= low) & (low < band.bottom))
-    rivals = labels.segment(row.left[0], row.right[0] - row.left[0]) if len(row) else "nothing"
+    row, labels = ledger.band_beside(low, high), ledger.labels
+    rivals = labels.segment(row.left[0], row.right[0] - row.left[0]) if row else "nothing"
     return (
         "Their sequences were compared only in a band, which follows any pins and anchors and, if "
         f"need be, their best chain of exact matches. It set {labels[low]} against {rivals}."

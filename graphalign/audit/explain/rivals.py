@@ -13,6 +13,7 @@ from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.phrases import Facts, Phrase, capitalised, say, when
 from graphalign.audit.explain.verdicts import EDGELESS
 from graphalign.audit.labels import amount, weight_of
+from graphalign.audit.walks import greatest_first
 
 # Other sequences or structures have swung a match if they changed it by this much, and this factor.
 LEAST_SWING, SWING_FACTOR = 100, 1.5
@@ -66,13 +67,11 @@ STRENGTHS = (
 
 def match_facts(ledger: Ledger, one: int, other: int) -> dict[str, Any]:
     """Take two sites of the graph, in different sequences."""
-    edge, (weight, own), tie = (
-        ledger.deciding_edge(one, other),
-        ledger.weights(one, other),
-        ledger.run.sites.tie,
-    )
+    edge, tie = ledger.deciding_edge(one, other), ledger.run.sites.tie
+    weight, own = ledger.weights(one, other)
     letters, faint = ledger.by_letters(one, other), f"under {amount(ledger.run.recorded_from)}"
     is_demanded = edge != NONE and bool(ledger.is_anchor[edge])
+    has_shapes = letters is not None and not is_demanded
     return {
         "proposed": edge != NONE,
         "demanded": is_demanded,
@@ -82,10 +81,8 @@ def match_facts(ledger: Ledger, one: int, other: int) -> dict[str, Any]:
         "weight": amount(weight) if weight else ERASED,
         "own": amount(own or 0),
         "swing": _swing(own or 0, weight or 0, "outvoted"),
-        "shaped": letters is not None and bool(letters or own) and not is_demanded,
-        "shape_swing": letters is not None
-        and not is_demanded
-        and _swing(letters, own or 0, "lowered"),
+        "shaped": has_shapes and bool(letters or own),
+        "shape_swing": has_shapes and _swing(letters or 0, own or 0, "lowered"),
         "shapes": " and ".join(source.name for source in ledger.sources_on(one, other)),
         "letters": amount(letters) if letters else faint,
         "with_shapes": amount(own) if own else faint,
@@ -158,11 +155,11 @@ def _told_rival(ledger: Ledger, site: int, other: int, of_run: Facts) -> str:
 
 def _partner(ledger: Ledger, site: int, other: int) -> int:
     """Return what a site stands with in the other's sequence, or else its strongest partner."""
-    sequence_of, column = ledger.family.sequence_of, ledger.run.sites.column
+    sites, sequence_of = ledger.run.sites, ledger.family.sequence_of
+    column, group = sites.column, sites.group
     beside = [int(each) for each in np.flatnonzero(column == column[site]) if each != site]
-    beside = [each for each in beside if ledger.stand_together(site, each)]
+    beside = [s for s in beside if group[s] == group[site] or ledger.placed_together(site, s)]
     facing = [each for each in beside if sequence_of[each] == sequence_of[other]]
-    edges = ledger.edges_at(site)
-    edges = edges[np.argsort(-ledger.run.edges.weight[edges], kind="stable")]
+    edges = greatest_first(ledger.edges_at(site), ledger.run.edges.weight)
     linked = [each for each in ledger.partners(site, edges).tolist() if each in beside]
     return int([*facing, *linked, *beside, NONE][0])

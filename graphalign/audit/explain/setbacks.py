@@ -6,8 +6,7 @@ The edges of one decision share most of the search, so each function takes sever
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -23,8 +22,13 @@ from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 
 
-def why_lost(ledger: Ledger, decision: int, edges: Sequence[int]) -> Iterator[Finding]:
-    """Explain edges that this decision was the first to go against, whether restored or not."""
+def why_lost(
+    ledger: Ledger, decision: int, edges: Sequence[int], is_outdated: bool = False
+) -> Iterator[Finding]:
+    """Explain edges that this decision was the first to go against.
+
+    If it is outdated, or an edge was restored, something later has the headline.
+    """
     match ledger.run.decisions.action[decision]:
         case Action.CUT:
             fate, findings = Fate.CUT, _why_cut(ledger, decision, edges)
@@ -37,34 +41,17 @@ def why_lost(ledger: Ledger, decision: int, edges: Sequence[int]) -> Iterator[Fi
         case _:
             raise LookupError(f"no decision accounts for edge {edges[0] + 1}")
     for edge, finding in zip(edges, findings, strict=True):
-        is_restored = ledger.run.edges.fate[edge] == Fate.RESTORED
-        yield _retold(ledger, fate, decision, finding, "At first ") if is_restored else finding
-
-
-def retold_loss(ledger: Ledger, decision: int, edge: int) -> Finding:
-    """Explain the first decision on an edge, where something later has the headline."""
-    (found,), fate = why_lost(ledger, decision, [edge]), next(iter(ledger.history(edge)))
-    is_told = ledger.run.edges.fate[edge] == Fate.RESTORED
-    return found if is_told else _retold(ledger, fate, decision, found, "At first ")
+        is_past = is_outdated or ledger.run.edges.fate[edge] == Fate.RESTORED
+        yield _retold(ledger, fate, decision, finding, "At first ") if is_past else finding
 
 
 def about_break(ledger: Ledger, decision: int, early: int, late: int) -> Finding:
     """Take two neighbours whose order it gave up."""
-    run = ledger.run
-    graph, candidate = run.successions, run.sites.candidate
-    joins_them = (graph.source == candidate[early]) & (graph.target == candidate[late])
-    broken, cycle = _first_on_a_cycle(
-        ledger, early, [_Break(early, late, int(joins_them.argmax()))]
-    )
-    others = int(np.count_nonzero(graph.broken_by == decision)) - 1
-    return Finding(
-        (
-            *_told_break(ledger, broken, bool(cycle)),
-            "The sequences put the candidate columns in no one order, so some had to give way.",
-            *[f"It gave up {counted(others, 'other order')} too."] * (others > 0),
-        ),
-        _as_witnesses(ledger, cycle),
-    )
+    found = _first_on_a_cycle(ledger, early, [(early, late)])
+    details = ["The sequences put the candidate columns in no one order, so some had to give way."]
+    if (others := int(np.count_nonzero(ledger.run.successions.broken_by == decision)) - 1) > 0:
+        details.append(f"It gave up {counted(others, 'other order')} too.")
+    return replace(found, details=(*found.details, *details))
 
 
 def about_drop(ledger: Ledger, drop: int) -> Finding:
@@ -134,92 +121,68 @@ def _edges_left_by(ledger: Ledger, cut: int) -> Longs:
     return np.asarray(edges[brought_in & ((lost_by == NONE) | (lost_by > cut))])
 
 
-class _Break(NamedTuple):
-    """Two sites of one sequence, and the broken succession edge between their candidates."""
-
-    early: int
-    late: int
-    succession: int
-
-
 def _why_dropped(ledger: Ledger, drop: int) -> Finding:
     run, labels = ledger.run, ledger.labels
     site = int(run.decisions.subject[drop])
-    breaks = _breaks_around(ledger, site, drop)
-    broken, cycle = _first_on_a_cycle(ledger, site, breaks)
-    decision = int(run.successions.broken_by[broken.succession])
+    found = _first_on_a_cycle(ledger, site, _breaks_around(ledger, site, drop))
     ends = run.decisions.source[drop], run.decisions.sink[drop]
     beside = " and ".join(str(labels[end]) for end in ends if end != NONE)
-    cause = "that column crossed others" if cycle else "the rule against crossings cut it off"
-    return Finding(
-        (
-            *_told_break(ledger, broken, bool(cycle)),
-            f"The longest path left for that sequence passes it by, through {beside}. "
-            f"Drop {drop + 1} cost {ledger.tally(run.effects.by(drop).edge)}.",
-        ),
-        _as_witnesses(ledger, cycle),
-        (drop + 1, decision + 1),
-        ending=f", because {cause}",
+    cycles = found.witnesses
+    cause = "that column crossed others" if cycles else "the rule against crossings cut it off"
+    passing = (
+        f"The longest path left for that sequence passes it by, through {beside}. "
+        f"Drop {drop + 1} cost {ledger.tally(run.effects.by(drop).edge)}."
     )
+    details, decisions = (*found.details, passing), (drop + 1, *found.decisions)
+    return Finding(details, cycles, decisions, f", because {cause}")
 
 
-def _told_break(ledger: Ledger, broken: _Break, is_on_cycle: bool) -> tuple[str, ...]:
-    run, labels = ledger.run, ledger.labels
-    decision = run.successions.broken_by[broken.succession]
+def _told_break(ledger: Ledger, early: int, late: int, cycle: tuple[Step, ...] = ()) -> Finding:
+    run, graph, candidate = ledger.run, ledger.run.successions, ledger.run.sites.candidate
+    succession = np.argmax((graph.source == candidate[early]) & (graph.target == candidate[late]))
+    decision, sequences = int(graph.broken_by[succession]), graph.weight[succession]
     order = (
-        f"Break {decision + 1} gave up the order of the columns of {labels[broken.early]} and "
-        f"{labels[broken.late]}, which "
-        f"{counted(run.successions.weight[broken.succession], 'sequence')} had side by side"
+        f"Break {decision + 1} gave up the order of the columns of {ledger.labels[early]} and "
+        f"{ledger.labels[late]}, which {counted(sequences, 'sequence')} had side by side"
     )
     if threshold := run.decisions.threshold[decision]:
         order += f", as it did every order that no more than {threshold} had"
-    return (f"{order}." if is_on_cycle else f"{order}. That order itself lay on no cycle.",)
+    if not cycle:
+        return Finding((f"{order}. That order itself lay on no cycle.",), (), (decision + 1,))
+    witness = Witness("cycle", "The cycle among the candidate columns", ledger.in_hindsight(cycle))
+    return Finding((f"{order}.",), (witness,), (decision + 1,))
 
 
-def _as_witnesses(ledger: Ledger, cycle: tuple[Step, ...]) -> tuple[Witness, ...]:
-    caption = "The cycle among the candidate columns"
-    return (Witness("cycle", caption, ledger.in_hindsight(cycle)),) if cycle else ()
-
-
-def _breaks_around(ledger: Ledger, site: int, drop: int) -> list[_Break]:
-    """List the breaks in the stretch that the path skips, nearest first.
+def _breaks_around(ledger: Ledger, site: int, drop: int) -> list[tuple[int, int]]:
+    """List the neighbours whose order was broken in the stretch that the path skips, nearest first.
 
     There is one at least: otherwise the path would be longer for going through the stretch.
     """
     run, own = ledger.run, ledger.family.sites_of(ledger.family.sequence_of[site])
     source, sink = run.decisions.source[drop], run.decisions.sink[drop]
     stretch = np.arange(max(source, own.start), own.stop if sink == NONE else sink + 1)
-    candidate, graph = run.sites.candidate, run.successions
-    broken = {
-        (graph.source[succession], graph.target[succession]): int(succession)
-        for succession in np.flatnonzero(graph.broken_by != NONE)
-    }
-    breaks = [
-        _Break(early, late, broken[candidate[early], candidate[late]])
-        for early, late in pairwise(stretch[candidate[stretch] != NONE].tolist())
-        if (candidate[early], candidate[late]) in broken
-    ]
-    return sorted(breaks, key=lambda found: abs(found.early + found.late - 2 * site))
+    candidate, graph = run.sites.candidate, run.successions.take(run.successions.broken_by != NONE)
+    broken = set(zip(graph.source, graph.target, strict=True))
+    neighbours = pairwise(stretch[candidate[stretch] != NONE].tolist())
+    breaks = [(a, b) for a, b in neighbours if (candidate[a], candidate[b]) in broken]
+    return sorted(breaks, key=lambda pair: abs(sum(pair) - 2 * site))
 
 
-def _first_on_a_cycle(
-    ledger: Ledger, site: int, breaks: list[_Break]
-) -> tuple[_Break, tuple[Step, ...]]:
+def _first_on_a_cycle(ledger: Ledger, site: int, breaks: list[tuple[int, int]]) -> Finding:
     """Prefer a cycle whose other edges survived, and then one through the site itself."""
     run = ledger.run
     candidate, graph = run.sites.candidate, run.successions
-    spans = [(found, min(found.early, site), max(found.late, site)) for found in breaks]
-    spans += [(found, found.early, found.late) for found in breaks]
+    spans = [(pair, min(pair[0], site), max(pair[1], site)) for pair in breaks]
+    spans += [(pair, *pair) for pair in breaks]
     for allowed in (graph.take(graph.broken_by == NONE), graph):
         matrix = matrix_of(len(run.candidates), allowed.source, allowed.target)
-        for found, early, late in spans:
-            if way_back := ShortestPaths(matrix, candidate[late], directed=True).path_to(
-                candidate[early]
-            ):
+        for pair, early, late in spans:
+            paths = ShortestPaths(matrix, candidate[late], directed=True)
+            if way_back := paths.path_to(candidate[early]):
                 first = replace(ledger.step(early, late), fate="broken")
                 sites = dict.fromkeys([late, *_sites_along(ledger, way_back), early])
-                return found, (first, *(ledger.step(*pair) for pair in pairwise(sites)))
-    return breaks[0], ()
+                return _told_break(ledger, *pair, (first, *starmap(ledger.step, pairwise(sites))))
+    return _told_break(ledger, *breaks[0])
 
 
 def _sites_along(ledger: Ledger, candidates: list[int]) -> list[int]:

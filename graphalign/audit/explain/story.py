@@ -56,30 +56,25 @@ def told_partners(ledger: Ledger, *sites: int) -> tuple[str, ...]:
 
 
 def told_move(ledger: Ledger, site: int) -> tuple[str, ...]:
-    move = ledger.run.sites.moved_by[site]
-    if move != NONE and ledger.run.decisions.cause[move] in TIDYINGS:
-        return _told_effect(ledger, site, "tidiest"), WORDS["tidied"].format(number=move + 1)
-    return (_told_effect(ledger, site, "likeliest"),)
-
-
-def _told_effect(ledger: Ledger, site: int, best: str) -> str:
-    run, residue = ledger.run, ledger.labels[site]
-    move = run.sites.moved_by[site]
+    run, residue, move = ledger.run, ledger.labels[site], ledger.run.sites.moved_by[site]
+    is_tidied = move != NONE and run.decisions.cause[move] in TIDYINGS
     if ledger.doubtful[site]:
         decision = "" if move == NONE else f" (move {move + 1})"
-        return (
+        effect = (
             f"{residue} has a confidence of {amount(run.sites.confidence[site])}, under the "
             f"{run.settings.min_confidence:g} of --min-confidence{decision}. Column "
-            f"{residue.column} is still its {best} place, and the alignment has it there; "
-            "--case aligned writes it in lower case."
+            f"{residue.column} is still its {'tidiest' if is_tidied else 'likeliest'} place, and "
+            "the alignment has it there; --case aligned writes it in lower case."
         )
-    effects, others = run.effects.by(move), np.count_nonzero(run.sites.moved_by == move) - 1
-    company = f" and {counted(others, 'other residue')}" if others else ""
-    return (
-        f"Move {move + 1} took {residue}{company} to column {residue.column}. It parted "
-        f"{ledger.tally(effects.edge[effects.fate == Fate.PARTED])} and joined "
-        f"{ledger.tally(effects.edge[effects.fate == Fate.JOINED])}."
-    )
+    else:
+        effects, others = run.effects.by(move), np.count_nonzero(run.sites.moved_by == move) - 1
+        company = f" and {counted(others, 'other residue')}" if others else ""
+        effect = (
+            f"Move {move + 1} took {residue}{company} to column {residue.column}. It parted "
+            f"{ledger.tally(effects.edge[effects.fate == Fate.PARTED])} and joined "
+            f"{ledger.tally(effects.edge[effects.fate == Fate.JOINED])}."
+        )
+    return (effect, WORDS["tidied"].format(number=move + 1)) if is_tidied else (effect,)
 
 
 def _told_edges(ledger: Ledger, edges: Longs) -> str:

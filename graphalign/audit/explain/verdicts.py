@@ -7,9 +7,9 @@ the rules for a pair into `cypher/why.cypher`.
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Literal
+from typing import Literal, Self
 
-from graphalign.audit.explain.phrases import Phrase, capitalised, when
+from graphalign.audit.explain.phrases import Facts, Phrase, capitalised, when
 from graphalign.model.graph import Basis, Evidence, Fate
 
 
@@ -46,101 +46,87 @@ class Rule(Phrase):
     witness: str | None = None  # what the search finds, for a page that must send for it
     shows_rivals: bool = False
 
+    def after_rivals(self, with_strength: bool = True) -> Self:
+        """Say first what stands instead of the pair, and then how strong the pair itself is."""
+        lead = "{rivals}. {strength}. " if with_strength else "{rivals}. "
+        return replace(self, says=lead + capitalised(self.says), shows_rivals=True)
 
-def after_rivals(rule: Rule, with_strength: bool = True) -> Rule:
-    """Say first what stands instead of the pair, and then how strong the pair itself is."""
-    lead = "{rivals}. {strength}. " if with_strength else "{rivals}. "
-    return replace(rule, says=lead + capitalised(rule.says), shows_rivals=True)
+
+def _unexamined(facts: Facts, cause: str) -> Rule:
+    says = f"the pair was never proposed, because {cause}"
+    return Rule(when(proposed=False, **facts), says, Verdict.NEVER_PROPOSED)
+
+
+def _edgeless(facts: Facts, says: str) -> Rule:
+    verdict = Verdict.OUTVOTED if facts.get("outvoted") else Verdict.NEVER_PROPOSED
+    witness = "what keeps them apart, if anything"
+    return Rule(when(proposed=False, **facts), says, verdict, witness=witness)
+
+
+def _setback(fate: Fate, says: str, witness: str) -> Rule:
+    return Rule(when(fate=fate), says, Verdict[fate.name], "edge_decision", witness)
+
+
+def _indirect(facts: Facts, lack: str) -> Rule:
+    witness = "the residues that link them"
+    return Rule(facts, f"{lack}, but they are linked", Verdict.INDIRECT, witness=witness)
+
+
+def _alone(facts: Facts, cause: str) -> Rule:
+    says = "stands in column {column} but is aligned with nothing: " + cause
+    return Rule(facts, says, Verdict.UNALIGNED)
 
 
 # Why two residues have no edge, if the evidence never looked at them.
 UNEXAMINED = (
-    Rule(
-        when(proposed=False, compared=False),
-        "the pair was never proposed, because their sequences were not compared directly",
-        Verdict.NEVER_PROPOSED,
-    ),
-    Rule(
-        when(proposed=False, crosses_tie=True),
-        "the pair was never proposed, because a pin or an anchor rules it out, by holding {tie}",
-        Verdict.NEVER_PROPOSED,
-    ),
-    Rule(
-        when(proposed=False, outside_band=True),
-        "the pair was never proposed, because it lay outside the band that was computed",
-        Verdict.NEVER_PROPOSED,
-    ),
+    _unexamined(when(compared=False), "their sequences were not compared directly"),
+    _unexamined(when(crosses_tie=True), "a pin or an anchor rules it out, by holding {tie}"),
+    _unexamined(when(outside_band=True), "it lay outside the band that was computed"),
 )
 
-_KEEPING_APART = "what keeps them apart, if anything"
 # Why two residues have no edge.
 EDGELESS = (
-    Rule(
-        when(proposed=False, outvoted=True, voted=False),
+    _edgeless(
+        when(outvoted=True, voted=False),
         "their own comparison gave this pair a probability of {own}, but it was set aside: one of "
         "them is masked, or the other sequences show that their two do not overlap",
-        Verdict.OUTVOTED,
-        witness=_KEEPING_APART,
     ),
-    Rule(
-        when(proposed=False, outvoted=True),
+    _edgeless(
+        when(outvoted=True),
         "other sequences outvoted this pair: its own comparison gave it a probability of {own}, "
         "and they left it {weight}, which is too little for an edge",
-        Verdict.OUTVOTED,
-        witness=_KEEPING_APART,
     ),
     *UNEXAMINED,
-    Rule(
-        when(proposed=False, records_own=True),
+    _edgeless(
+        when(records_own=True),
         "this pair has no edge: its own comparison gave it a probability under {recorded_from}",
-        Verdict.NEVER_PROPOSED,
-        witness=_KEEPING_APART,
     ),
-    Rule(
-        when(proposed=False, weighs_probabilities=True),
+    _edgeless(
+        when(weighs_probabilities=True),
         "this pair has no edge, and the run is too old to know what its own comparison gave it",
-        Verdict.NEVER_PROPOSED,
-        witness=_KEEPING_APART,
     ),
-    Rule(
-        when(proposed=False),
-        "no fragment ever proposed the pair",
-        Verdict.NEVER_PROPOSED,
-        witness=_KEEPING_APART,
-    ),
+    _edgeless(when(), "no fragment ever proposed the pair"),
 )
 
 # What a decision did to an edge.
 SETBACKS = (
-    Rule(
-        when(fate=Fate.CUT),
+    _setback(
+        Fate.CUT,
         "their edge was cut, because it helped to put {source} and {sink}, two residues of one "
         "sequence, in one column",
-        Verdict.CUT,
-        cites="edge_decision",
         witness="the path that joined those two",
     ),
-    Rule(
-        when(fate=Fate.DROPPED),
+    _setback(
+        Fate.DROPPED,
         "{dropped} was dropped from its candidate column",
-        Verdict.DROPPED,
-        cites="edge_decision",
         witness="the columns that it crossed",
     ),
-    Rule(
-        when(fate=Fate.REFUSED),
+    _setback(
+        Fate.REFUSED,
         "their edge was refused",
-        Verdict.REFUSED,
-        cites="edge_decision",
         witness="the pairs, accepted earlier, that left no room for it",
     ),
-    Rule(
-        when(fate=Fate.BANNED),
-        "their edge would have broken a ban",
-        Verdict.BANNED,
-        cites="edge_decision",
-        witness="that ban",
-    ),
+    _setback(Fate.BANNED, "their edge would have broken a ban", witness="that ban"),
 )
 
 _TIDYING = (
@@ -190,7 +176,7 @@ PAIR_RULES = (
         "the given alignment has them together, in its column {given_column}",
         Verdict.GIVEN,
     ),
-    after_rivals(Rule(when(given_together=True, assessed=True), _GIVEN_APART, Verdict.GIVEN)),
+    Rule(when(given_together=True, assessed=True), _GIVEN_APART, Verdict.GIVEN).after_rivals(),
     Rule(when(given_together=True), _GIVEN_APART, Verdict.GIVEN),
     # What changed after completion.
     Rule(
@@ -211,22 +197,18 @@ PAIR_RULES = (
         Verdict.DOUBTFUL,
         cites="move",
     ),
-    after_rivals(
-        Rule(
-            when(aligned=False, completed_together=True, refined_together=True),
-            f"completion aligned them, but tidying parted them, {_TIDYING}",
-            Verdict.PARTED,
-            cites="move",
-        )
-    ),
-    after_rivals(
-        Rule(
-            when(aligned=False, completed_together=True),
-            "completion aligned them, but refinement moved {mover}",
-            Verdict.PARTED,
-            cites="move",
-        )
-    ),
+    Rule(
+        when(aligned=False, completed_together=True, refined_together=True),
+        f"completion aligned them, but tidying parted them, {_TIDYING}",
+        Verdict.PARTED,
+        cites="move",
+    ).after_rivals(),
+    Rule(
+        when(aligned=False, completed_together=True),
+        "completion aligned them, but refinement moved {mover}",
+        Verdict.PARTED,
+        cites="move",
+    ).after_rivals(),
     # They are aligned, as completion left them.
     Rule(
         when(aligned=True, fate=Fate.RESTORED),
@@ -238,36 +220,25 @@ PAIR_RULES = (
         when(aligned=True, fate=Fate.KEPT, demanded=True), "{origin} demands it", Verdict.ANCHORED
     ),
     Rule(when(aligned=True, fate=Fate.KEPT), "{origin} pairs them", Verdict.ALIGNED),
-    Rule(
-        when(aligned=True, proposed=True),
-        "their own edge was turned down, but they are linked",
-        Verdict.INDIRECT,
-        witness="the residues that link them",
-    ),
-    Rule(
-        when(aligned=True),
-        "no edge pairs them directly, but they are linked",
-        Verdict.INDIRECT,
-        witness="the residues that link them",
-    ),
+    _indirect(when(aligned=True, proposed=True), "their own edge was turned down"),
+    _indirect(when(aligned=True), "no edge pairs them directly"),
     # They are apart, as completion left them.
     Rule(when(banned=True), "a ban keeps them apart", Verdict.BANNED),
-    *(after_rivals(rule, with_strength=False) for rule in EDGELESS),
+    *(rule.after_rivals(with_strength=False) for rule in EDGELESS),
     # A cut and a ban are reasons in themselves.
     *(
-        rule if rule.verdict in (Verdict.CUT, Verdict.BANNED) else after_rivals(rule)
+        rule if rule.verdict in (Verdict.CUT, Verdict.BANNED) else rule.after_rivals()
         for rule in SETBACKS
     ),
 )
 
-_ALONE = "stands in column {column} but is aligned with nothing"
 SITE_RULES = (
     Rule(
         when(follows=True, aligned=True),
         "is aligned with {partners} in column {column}: {following}",
         Verdict.ALIGNED,
     ),
-    Rule(when(follows=True), _ALONE + ": {following}", Verdict.UNALIGNED),
+    _alone(when(follows=True), "{following}"),
     Rule(
         when(has_graph=False, aligned=True),
         "is aligned with {partners} in column {column}: {optimum} puts it there",
@@ -279,24 +250,18 @@ SITE_RULES = (
         Verdict.UNALIGNED,
     ),
     Rule(when(aligned=True), "is aligned with {partners} in column {column}", Verdict.ALIGNED),
-    Rule(when(doubtful=True), f"{_ALONE}: its place is too doubtful", Verdict.UNALIGNED),
-    Rule(
+    _alone(when(doubtful=True), "its place is too doubtful"),
+    _alone(
         when(given=True, assessed=True),
-        f"{_ALONE}: no other residue in its column is sure enough of its place",
-        Verdict.UNALIGNED,
+        "no other residue in its column is sure enough of its place",
     ),
-    Rule(
-        when(given=True),
-        f"{_ALONE}: it was given alone in its column, and nothing joined it",
-        Verdict.UNALIGNED,
-    ),
-    Rule(when(proposed=True), f"{_ALONE}: none of its edges holds", Verdict.UNALIGNED),
-    Rule(
+    _alone(when(given=True), "it was given alone in its column, and nothing joined it"),
+    _alone(when(proposed=True), "none of its edges holds"),
+    _alone(
         when(weighs_probabilities=True),
-        f"{_ALONE}: with all sequences heard, no match of it was probable enough for an edge",
-        Verdict.UNALIGNED,
+        "with all sequences heard, no match of it was probable enough for an edge",
     ),
-    Rule(when(), f"{_ALONE}: no fragment ever proposed a partner", Verdict.UNALIGNED),
+    _alone(when(), "no fragment ever proposed a partner"),
 )
 
 # How the sentence about a pair begins.

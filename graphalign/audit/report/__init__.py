@@ -14,6 +14,7 @@ from graphalign.algorithms.arrays import UNIT
 from graphalign.audit.appearance import FATE_COLOURS, marked_fate
 from graphalign.audit.labels import Labels, amount
 from graphalign.audit.report.packing import constants, packed
+from graphalign.audit.walks import greatest_first
 from graphalign.methods import METHODS_USING, method_of
 from graphalign.model.alignment import is_aligned, require_complete, width_of
 from graphalign.model.decisions import Action
@@ -39,13 +40,9 @@ _AGAINST_EVIDENCE = (Action.CUT, Action.DROP, Action.REFUSAL, Action.BAN, Action
 def report_of(run: Run, title: str, name: str = "RUN") -> str:
     """`name` is that of the run in Neo4j, or its file's without the suffix."""
     require_complete(run)
-    script = "\n".join(
-        [
-            '"use strict";',
-            *(f"const {name} = {json.dumps(value)};" for name, value in constants(run).items()),
-            *(_source(f"{name}.js") for name in _SCRIPTS),
-        ]
-    )
+    values = {key: json.dumps(value, default=asdict) for key, value in constants(run).items()}
+    lines = ['"use strict";', *(f"const {key} = {value};" for key, value in values.items())]
+    script = "\n".join([*lines, *(_source(f"{part}.js") for part in _SCRIPTS)])
     summary = _summary(run)
     jinja = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     return jinja.from_string(_source("report.html")).render(
@@ -99,17 +96,15 @@ def _optimum(outcome: Outcome) -> dict[str, str]:
 def _costliest(run: Run) -> list[dict[str, Any]]:
     """Take the costliest of each kind in turn: their costs are not on one scale."""
     decisions = run.decisions
-    acted = np.unique(run.effects.decision)
-    ranked = acted[np.argsort(-decisions.cost[acted], kind="stable")]
+    ranked = greatest_first(np.unique(run.effects.decision), decisions.cost)
     kinds = [ranked[decisions.action[ranked] == action] for action in _AGAINST_EVIDENCE]
     kinds = [kind for kind in kinds if len(kind)]
-    labels = Labels(run)
-    return [_listed(run, labels, d) for k in kinds for d in k[: DECISIONS_LISTED // len(kinds)]]
+    return [_listed(run, d) for k in kinds for d in k[: DECISIONS_LISTED // len(kinds)]]
 
 
-def _listed(run: Run, labels: Labels, decision: int) -> dict[str, Any]:
+def _listed(run: Run, decision: int) -> dict[str, Any]:
     """Show a decision by the heaviest edge that it acted on."""
-    edges = run.effects.by(decision).edge
+    labels, edges = Labels(run), run.effects.by(decision).edge
     heaviest = edges[np.argmax(run.edges.weight[edges])]
     one, other = int(run.edges.first[heaviest]), int(run.edges.second[heaviest])
     return {
@@ -129,10 +124,8 @@ def _settings(run: Run) -> dict[str, str]:
     values = {"molecule": run.family.molecule, **asdict(run.settings), **demands}
     values |= {"matrix": matrix and matrix.name, "realigns": run.parent}
     sizes = [f"{len(each.rows)} rows in {each.width} columns" for each in constraints.given]
-    values |= {
-        "given": None,
-        "assessed" if constraints.assessed else "given": ", and ".join(sizes) or None,
-    }
+    values["given"] = None
+    values["assessed" if constraints.assessed else "given"] = ", and ".join(sizes) or None
     for source in run.sources:
         values[source.name] = f"for {len(source.sequences):,} of the {len(run.family):,} sequences"
     if run.optimum:

@@ -42,16 +42,6 @@ _COLUMNS = {
     "segments": ("first", "leader", "weight", "basis"),
     "effects": ("decision", "edge", "fate"),
 }
-_WORDINGS = (
-    "PAIR_RULES",
-    "SITE_RULES",
-    "OPENINGS",
-    "ORIGINS",
-    "FOLLOWINGS",
-    "PAIR_REMARKS",
-    "SITE_REMARKS",
-)
-_OF_RIVALS = ("RIVALS", "STANDINGS", "BACKINGS", "SHAPE_PARTS", "STRENGTHS")
 DOUBTS_LISTED = 30
 
 
@@ -117,7 +107,7 @@ def _tables(ledger: Ledger) -> dict[str, dict[str, NDArray[Any]]]:
         "group": run.residues.group[originals],
         "column": run.residues.column[originals],
         "confidence": ledger.confidence,
-        "aligned": ledger.aligned[originals],
+        "aligned": run.residues.aligned[originals],
         "doubtful": ledger.doubtful,
         "given_in": run.contraction.given_in,
         "given_column": ledger.given_column,
@@ -135,12 +125,10 @@ def _tables(ledger: Ledger) -> dict[str, dict[str, NDArray[Any]]]:
 def constants(run: Run) -> dict[str, Any]:
     """What the page's scripts must not spell out for themselves. None of it is a user's text."""
     return {
-        **{name: list(map(asdict, getattr(verdicts, name))) for name in _WORDINGS},
-        **{name: list(map(asdict, getattr(rivals, name))) for name in _OF_RIVALS},
-        **{
-            name: getattr(rivals, name)
-            for name in ("LEAST_SWING", "SWING_FACTOR", "ERASED", "NEAR_TIE")
-        },
+        **_taken_from(verdicts, "PAIR_RULES", "SITE_RULES", "OPENINGS", "ORIGINS", "FOLLOWINGS"),
+        **_taken_from(verdicts, "PAIR_REMARKS", "SITE_REMARKS"),
+        **_taken_from(rivals, "RIVALS", "STANDINGS", "BACKINGS", "SHAPE_PARTS", "STRENGTHS"),
+        **_taken_from(rivals, "LEAST_SWING", "SWING_FACTOR", "ERASED", "NEAR_TIE"),
         "MEANINGS": _meanings(run.family.alphabet),
         "WORDS": verdicts.WORDS,
         "PHRASES": answer.PHRASES,
@@ -155,6 +143,10 @@ def constants(run: Run) -> dict[str, Any]:
         "OTHER_RESIDUE_COLOUR": OTHER_RESIDUE_COLOUR,
         "CONFIDENCE_COLOUR": appearance.CONFIDENCE_COLOUR,
     }
+
+
+def _taken_from(module: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(module, name) for name in names}
 
 
 def _meanings(alphabet: Alphabet) -> dict[str, str]:

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.algorithms.arrays import Flags, Integers, Longs
 from graphalign.audit.explain.answer import Finding, Step, Witness
 from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.explain.setbacks import about_drop, why_lost
+from graphalign.audit.walks import greatest_first
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.records import printable
@@ -61,7 +61,7 @@ def _chosen(ledger: Ledger, listed: Collection[int]) -> Iterator[tuple[int, list
     yield from ((int(ledger.first_decision[edge]), [edge]) for edge in listed if wanted[edge])
     for action in (Action.CUT, Action.DROP):
         budget = BUDGETS[action]
-        for decision in _greatest_first(decisions.cost, decisions.action == action):
+        for decision in greatest_first(np.flatnonzero(decisions.action == action), decisions.cost):
             edges, rows = run.effects.by(decision).edge, len(run.sites)
             if action == Action.CUT:
                 rows = len(ledger.edges_in_component(decisions.subject[decision]))
@@ -71,12 +71,8 @@ def _chosen(ledger: Ledger, listed: Collection[int]) -> Iterator[tuple[int, list
     # Each of these edges has a chain of its own, which is sought in the whole run.
     for action, fate in ((Action.REFUSAL, Fate.REFUSED), (Action.BAN, Fate.BANNED)):
         most = BUDGETS[action] // (PER_SEARCH + 3 * len(run.sites))
-        for edge in _greatest_first(run.edges.weight, run.edges.fate == fate)[:most]:
+        for edge in greatest_first(np.flatnonzero(run.edges.fate == fate), run.edges.weight)[:most]:
             yield int(run.edges.decision[edge]), [int(edge)]
-
-
-def _greatest_first(values: Integers, chosen: Flags) -> Longs:
-    return np.flatnonzero(chosen)[np.argsort(-values[chosen], kind="stable")]
 
 
 def _witness(witness: Witness, decision: int) -> Hashable:
