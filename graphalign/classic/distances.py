@@ -50,24 +50,6 @@ def column_distances(scoring: Scoring) -> Doubles:
     return np.add.outer(*[charges(scoring)] * 2) - column_scores(scoring, scoring.gap_open)
 
 
-def flaw_in_metric(scoring: Scoring, family: Family) -> str | None:
-    """Say why the distance is no metric on the standard letters and the family's, if it is none."""
-    if scoring.gap_open < scoring.gap_extend:
-        return "a gap costs more to extend than to open"
-    alphabet, letters = family.alphabet, family.alphabet.letters + GAP
-    codes = np.union1d(family.codes, [*range(len(alphabet.standard)), len(alphabet.letters)])
-    if rounded(charges(scoring)[codes].min() + scoring.gap_extend) < 0:
-        return "extending a gap can lower the cost"
-    costs = column_distances(scoring)[np.ix_(codes, codes)]
-    savings = costs[:, :, None] + costs[None] - costs[:, None]
-    one, via, other = np.unravel_index(savings.argmin(), savings.shape)
-    if rounded(savings[one, via, other]) >= 0:
-        return None
-    a, b, c = (letters[codes[index]] for index in (one, via, other))
-    detour = costs[one, via] + costs[via, other]
-    return f"{a} to {c} costs {costs[one, other]:g}, but only {detour:g} by way of {b}"
-
-
 def with_true_copies(family: Family, scoring: Scoring) -> Family:
     """A copy gets its original's row. Under odd scores that is not optimal, and it stays apart."""
     ruler = Ruler(family, scoring, Workers())
@@ -94,7 +76,22 @@ class Ruler:
 
     @cached_property
     def flaw(self) -> str | None:
-        return flaw_in_metric(self.scoring, self.family)
+        """Why the distance is no metric on the standard letters and the family's, if it is none."""
+        scoring, alphabet = self.scoring, self.family.alphabet
+        if scoring.gap_open < scoring.gap_extend:
+            return "a gap costs more to extend than to open"
+        always = [*range(len(alphabet.standard)), len(alphabet.letters)]
+        codes = np.union1d(self.family.codes, always)
+        if rounded(charges(scoring)[codes].min() + scoring.gap_extend) < 0:
+            return "extending a gap can lower the cost"
+        costs = column_distances(scoring)[np.ix_(codes, codes)]
+        savings = costs[:, :, None] + costs[None] - costs[:, None]
+        one, via, other = np.unravel_index(savings.argmin(), savings.shape)
+        if rounded(savings[one, via, other]) >= 0:
+            return None
+        a, b, c = ((alphabet.letters + GAP)[codes[index]] for index in (one, via, other))
+        detour = costs[one, via] + costs[via, other]
+        return f"{a} to {c} costs {costs[one, other]:g}, but only {detour:g} by way of {b}"
 
     def warn_unless_metric(self, lost: str) -> None:
         if self.flaw:
@@ -103,20 +100,19 @@ class Ruler:
     def codes(self, sequence: int) -> Codes:
         return self.family.codes[self.family.sites_of(sequence)]
 
-    def distance(self, one: Codes, other: Codes) -> float:
-        charged = charges(self.scoring)[np.concatenate([one, other])].sum()
-        return rounded(charged - best_score(one, other, self.scoring))
-
     def between(self, ones: Integers, others: Integers) -> Doubles:
-        def measure(task: slice) -> list[float]:
+        def distance(one: Codes, other: Codes) -> float:
+            charged = charges(self.scoring)[np.concatenate([one, other])].sum()
+            return rounded(charged - best_score(one, other, self.scoring))
+
+        def measure(task: slice) -> Doubles:
             pairs = zip(ones[task].tolist(), others[task].tolist(), strict=True)
-            return [self.distance(self.codes(one), self.codes(other)) for one, other in pairs]
+            return np.array([distance(self.codes(one), self.codes(other)) for one, other in pairs])
 
         # A short pair takes time too.
         lengths = self.family.lengths + 200.0
         tasks = batches(lengths[ones] * lengths[others], _CELLS_PER_TASK)
-        parts = self.workers.map(lambda task: np.array(measure(task)), tasks, "distances")
-        return np.concatenate([np.empty(0), *parts])
+        return np.concatenate([np.empty(0), *self.workers.map(measure, tasks, "distances")])
 
     def from_each(self, sequences: Integers) -> Doubles:
         """Return a row for each of these sequences, with its distance to every distinct one."""

@@ -23,8 +23,7 @@ def lifted(tree: Tree, distances: Doubles) -> list[int]:
     """
     options: list[_Options] = []
     for row, children in zip(tree.rows, tree.children, strict=True):
-        below = [options[child] for child in children]
-        options.append(_options_at(row, below, distances))
+        options.append(_options_at(row, [options[child] for child in children], distances))
     chosen = [NONE] * len(options)
     chosen[-1] = int(options[-1].rows[first_least(options[-1].costs)])
     for parent, child in tree.branches:

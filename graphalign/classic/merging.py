@@ -26,9 +26,8 @@ def consistent_columns(ruler: Ruler, links: Sequence[Link], sharing: bool = True
     # Columns are numbered as they are made. `place` is where each one stands by now.
     column, place = blank(family.site_count), ids(np.arange(family.lengths[root]))
     column[family.sites_of(root)] = place
-    for (placed, new), pairs in zip(
-        links, ruler.workers.map(partners, links, "alignments"), strict=True
-    ):
+    alignments = ruler.workers.map(partners, links, "alignments")
+    for (placed, new), pairs in zip(links, alignments, strict=True):
         anchors = place[column[family.sites_of(placed)]]
         moved, own = _joined(anchors, len(place), *pairs, sharing)
         place = ids(np.append(moved[place], np.setdiff1d(own, moved)))

@@ -89,18 +89,15 @@ def reversed_reads(reads: int, along: Sequence[Edge], across: Sequence[Edge]) ->
     ]
 
 
-def spanning_forest(reads: int, edges: Sequence[Edge]) -> list[Edge]:
-    """Kruskal's method: take each edge in turn, unless it closes a cycle."""
-    contigs = DisjointSet(range(reads))
-    return [edge for edge in edges if contigs.merge(edge.left, edge.right)]
+def greedy_forest(reads: int, edges: Sequence[Edge], may_branch: bool) -> list[Edge]:
+    """Kruskal's method: take each edge in turn, unless it closes a cycle.
 
-
-def greedy_paths(reads: int, edges: Sequence[Edge]) -> list[Edge]:
-    """The same, but a read may have only one edge in and one edge out."""
+    Without branches, a read may have only one edge in and one edge out.
+    """
     contigs, chosen = DisjointSet(range(reads)), []
     has_next, has_previous = np.zeros((2, reads), bool)
     for edge in edges:
-        is_free = not (has_next[edge.left] or has_previous[edge.right])
+        is_free = may_branch or not (has_next[edge.left] or has_previous[edge.right])
         if is_free and contigs.merge(edge.left, edge.right):
             has_next[edge.left] = has_previous[edge.right] = True
             chosen.append(edge)

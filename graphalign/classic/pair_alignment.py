@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from graphalign.algorithms.arrays import Codes, Doubles
 from graphalign.classic.pairwise import scores_through
-from graphalign.classic.path import DOWN, PAIR, RIGHT, Path, runs_of
+from graphalign.classic.path import DOWN, PAIR, RIGHT, Path
 from graphalign.classic.scoring import Scoring
 from graphalign.errors import InputError, UsageError
 from graphalign.model.alignment import GAP, Alignment
@@ -72,8 +73,7 @@ class PairAlignment:
     @property
     def cigar(self) -> str:
         """With the first sequence as the reference: D is a letter of it alone."""
-        operations, lengths = runs_of(ascii_codes(self._operations))
-        return "".join(map("{}{:c}".format, lengths.tolist(), operations.tolist()))
+        return "".join(f"{len(list(run))}{kind}" for kind, run in groupby(self._operations))
 
     @property
     def sequences(self) -> tuple[str, ...]:

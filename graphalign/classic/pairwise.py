@@ -55,7 +55,9 @@ def best_path_through(
 ) -> Path:
     """A gap may run through the point, so the two halves are joined by the step that leaves it."""
     free, whole = FREEDOMS[mode], _Table(first, second, scoring)
-    step = _preferred(whole.exits(point[0], free)[:, point[1]])
+    exits = whole.exits(point[0], free)[:, point[1]]
+    # Of equally good ways on, stopping gives the shortest alignment.
+    step = _STOP if exits[_STOP] == exits.max() else int(exits.argmax())
     head = whole.up_to(point, PAIR if step == _STOP else step)
     start = head.best_start(free)
     parts = [head.beyond(start).steps()]
@@ -174,11 +176,6 @@ class _Table:
         elif free.first or below is None:
             exits[_STOP, -1] = ahead[PAIR, -1]
         return exits
-
-
-def _preferred(exits: Doubles) -> int:
-    """Of equally good ways on, stopping gives the shortest alignment."""
-    return _STOP if exits[_STOP] == exits.max() else int(exits.argmax())
 
 
 def _moved(point: Point, step: int) -> Point:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graphalign.algorithms.arrays import NONE, Codes, Ids, Longs, ids, runs_where
+from graphalign.algorithms.arrays import NONE, Codes, Ids, ids, runs_where
 from graphalign.classic.scoring import Scoring
 
 # A step is a column: a letter of each sequence, of the first alone, or of the second alone.
@@ -30,7 +30,7 @@ class Path:
         """Add the score up anew, so that it does not depend on how the path was found."""
         path = cls(start, steps, 0.0)
         rows, columns = path.positions[:, steps == PAIR]
-        gaps = int(np.count_nonzero(runs_of(steps)[0] != PAIR))
+        gaps = int(np.count_nonzero(steps[runs_where(equal=[steps])[0]] != PAIR))
         extensions = len(steps) - len(rows) - gaps
         terms = scoring.table[first[rows], second[columns]].tolist()
         terms += [-gaps * scoring.gap_open, -extensions * scoring.gap_extend]
@@ -49,9 +49,3 @@ class Path:
         present = np.array([self.steps != RIGHT, self.steps != DOWN])
         before = np.array(self.start)[:, None] - 1
         return ids(np.where(present, before + present.cumsum(axis=1), NONE))
-
-
-def runs_of(codes: Codes) -> tuple[Codes, Longs]:
-    """Return the code and the length of each run of equal codes."""
-    starts, lengths = runs_where(equal=[codes])
-    return codes[starts], lengths

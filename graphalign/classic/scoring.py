@@ -3,17 +3,10 @@
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
 from graphalign.algorithms.arrays import Doubles
 from graphalign.model.alphabet import NUCLEIC, Alphabet
 from graphalign.model.settings import Matrix, Settings
-from graphalign.model.substitutions import (
-    builtin_matrix,
-    matrix_letters,
-    standard_scores,
-    with_ambiguity,
-)
+from graphalign.model.substitutions import builtin_matrix, match_scores, scores_of_all_codes
 
 _PROTEIN_MATRIX, _PROTEIN_GAPS = "BLOSUM62", (11.0, 1.0)
 _NUCLEIC_SCORES, _NUCLEIC_GAPS = (2.0, -3.0), (5.0, 2.0)
@@ -49,11 +42,12 @@ class Scoring:
         if nucleic and matrix is None and match is None:
             match, mismatch = _NUCLEIC_SCORES
         if match is not None and mismatch is not None:
-            table = _match_table(alphabet, match, mismatch)
+            # An ambiguous letter matches itself alone, or unit costs would be no metric.
+            table = match_scores(alphabet.letters, match, mismatch)
             name = f"match {match:g}, mismatch {mismatch:g}"
         else:
             matrix = matrix or builtin_matrix(_PROTEIN_MATRIX)
-            table, name = _matrix_table(alphabet, matrix), matrix.name
+            table, name = scores_of_all_codes(matrix, alphabet), matrix.name
         usual_open, usual_extend = _NUCLEIC_GAPS if nucleic else _PROTEIN_GAPS
         # A default never makes a gap dearer to extend than to open.
         if gap_open is None:
@@ -75,18 +69,3 @@ class Scoring:
     def charging(self, cost: float) -> "Scoring":
         """Return the scheme in which every column costs this much more."""
         return Scoring(self.table - cost, self.gap_open + cost, self.gap_extend + cost, self.name)
-
-
-def _match_table(alphabet: Alphabet, match: float, mismatch: float) -> Doubles:
-    """An ambiguous letter matches itself alone, or unit costs would be no metric."""
-    return np.where(np.eye(len(alphabet.letters), dtype=bool), float(match), float(mismatch))
-
-
-def _matrix_table(alphabet: Alphabet, matrix: Matrix) -> Doubles:
-    """An ambiguous letter that the matrix lacks gets the mean of what it may stand for."""
-    table = with_ambiguity(standard_scores(matrix, alphabet), alphabet)
-    letters = matrix_letters(matrix, alphabet)
-    codes = [code for code, letter in enumerate(alphabet.letters) if letter in letters]
-    rows = [letters.index(alphabet.letters[code]) for code in codes]
-    table[np.ix_(codes, codes)] = np.array(matrix.scores)[np.ix_(rows, rows)]
-    return table

@@ -32,9 +32,7 @@ def align_to_centre(run: Run, context: Context) -> Run:
     ruler.warn_unless_metric("only the lower bound, and no factor of 2, limits star's error")
     centre = find_centre(ruler, run.settings.centres, run.settings.seed)
     column, links, cost = star_around(ruler, centre)
-    return _finished(
-        run, ruler, column, cost=cost, lower_bound=centre.pair_bound, links=tuple(links)
-    )
+    return _finished(run, ruler, column, cost=cost, lower_bound=centre.pair_bound, links=links)
 
 
 def align_along_tree(run: Run, context: Context) -> Run:

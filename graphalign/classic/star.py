@@ -26,7 +26,7 @@ class Centre(NamedTuple):
 
 class Star(NamedTuple):
     column: Ids
-    links: list[Link]
+    links: tuple[Link, ...]
     cost: float
 
 
@@ -48,7 +48,7 @@ def find_centre(ruler: Ruler, sample: int | None = None, seed: int | None = None
 
 def star_around(ruler: Ruler, centre: Centre) -> Star:
     family, count = ruler.family, len(ruler.weights)
-    links = [(centre.sequence, other) for other in range(count) if other != centre.sequence]
+    links = tuple((centre.sequence, other) for other in range(count) if other != centre.sequence)
 
     def merged(sharing: bool) -> Star:
         column = consistent_columns(ruler, links, sharing)

@@ -92,16 +92,12 @@ class Sweep:
         self._fill(np.zeros(1, np.uint8), self._starts.second)
         self._rows[:, LANES - 1] = 0 if self._starts.first else NEVER, NEVER, NEVER
 
-    @property
-    def frontier(self) -> Doubles:
-        return self._rows[:, LANES : LANES + self._width]
-
     def to_row(self, row: int) -> Doubles:
         """Go on to this row and return its frontier, which the next call overwrites."""
         while self._next_row <= row:
             stop = min(row + 1, self._next_row + 1 + _CELLS_PER_CALL // self._width)
             self._fill(self._first[self._next_row - 1 : stop - 1], self._starts.both)
-        return self.frontier
+        return self._rows[:, LANES : LANES + self._width]
 
     def best_end(self) -> tuple[float, Point]:
         """Return the best score at a point that `ends` allows, and the first point to have it."""
@@ -134,8 +130,7 @@ class Sweep:
             self._profile,
             self._gaps,
             0.0 if free_starts else NEVER,
-            self._ends.first,
-            self._ends.both,
+            self._ends,
             self._rows,
             self._peak,
             self._choices,
@@ -160,8 +155,7 @@ def _fill_rows(
     profile: Doubles,
     gaps: Doubles,
     floor: float,
-    ends_in_last_column: bool,
-    ends_anywhere: bool,
+    ends: Freedom,
     frontier: Doubles,
     peak: Doubles,
     choices: Codes,
@@ -200,9 +194,9 @@ def _fill_rows(
                 bits[_PAIR_GOES_ON] = exceeds(continued, splat(floor))
                 bits[_DOWN_GOES_ON] = exceeds(down - extension, opened_down)
                 bits[_RIGHT_GOES_ON] = exceeds(right - extension, opened_right)
-            if ends_anywhere and exceeds(top, splat(peak[0])):
+            if ends.both and exceeds(top, splat(peak[0])):
                 _note_peak(peak, best, row, at - LANES, min(at, width))
-        if ends_in_last_column:
+        if ends.first:
             _note_peak(peak, best, row, width - 1, width)
 
 

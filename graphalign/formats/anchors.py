@@ -4,7 +4,6 @@ import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from graphalign.errors import InputError
 from graphalign.formats.cells import number_in, splittings, without_comments
@@ -28,27 +27,21 @@ _TITLES = {
 _KINDS = ("sequence", "sequence", "start", "start", "length", "priority")
 
 
-class _Layout(NamedTuple):
-    width: int = 6
-    order: Sequence[int] = range(6)  # where each of the six columns stands
-
-
 def read_anchors(path: str | Path, records: Sequence[Record]) -> tuple[Anchor, ...]:
-    label, names, layout = label_of(path), Names(records), _Layout()
+    label, names = label_of(path), Names(records)
+    width, order = 6, list(range(6))  # where each of the six columns stands
     anchors: list[Anchor] = []
     lines = without_comments(read_lines(path))
     for line in lines:
         try:
-            cells = _cells(line, layout.width)
+            cells = _cells(line, width)
             # A line that is mostly numbers is a faulty anchor, not a title.
             if not anchors and _count_numbers(cells) < min(3, len(cells)):
-                layout = _layout_under(line) or layout
-            elif len(cells) == layout.width:
-                anchors.append(_anchor([cells[index] for index in layout.order], names))
+                width, order = _layout_under(line) or (width, order)
+            elif len(cells) == width:
+                anchors.append(_anchor([cells[index] for index in order], names))
             else:
-                raise InputError(
-                    f"found {len(cells)} columns, not {layout.width}; write {_COLUMNS}"
-                )
+                raise InputError(f"found {len(cells)} columns, not {width}; write {_COLUMNS}")
         except InputError as error:
             raise InputError(f"{label}, line {line.number}: {error}") from None
     if lines and not anchors:
@@ -73,8 +66,8 @@ def _count_numbers(cells: Sequence[str]) -> int:
     return sum(number_in(cell.strip('"')) is not None for cell in cells)
 
 
-def _layout_under(line: Line) -> _Layout | None:
-    """Return the columns that a header row names, or None for any other text."""
+def _layout_under(line: Line) -> tuple[int, list[int]] | None:
+    """Return the width and the columns that a header row names, or None for any other text."""
     # Spaces come last: they would tear a title apart, or leave a comma on it.
     for titles in reversed(list(splittings(line))):
         kinds = [next((k for k in _TITLES if re.search(_TITLES[k], t, re.I)), "") for t in titles]
@@ -82,7 +75,7 @@ def _layout_under(line: Line) -> _Layout | None:
         if sorted(kinds[index] for index in order) == sorted(_KINDS):
             # Sorting by title pairs seq1 with start1, wherever they stand.
             order.sort(key=lambda index: (_KINDS.index(kinds[index]), titles[index].lower()))
-            return _Layout(len(titles), order)
+            return len(titles), order
         if len(titles) == 6 and "start" in kinds and "end" in kinds:
             raise InputError(f"the header row names other columns; write {_COLUMNS}")
     return None

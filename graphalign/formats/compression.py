@@ -63,11 +63,6 @@ def first_bytes(path: str | Path, count: int = 4096) -> bytes:
         return b""
 
 
-def packed(data: bytes, target: str | Path) -> bytes:
-    codec = CODECS.get(Path(target).suffix.lower())
-    return codec.compress(data) if codec else data
-
-
 def unpacked_name(path: str | Path) -> Path:
     """Return a file's name without `.gz` or the like."""
     path = Path(path)

@@ -9,33 +9,25 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from graphalign.errors import InputError
-from graphalign.formats import fasta
-from graphalign.formats.flatfile import parse_flatfile
-from graphalign.formats.interleaved import (
-    parse_clustal,
-    parse_msf,
-    parse_phylip,
-    parse_stockholm,
-    stockholm_markup,
-)
+from graphalign.formats import fasta, flatfile, interleaved, nexus
 from graphalign.formats.letters import with_plain_spaces
-from graphalign.formats.nexus import parse_nexus
-from graphalign.formats.text import Line, LineError, brief, listed
+from graphalign.formats.text import Line, LineError, brief
 from graphalign.model.markup import Markup
 from graphalign.model.records import Record
 
 MOST_RECORDS = 200_000
 _LONGEST_TITLE = 1000  # lines
+_CLUSTAL_TITLE = r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign|DIALIGN) .*alignment"
 
 _PARSERS: dict[str, tuple[str, Callable[[Sequence[Line]], list[Record]]]] = {
-    "Stockholm": (r"# ?STOCKHOLM", parse_stockholm),
-    "NEXUS": (r"(?i:#NEXUS)", parse_nexus),
-    "Clustal": (r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign|DIALIGN) .*alignment", parse_clustal),
-    "MSF": (r"!![AN]A_MULTIPLE|PileUp|.*\bMSF: +[0-9]", parse_msf),
-    "PHYLIP": (r"[0-9]{1,12}\s+[0-9]{1,12}(\s+[IS])?$", parse_phylip),
-    "GenBank": (r"LOCUS\s", parse_flatfile),
-    "UniProt": (r"ID {3}\S.* AA\.$", parse_flatfile),
-    "EMBL": (r"ID {3}\S", parse_flatfile),
+    "Stockholm": (r"# ?STOCKHOLM", interleaved.parse_stockholm),
+    "NEXUS": (r"(?i:#NEXUS)", nexus.parse_nexus),
+    "Clustal": (_CLUSTAL_TITLE, interleaved.parse_clustal),
+    "MSF": (r"!![AN]A_MULTIPLE|PileUp|.*\bMSF: +[0-9]", interleaved.parse_msf),
+    "PHYLIP": (r"[0-9]{1,12}\s+[0-9]{1,12}(\s+[IS])?$", interleaved.parse_phylip),
+    "GenBank": (r"LOCUS\s", flatfile.parse_flatfile),
+    "UniProt": (r"ID {3}\S.* AA\.$", flatfile.parse_flatfile),
+    "EMBL": (r"ID {3}\S", flatfile.parse_flatfile),
     "FASTQ": (r"@", fasta.parse_fastq),
 }
 
@@ -45,7 +37,7 @@ class Parsed(NamedTuple):
     format: str
     ignored: list[str]
     markup: Markup = Markup()
-    warnings: tuple[str, ...] = ()
+    glued: Sequence[int] = ()  # the header lines that seem to end in sequence
 
 
 def parse(lines: Sequence[Line], label: str) -> Parsed:
@@ -66,11 +58,11 @@ def parse(lines: Sequence[Line], label: str) -> Parsed:
     title = [f"the text above the first record ({brief(lines[0].text.strip())})"] if start else []
     markup = Markup()
     if name == "Stockholm" and records:
-        markup = stockholm_markup(lines[start:], len(records[0].letters), notes)
+        markup = interleaved.stockholm_markup(lines[start:], len(records[0].letters), notes)
     if name in ("GenBank", "UniProt", "EMBL") and not lines[-1].text.startswith("//"):
         notes.add("that the last entry lacks its //, since it has all its letters")
     glued = fasta.glued_headers(lines[start:]) if name == "FASTA" else []
-    return Parsed(records, name, title + sorted(notes), markup, _about_glued(glued))
+    return Parsed(records, name, title + sorted(notes), markup, glued)
 
 
 def starts_as_sequences(head: bytes) -> bool:
@@ -90,15 +82,6 @@ def _with_plain_spaces(lines: Sequence[Line]) -> list[Line]:
         for line in lines
     )
     return [line for line in plain if line.text.strip()]
-
-
-def _about_glued(numbers: Sequence[int]) -> tuple[str, ...]:
-    if not numbers:
-        return ()
-    where = f"line{'s' * (len(numbers) > 1)} {listed(list(map(str, numbers)))}"
-    return (
-        f"{where}: the header ends in what looks like sequence; if it is, break the line there",
-    )
 
 
 def _detect(lines: Sequence[Line], label: str) -> tuple[str, int]:

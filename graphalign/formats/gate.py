@@ -80,7 +80,8 @@ def spare(outputs: Iterable[Output], inputs: Iterable[object]) -> None:
         if is_stream(path) and not is_folder:
             continue
         # A hard link is replaced without harm to its twin. A name in another case is no link.
-        if inode in by_inode and _is_one_name(path, by_inode[inode]):
+        source = by_inode.get(inode)
+        if source and str(real_path(path)).casefold() == str(real_path(source)).casefold():
             harm = "would get its own results" if is_folder else "would be replaced"
             raise UsageError(f"{path} is an input and {harm}; write elsewhere")
         if not is_folder:
@@ -117,10 +118,6 @@ def _spare_content(path: str | Path, content: Content) -> None:
 
 def _suffix(path: str | Path) -> str:
     return unpacked_name(path).suffix.lower()
-
-
-def _is_one_name(one: str | Path, other: str | Path) -> bool:
-    return str(real_path(one)).casefold() == str(real_path(other)).casefold()
 
 
 def _inode(path: str | Path) -> tuple[int, int] | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise, product
 
 from graphalign.formats.letters import letters_of
@@ -11,8 +11,6 @@ from graphalign.model.markup import Markup
 from graphalign.model.records import Record
 
 _MSF_NAME = re.compile(r"\s*Name:\s*(\S+)\s.*?Len:\s*([0-9]{1,12})")
-
-NameEnd = Callable[[str], int]
 
 
 def parse_clustal(lines: Sequence[Line]) -> list[Record]:
@@ -24,16 +22,14 @@ def parse_stockholm(lines: Sequence[Line]) -> list[Record]:
     body, rest = _split_at_slashes(lines)
     if rest:
         raise LineError(rest[0], "more follows the first alignment; give each a file of its own")
-    descriptions: dict[str, list[str]] = {}
+    described = defaultdict[str, list[str]](list)
     for words in (line.text.split(maxsplit=3) for line in body if line.text.startswith("#=GS")):
         if words[2:3] == ["DE"]:
-            descriptions.setdefault(words[1], []).extend(words[3:])
+            described[words[1]] += words[3:]
     rows = [line for line in body if not line.text.lstrip().startswith("#")]
     # Annotation lies between the rows of a block, so only blank lines may part two blocks.
     records = _equally_long(_joined(rows, _first_block(body, rows)), rows)
-    return [
-        Record(" ".join([r.header, *descriptions.get(r.header, ())]), r.letters) for r in records
-    ]
+    return [Record(" ".join([r.header, *described[r.header]]), r.letters) for r in records]
 
 
 def stockholm_markup(lines: Sequence[Line], width: int, ignored: set[str]) -> Markup:
@@ -116,9 +112,9 @@ def parse_phylip(lines: Sequence[Line]) -> list[Record]:
     """
     count, width = map(int, lines[0].text.split()[:2])
     rows, faults = lines[1:], []
-    for name_end, layout in product((_first_word, _ten_letters), (_interleaved, _sequential)):
+    for is_strict, layout in product((False, True), (_interleaved, _sequential)):
         try:
-            records = layout(rows, count, width, name_end)
+            records = layout(rows, count, width, is_strict)
         except LineError as fault:
             faults.append(fault)
             continue
@@ -134,32 +130,24 @@ def parse_phylip(lines: Sequence[Line]) -> list[Record]:
     )
 
 
-def _first_word(text: str) -> int:
-    name = text.split(maxsplit=1)[0]
-    return text.index(name) + len(name)
-
-
-def _ten_letters(_: str) -> int:
-    return 10
-
-
-def _named(line: Line, name_end: NameEnd) -> tuple[str, list[str]]:
-    end = name_end(line.text)
+def _named(line: Line, is_strict: bool) -> tuple[str, list[str]]:
+    word = line.text.split(maxsplit=1)[0]
+    end = 10 if is_strict else line.text.index(word) + len(word)
     return line.text[:end].strip(), [letters_of(line, end)]
 
 
-def _interleaved(rows: Sequence[Line], count: int, _: int, name_end: NameEnd) -> list[Record]:
-    entries = [_named(line, name_end) for line in rows[:count]]
+def _interleaved(rows: Sequence[Line], count: int, _: int, is_strict: bool) -> list[Record]:
+    entries = [_named(line, is_strict) for line in rows[:count]]
     for index, line in enumerate(rows[count:] if count else ()):
         entries[index % count][1].append(letters_of(line))
     return [Record(name, "".join(parts)) for name, parts in entries]
 
 
-def _sequential(rows: Sequence[Line], _: int, width: int, name_end: NameEnd) -> list[Record]:
+def _sequential(rows: Sequence[Line], _: int, width: int, is_strict: bool) -> list[Record]:
     entries, missing = [], 0
     for line in rows:
         if missing <= 0:
-            entries.append(_named(line, name_end))
+            entries.append(_named(line, is_strict))
             missing = width
         else:
             entries[-1][1].append(letters_of(line))

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from string import ascii_letters
 
 from graphalign.errors import InputError
 from graphalign.formats.cells import number_in, splittings, without_comments
@@ -53,13 +54,9 @@ def _letters(line: Line) -> str:
     """Return the letters of a header row, after any word in its corner, or else nothing."""
     for cells in splittings(line):
         letters = cells[1:] if cells and len(cells[0]) > 1 else cells
-        if len(letters) > 1 and all(len(c) == 1 and _is_symbol(c) for c in letters):
+        if len(letters) > 1 and set(letters) <= set(ascii_letters + "*-?."):
             return "".join(letters).upper()
     return ""
-
-
-def _is_symbol(character: str) -> bool:
-    return character.isascii() and (character.isalpha() or character in "*-?.")
 
 
 def _row(line: Line, letters: str) -> tuple[str, tuple[float, ...]]:

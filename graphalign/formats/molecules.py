@@ -23,7 +23,8 @@ _KNOWN = "ABCDEFGHIJKLMOPQRSTUVWYZ"  # N and X mask stretches of any length, so 
 
 def molecule_of(records: Sequence[Record], label: str, given: str | None = None) -> str:
     """Return the type that was given, or else the one that the letters suggest."""
-    counts = np.array([_letter_counts(record) for record in records])
+    rows = (ascii_codes(record.letters.upper()) for record in records)
+    counts = np.array([np.bincount(row, minlength=ord("Z") + 1) for row in rows])
     total = counts.sum(axis=0)
     if given is None:
         _require_one_kind(counts, records, label)
@@ -36,10 +37,6 @@ def molecule_of(records: Sequence[Record], label: str, given: str | None = None)
         names = listed(list(compress(unique_names(records), odd)))
         log.warning("%s: letters that are no nucleotides are scored as N, in %s", label, names)
     return molecule
-
-
-def _letter_counts(record: Record) -> Longs:
-    return np.bincount(ascii_codes(record.letters.upper()), minlength=ord("Z") + 1)
 
 
 def _sum(counts: Longs, letters: str) -> Longs:

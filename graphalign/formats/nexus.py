@@ -34,9 +34,8 @@ def parse_nexus(lines: Sequence[Line]) -> list[Record]:
 
 
 def quoted(name: str) -> str:
-    return (
-        name if re.fullmatch(r"[A-Za-z][\w.]*", name, re.A) else "'" + name.replace("'", "''") + "'"
-    )
+    is_plain = re.fullmatch(r"[A-Za-z][\w.]*", name, re.A)
+    return name if is_plain else "'" + name.replace("'", "''") + "'"
 
 
 def _number(text: str) -> int:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from graphalign.errors import InputError
-from graphalign.formats.compression import packed
+from graphalign.formats.compression import CODECS
 from graphalign.formats.text import STANDARD_STREAM
 from graphalign.runtime.partial_files import replacing
 
@@ -64,10 +64,11 @@ def write_text(target: Target, text: str) -> None:
 
 def write_parts(target: Target, parts: Iterable[str | bytes]) -> None:
     """Write text as UTF-8, and compress if the name ends in `.gz`, `.bz2` or `.xz`."""
+    codec = CODECS.get(Path(target or "").suffix.lower())
     with opened_for_writing(target) as stream:
         for chunk in _chunks(parts):
             # All three formats allow one compressed stream to follow another.
-            data = memoryview(packed(chunk, target or ""))
+            data = memoryview(codec.compress(chunk) if codec else chunk)
             while data:  # under PYTHONUNBUFFERED, a pipe may take only a part
                 data = data[stream.write(data) or 0 :]
 

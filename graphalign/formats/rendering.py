@@ -10,13 +10,7 @@ import numpy as np
 
 from graphalign.algorithms.arrays import NONE, Codes, Doubles, Ints
 from graphalign.formats.nexus import quoted
-from graphalign.formats.respelling import (
-    FOR_A2M,
-    FOR_MRBAYES,
-    respelled_rows,
-    row_names,
-    taxon_names,
-)
+from graphalign.formats.respelling import a2m_rows, mrbayes_rows, row_names, taxon_names
 from graphalign.model.alignment import GAP, Alignment
 from graphalign.model.alphabet import alphabet_of, ascii_codes
 from graphalign.model.placement import Placement
@@ -43,8 +37,7 @@ def _a2m(alignment: Alignment, place: Placer, filler: str = ".") -> Iterator[str
     else:
         count = np.count_nonzero(np.diff(place().starts))
         match = (2 * place().aligned_per_column >= count) | (count == 1)
-    rows = respelled_rows(alignment, FOR_A2M, "A2M and A3M have no such letter")
-    for record, row in zip(alignment.records, rows, strict=True):
+    for record, row in zip(alignment.records, a2m_rows(alignment), strict=True):
         upper, lower = ascii_codes(row.upper()), ascii_codes(row.lower().replace(GAP, "."))
         yield f">{record.header}"
         yield np.where(match, upper, lower).tobytes().decode().replace(".", filler)
@@ -94,9 +87,7 @@ def _phylip(alignment: Alignment, _: Placer) -> Iterator[str]:
 
 
 def _nexus(alignment: Alignment, _: Placer) -> Iterator[str]:
-    names = taxon_names(alignment)
-    reason = "MrBayes refuses such letters; --format nexus-exact keeps them"
-    rows = respelled_rows(alignment, FOR_MRBAYES, reason)
+    names, rows = taxon_names(alignment), mrbayes_rows(alignment)
     is_long = alignment.width > _LONGEST_NEXUS_ROW
     blocks = _blocks(rows, 1000) if is_long else [rows]
     yield from _nexus_data(alignment, names, blocks, " interleave" * is_long)

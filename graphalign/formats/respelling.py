@@ -15,24 +15,30 @@ log = logging.getLogger(__name__)
 _MARKUP = ("#", "//", ">")  # a line that starts with these is not read as a row
 _LONGEST_TAXON = 92  # MrBayes takes 99 letters, and a shared name gets a number
 _NO_BASE = dict.fromkeys("EFIJLOPQXZ*", "N")
-# In A2M, O marks a free insertion, and * and ? have no lower case to mark an insertion with.
-FOR_A2M = {"protein": {"O": "K", "*": "X", "?": "X"}} | {
-    molecule: dict.fromkeys("O*?", "N") for molecule in ("dna", "rna")
-}
-FOR_MRBAYES = {
+_FOR_MRBAYES = {
     "protein": {"U": "C", "O": "K", **dict.fromkeys("BZJ*", "X")},
     "dna": _NO_BASE | {"U": "T"},
     "rna": _NO_BASE | {"T": "U"},
 }
 
 
-def respelled_rows(
-    alignment: Alignment, stand_ins: Mapping[str, Mapping[str, str]], reason: str
-) -> list[str]:
+def a2m_rows(alignment: Alignment) -> list[str]:
+    """In A2M, O marks a free insertion, and * and ? have no lower case to mark an insertion."""
+    is_protein = alignment.molecule == "protein"
+    stand_ins = {"O": "K", "*": "X", "?": "X"} if is_protein else dict.fromkeys("O*?", "N")
+    return _respelled(alignment, stand_ins, "A2M and A3M have no such letter")
+
+
+def mrbayes_rows(alignment: Alignment) -> list[str]:
+    reason = "MrBayes refuses such letters; --format nexus-exact keeps them"
+    return _respelled(alignment, _FOR_MRBAYES[alignment.molecule], reason)
+
+
+def _respelled(alignment: Alignment, stand_ins: Mapping[str, str], reason: str) -> list[str]:
     rows = list(alignment.values())
     table = {
         old: new
-        for letter, stand_in in stand_ins[alignment.molecule].items()
+        for letter, stand_in in stand_ins.items()
         for old, new in ((letter.lower(), stand_in.lower()), (letter, stand_in))
         if any(old in row for row in rows)
     }
@@ -58,9 +64,8 @@ def taxon_names(alignment: Alignment) -> list[str]:
     plain = [_plain(name) for name in alignment]
     spelling = {name.lower(): name for name in reversed(plain)}  # NEXUS ignores case
     names = unique_names([Record(spelling[name.lower()], "") for name in plain])
-    if changed := [
-        f"{old} as {new}" for old, new in zip(alignment, names, strict=True) if old != new
-    ]:
+    changed = [f"{old} as {new}" for old, new in zip(alignment, names, strict=True) if old != new]
+    if changed:
         log.warning(
             "wrote %s, because MrBayes reads only plain names; --format nexus-exact keeps them",
             listed(changed, 3),

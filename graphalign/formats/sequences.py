@@ -36,13 +36,12 @@ def read_sequences(source: Source) -> list[Record]:
 
 
 def sequences_in(parsed: Parsed, label: str) -> list[Record]:
-    records = ungapped(parsed.records)
-    require_residues(records, label)
+    records = bare_sequences(parsed.records, label)
     if records != parsed.records:
         log.info("%s: read as %s, and removed the gaps", label, parsed.format)
     elif parsed.format not in ("FASTA", "given"):
         log.info("%s: read as %s", label, parsed.format)
-    warn_of_odd_records(records, label)
+    _warn_of_odd_records(records, label)
     return records
 
 
@@ -50,9 +49,16 @@ def ungapped(records: Iterable[Record]) -> list[Record]:
     return [replace(record, letters=without_gaps(record.letters)) for record in records]
 
 
-def require_residues(records: Iterable[Record], label: str) -> None:
+def bare_sequences(rows: Iterable[Record], label: str) -> list[Record]:
+    records = ungapped(rows)
     if not any(record.letters for record in records):
         raise InputError(f"{label} has names but no sequences; put letters under each name")
+    return records
+
+
+def gapped_records(parsed: Parsed, label: str) -> list[Record]:
+    _warn_of_odd_records(bare_sequences(parsed.records, label), label)
+    return parsed.records
 
 
 def read_parsed(source: Source, check: Check | None = None) -> Parsed:
@@ -68,12 +74,15 @@ def read_parsed(source: Source, check: Check | None = None) -> Parsed:
         raise InputError(f"{label} holds no sequences; give FASTA records, each under a >NAME line")
     if parsed.ignored:
         log.info("%s: ignored %s", label, ", and ".join(parsed.ignored))
-    for warning in parsed.warnings:
-        log.warning("%s, %s", label, warning)
+    if glued := list(map(str, parsed.glued)):
+        where = f"{label}, line{'s' * (len(glued) > 1)} {listed(glued)}"
+        log.warning(
+            "%s: the header ends in what looks like sequence; if it is, break the line there", where
+        )
     return parsed
 
 
-def warn_of_odd_records(records: Sequence[Record], label: str) -> None:
+def _warn_of_odd_records(records: Sequence[Record], label: str) -> None:
     names, uses = unique_names(records), Counter(record.name for record in records)
     pairs = list(zip(names, records, strict=True))
     if shared := [name for name, record in pairs if uses[record.name] > 1]:

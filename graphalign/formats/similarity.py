@@ -21,11 +21,7 @@ from graphalign.model.run import Run
 MOST_CLUSTERED = 2000  # rows. Any others are put beside the nearest of those.
 CELLS_AT_ONCE = 2**22
 
-
-class Join(NamedTuple):
-    one: int
-    other: int
-    height: float
+Join = tuple[int, int, float]  # two nodes, and the height at which they meet
 
 
 class Clustering(NamedTuple):
@@ -52,10 +48,8 @@ class Clustering(NamedTuple):
         loose = len(core) + np.flatnonzero(beside[len(core) :] == NONE)
         for some in chunks(len(loose), MOST_CLUSTERED):
             beside[loose[some]] = distances(run, loose[some], core).argmin(axis=1)
-        apart, others = (
-            np.zeros(len(family)),
-            np.flatnonzero(beside[: len(family.distinct)] != NONE),
-        )
+        apart = np.zeros(len(family))
+        others = np.flatnonzero(beside[: len(family.distinct)] != NONE)
         for some in chunks(len(others), MOST_CLUSTERED):
             apart[others[some]] = _paired_distances(run, others[some], beside[others[some]])
         return cls(merges, beside, apart)
@@ -85,11 +79,11 @@ class Clustering(NamedTuple):
         joins, top = list[Join](), list(range(count))
         for sequence in reversed(range(count)):
             for other in hanging[sequence]:
-                joins.append(Join(top[sequence], top[other], self.apart[other] / 2))
+                joins.append((top[sequence], top[other], self.apart[other] / 2))
                 top[sequence] = count + len(joins) - 1
         del top[len(self.merges) + 1 :]
         for one, other, distance, _ in self.merges.tolist():
-            joins.append(Join(top[int(one)], top[int(other)], distance / 2))
+            joins.append((top[int(one)], top[int(other)], distance / 2))
             top.append(count + len(joins) - 1)
         return joins, top[-1]
 

@@ -15,13 +15,7 @@ from graphalign.formats.choices import OutputChoices
 from graphalign.formats.compression import unpacked_name
 from graphalign.formats.gate import DISTANCES, TABLE, TREE, Output, admit, alignment_in, spare
 from graphalign.formats.letters import without_gaps
-from graphalign.formats.output import (
-    Target,
-    is_stream,
-    is_terminal,
-    write_parts,
-    write_text,
-)
+from graphalign.formats.output import Target, is_stream, is_terminal, write_parts, write_text
 from graphalign.formats.relatedness import clustering_in_newick, distance_lines
 from graphalign.formats.rendering import RENDERERS
 from graphalign.formats.similarity import Clustering

@@ -7,18 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.algorithms.arrays import (
-    NONE,
-    Codes,
-    Flags,
-    Ids,
-    Longs,
-    batches,
-    blank,
-    chunks,
-    ids,
-    spans,
-)
+from graphalign.algorithms.arrays import NONE, Codes, Flags, Ids, Longs, blank, chunks, ids, spans
 from graphalign.errors import InputError, UsageError
 from graphalign.model.alphabet import ascii_codes
 from graphalign.model.colours import in_html
@@ -50,16 +39,13 @@ class Alignment(Mapping[str, str]):
         Records that were aligned as proteins come back as their DNA, three columns to a site.
         """
         require_complete(run)
-        family, step = run.family, letters_per_site(run.family)
         if case not in ("input", "aligned"):
             raise UsageError(f"there is no case {case!r}; choose input or aligned")
-        width, records = width_of(run), []
-        for batch in batches(np.full(len(family), width), CELLS_AT_ONCE):
+        family, molecule, width, records = run.family, run.family.molecule, width_of(run), []
+        for batch in chunks(len(family), 1 + CELLS_AT_ONCE // (width + 1)):
             records += _rows(run, family.in_input_order[batch], width, case)
-        if step == 1:
-            return cls(tuple(records), family.molecule, markup_of(run))
-        bases = "".join(record.coding for record in family.records).upper()
-        molecule = "rna" if bases.count("U") > bases.count("T") else "dna"
+        if bases := "".join(record.coding for record in family.records).upper():
+            molecule = "rna" if bases.count("U") > bases.count("T") else "dna"
         return cls(tuple(records), molecule, markup_of(run))
 
     def keeping(self, columns: Flags) -> "Alignment":
@@ -137,8 +123,7 @@ def letters_by_column(column: Ids, codes: Codes, width: int, letters: int) -> Lo
 
 def site_grid(run: Run) -> Ids:
     """Return the site in each row and column of the alignment, or NONE for a gap."""
-    family = run.family
-    column = run.residues.column
+    family, column = run.family, run.residues.column
     grid = blank(len(family), width_of(run))
     grid[np.asarray(family.rows)[family.sequence_of], column] = np.arange(family.site_count)
     return grid

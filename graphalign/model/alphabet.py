@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from graphalign.algorithms.arrays import Codes, Doubles
+from graphalign.algorithms.arrays import Codes, Doubles, Flags
 
 RESIDUE_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz*?"
 GAP_LETTERS = "-.~"
@@ -16,6 +16,10 @@ SHORTEST_MASK = 10
 
 def ascii_codes(letters: str) -> Codes:
     return np.frombuffer(letters.encode("ascii"), np.uint8)
+
+
+def gaps_in(letters: str) -> Flags:
+    return np.isin(ascii_codes(letters), ascii_codes(GAP_LETTERS))
 
 
 def sample_of(codes: Codes) -> Codes:

@@ -4,11 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from graphalign.algorithms.arrays import Flags, Longs, starts_of
+from graphalign.algorithms.arrays import Longs, starts_of
 from graphalign.model.alignment import GAP
-from graphalign.model.alphabet import ascii_codes
+from graphalign.model.alphabet import gaps_in
 from graphalign.model.records import Record
 
 STOP = "*"
@@ -39,8 +37,4 @@ def events_in(record: Record) -> Iterator[Event]:
 
 def codon_starts(record: Record) -> Longs:
     """Return the first base of each codon, and then the number of bases."""
-    return starts_of(is_base(record.coding).reshape(-1, 3).sum(axis=1))
-
-
-def is_base(coding: str) -> Flags:
-    return np.asarray(ascii_codes(coding) != ord(GAP))
+    return starts_of(3 - gaps_in(record.coding).reshape(-1, 3).sum(axis=1))

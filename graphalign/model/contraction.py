@@ -31,9 +31,7 @@ class Contraction:
         if not given:
             return cls(backbone, node, node, given_in)
         taken = {row for alignment in given for row in alignment.rows}
-        records = [
-            r for r, row in zip(backbone.records, backbone.rows, strict=True) if row not in taken
-        ]
+        records = [backbone.records[s] for s, row in enumerate(backbone.rows) if row not in taken]
         free_nodes = nodes = sum(len(record.letters) for record in records)
         for number, alignment in enumerate(given):
             column = alignment.columns_in(family)[: len(node)]

@@ -30,9 +30,8 @@ def require_consistent(run: Run) -> None:
     family, names = _family_for(run, constraints), run.family.input_names
     # Only the rows that are named or given can stand in each other's way.
     named = constraints.rows_in_graph
-    family = family.followed_by(
-        [s for s, row in enumerate(family.distinct.rows) if row not in named]
-    )
+    others = [s for s, row in enumerate(family.distinct.rows) if row not in named]
+    family = family.followed_by(others)
     for kind, pairs in (("pin", constraints.pins), ("ban", constraints.bans)):
         for pair in pairs:
             if pair.first_row == pair.second_row:
@@ -52,7 +51,13 @@ def require_consistent(run: Run) -> None:
         if chain := contraction.blocking_chain(group, one, other):
             raise InputError(_crossing(family, names, pin, group, chain))
         group[group == group[other]] = group[one]
-    _require_apart(family, names, group, constraints.bans)
+    for ban in constraints.bans:
+        one, other = sites_of_pair(family, ban)
+        if group[one] == group[other]:
+            raise InputError(
+                f"{told(names, ban)} cannot be both banned and pinned together, directly or "
+                "through others; take one back with `ban --remove` or `pin --remove`"
+            )
 
 
 def told(names: Names, pair: Pair) -> str:
@@ -60,16 +65,13 @@ def told(names: Names, pair: Pair) -> str:
 
 
 def _family_for(run: Run, constraints: Constraints) -> Family:
-    return Family.of(
-        run.family.input_records, run.family.molecule, constraints.rows, constraints.gapping
-    )
+    family = run.family
+    return Family.of(family.input_records, family.molecule, constraints.rows, constraints.gapping)
 
 
 def _crossing(family: Family, names: Names, pin: Pair, group: Ids, chain: list[int]) -> str:
-    sequence_of = family.sequence_of
-
     def label(site: int) -> str:
-        return names.label(family.rows[sequence_of[site]], int(family.position_of[site]))
+        return names.label(family.rows[family.sequence_of[site]], int(family.position_of[site]))
 
     steps = (
         f"{'is pinned to' if group[here] == group[there] else 'comes before'} {label(there)}"
@@ -79,13 +81,3 @@ def _crossing(family: Family, names: Names, pin: Pair, group: Ids, chain: list[i
         f"{told(names, pin)} cannot be pinned, because {label(chain[0])} {', which '.join(steps)}; "
         "take a pin back with `pin --remove`"
     )
-
-
-def _require_apart(family: Family, names: Names, group: Ids, bans: tuple[Pair, ...]) -> None:
-    for ban in bans:
-        one, other = sites_of_pair(family, ban)
-        if group[one] == group[other]:
-            raise InputError(
-                f"{told(names, ban)} cannot be both banned and pinned together, directly or "
-                "through others; take one back with `ban --remove` or `pin --remove`"
-            )

@@ -43,15 +43,11 @@ class Family:
         stay free to fill given columns.
         """
         residues = [alphabet_of(molecule).encode(record.letters).tobytes() for record in records]
-        ranked = sorted(
-            range(len(records)),
-            key=lambda row: (
-                residues[row],
-                row not in gapping,
-                not records[row].trace,
-                records[row].header,
-            ),
-        )
+
+        def rank(row: int) -> tuple[bytes, bool, bool, str]:
+            return residues[row], row not in gapping, not records[row].trace, records[row].header
+
+        ranked = sorted(range(len(records)), key=rank)
         first_with: dict[tuple[bytes, Hashable], int] = {}
         original = {row: row for row in ranked}
         for row in ranked:
@@ -169,11 +165,8 @@ class Family:
     def followed_by(self, followers: Sequence[int]) -> "Family":
         """Make followers of these originals, in this order."""
         count, leaving = len(self.distinct), set(followers)
-        order = [
-            *(s for s in range(count) if s not in leaving),
-            *followers,
-            *range(count, len(self)),
-        ]
+        staying = [sequence for sequence in range(count) if sequence not in leaving]
+        order = [*staying, *followers, *range(count, len(self))]
         number = {old: new for new, old in enumerate(order)}
         return Family(
             self.molecule,
@@ -186,9 +179,8 @@ class Family:
     @cached_property
     def copied_sites(self) -> Ids:
         """The sites of the backbone that have a copy."""
-        copied = ids(
-            sorted({s for s in self.originals[len(self.distinct) :] if s < len(self.backbone)})
-        )
+        originals = set(self.originals[len(self.distinct) :])
+        copied = ids(sorted(sequence for sequence in originals if sequence < len(self.backbone)))
         return spans(self.starts[copied], self.lengths[copied])
 
     def sequence_at(self, sites: ArrayLike) -> Ids:

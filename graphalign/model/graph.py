@@ -136,9 +136,7 @@ class Edges(Table):
     @property
     def is_anchor(self) -> Flags:
         """Which edges the user demanded, by a pin or an anchor."""
-        return np.asarray(
-            (self.evidence == Evidence.PIN.value) | (self.evidence == Evidence.ANCHOR.value)
-        )
+        return np.asarray(self.evidence != Evidence.LETTERS.value)
 
     @property
     def holds(self) -> Flags:

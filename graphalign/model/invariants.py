@@ -7,8 +7,7 @@ import numpy as np
 
 from graphalign.algorithms.arrays import NONE, UNIT, Integers, spans, starts_of
 from graphalign.model.alignment import GAP, letters_per_site
-from graphalign.model.alphabet import RESIDUE_LETTERS
-from graphalign.model.coding import is_base
+from graphalign.model.alphabet import RESIDUE_LETTERS, gaps_in
 from graphalign.model.constraints import Anchor, Pair
 from graphalign.model.decisions import Action
 from graphalign.model.family import Family
@@ -83,11 +82,9 @@ def _given_fit(run: Run) -> bool:
     family, row = run.family, 0
     for given in run.constraints.given:
         lengths = family.lengths[family.in_input_order[row : row + len(given.cigars)]].tolist()
-        if not (
-            isinstance(given.first_row, int) and given.first_row == row and given.fits(lengths)
-        ):
-            return False
-        if not given.markup.fits(given.width * letters_per_site(family)):
+        is_next = isinstance(given.first_row, int) and given.first_row == row
+        step = letters_per_site(family)
+        if not (is_next and given.fits(lengths) and given.markup.fits(given.width * step)):
             return False
         row += len(given.cigars)
     if run.constraints.assessed and (len(run.constraints.given), row) != (1, len(family)):
@@ -102,9 +99,9 @@ def _given_fit(run: Run) -> bool:
 
 def _optimum_fits(run: Run) -> bool:
     tree, optimum = run.tree, run.optimum
-    return (
-        tree is None or (tree.is_sound(len(run.family)) and run.family.backbone is run.family)
-    ) and (optimum is None or optimum.is_sound(run.family, tree))
+    if tree and not (tree.is_sound(len(run.family)) and run.family.backbone is run.family):
+        return False
+    return optimum is None or optimum.is_sound(run.family, tree)
 
 
 def _codons_fit(family: Family) -> bool:
@@ -113,7 +110,7 @@ def _codons_fit(family: Family) -> bool:
     return not coding or (
         set(coding) <= {*RESIDUE_LETTERS, GAP}
         and all(len(record.coding) == 3 * len(record.letters) for record in family.records)
-        and bool(is_base(coding).reshape(-1, 3).any(axis=1).all())
+        and not gaps_in(coding).reshape(-1, 3).all(axis=1).any()
     )
 
 
@@ -144,12 +141,10 @@ def _segments_fit(run: Run) -> bool:
 
 
 def _fragments_fit(run: Run) -> bool:
-    fragments, family = run.fragments, run.family
-    one, other = family.sequence_of[fragments.first], family.sequence_of[fragments.second]
-    room = np.minimum(
-        family.starts[one + 1] - fragments.first, family.starts[other + 1] - fragments.second
-    )
-    return bool(np.all(one < other) and np.all(fragments.length <= room))
+    first, second, family = run.fragments.first, run.fragments.second, run.family
+    one, other = family.sequence_of[first], family.sequence_of[second]
+    room = np.minimum(family.starts[one + 1] - first, family.starts[other + 1] - second)
+    return bool(np.all(one < other) and np.all(run.fragments.length <= room))
 
 
 def _edges_follow_fragments(run: Run) -> bool:

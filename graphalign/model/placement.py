@@ -11,7 +11,6 @@ from graphalign.algorithms.arrays import (
     Doubles,
     Flags,
     Ids,
-    Integers,
     Ints,
     Longs,
     ids,
@@ -19,7 +18,7 @@ from graphalign.algorithms.arrays import (
     starts_of,
 )
 from graphalign.model.alignment import is_aligned, letters_per_site, width_of
-from graphalign.model.coding import is_base
+from graphalign.model.alphabet import gaps_in
 from graphalign.model.run import Run
 
 
@@ -48,21 +47,14 @@ class Placement:
         family, step = run.family, letters_per_site(run.family)
         lengths = family.lengths[family.in_input_order]
         sites = spans(family.starts[family.in_input_order], lengths)
-        aligned = is_aligned(run)[sites]
-        column = (step * run.residues.column[sites][:, None] + ids(range(step))).ravel()
+        column = ids((step * run.residues.column[sites][:, None] + ids(range(step))).ravel())
+        starts = starts_of(step * lengths)
+        if step > 1:
+            bases = np.flatnonzero(~gaps_in("".join(r.coding for r in family.input_records)))
+            starts, sites, column = bases.searchsorted(starts), sites[bases // step], column[bases]
+        confidence, aligned = shown_confidence(run)[sites], is_aligned(run)[sites]
         is_known = (family.alphabet.meanings.min(axis=1) == 0)[family.codes[sites]]
-        whole = cls(
-            starts_of(step * lengths),
-            ids(column),
-            shown_confidence(run)[sites].repeat(step),
-            aligned.repeat(step),
-            is_known.repeat(step),
-            step * width_of(run),
-        )
-        if step == 1:
-            return whole
-        entries = np.flatnonzero(is_base("".join(r.coding for r in family.input_records)))
-        return whole._taking(entries, np.searchsorted(entries, whole.starts))
+        return cls(starts, column, confidence, aligned, is_known, step * width_of(run))
 
     def entries_of(self, row: int) -> slice:
         return slice(int(self.starts[row]), int(self.starts[row + 1]))
@@ -88,17 +80,9 @@ class Placement:
 
     def in_order(self, rows: Ids) -> "Placement":
         lengths = np.diff(self.starts)[rows]
-        return self._taking(spans(self.starts[rows], lengths), starts_of(lengths))
-
-    def _taking(self, entries: Integers, starts: Longs) -> "Placement":
-        return Placement(
-            starts,
-            self.column[entries],
-            self.confidence[entries],
-            self.aligned[entries],
-            self.is_known[entries],
-            self.width,
-        )
+        entries = spans(self.starts[rows], lengths)
+        ratings = self.confidence[entries], self.aligned[entries], self.is_known[entries]
+        return Placement(starts_of(lengths), self.column[entries], *ratings, self.width)
 
     def _column_sums(self, values: Ints | Flags) -> Doubles:
         shown = self.column != NONE

@@ -4,17 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphalign.algorithms.arrays import (
-    NONE,
-    UNIT,
-    Flags,
-    Ids,
-    Shorts,
-    batches,
-    blank,
-    chunks,
-    spans,
-)
+from graphalign.algorithms.arrays import NONE, UNIT, Flags, Ids, Shorts, batches, chunks, spans
 from graphalign.model.family import Family
 from graphalign.model.graph import Segments, Sites
 
@@ -31,19 +21,17 @@ class Lineage(NamedTuple):
     @classmethod
     def of(cls, sites: Sites, segments: Segments, count: int) -> "Lineage":
         """Trace the first so many sites."""
-        root, column = np.arange(count, dtype=np.int32), blank(count)
-        trust = np.zeros(count, np.int16)
-        column[: len(sites)], trust[: len(sites)] = sites.column, sites.confidence
+        root, followers = np.arange(count, dtype=np.int32), (0, count - len(sites))
+        column = np.pad(sites.column, followers, constant_values=NONE)
+        trust = np.pad(sites.confidence.astype(np.int16), followers)
         # A site with a column to itself has no place to doubt.
         trust[: len(sites)][np.bincount(sites.column)[sites.column] == 1] = UNIT
         for batch in batches(segments.length, SITES_AT_ONCE):
             some = segments.take(batch)
             own, follows = spans(some.first, some.length), (some.leader != NONE).repeat(some.length)
             root[own] = np.where(follows, spans(some.leader, some.length), own)
-            column[own], trust[own] = (
-                spans(some.column, some.length),
-                some.weight.repeat(some.length),
-            )
+            column[own] = spans(some.column, some.length)
+            trust[own] = some.weight.repeat(some.length)
         for part in chunks(count):
             while True:
                 trust[part] = np.minimum(trust[part], trust.take(root[part]))
@@ -88,28 +76,21 @@ class Residues(NamedTuple):
             column, group, confidence, is_aligned = _joined(lineage, sites, is_aligned, least)
         elif family.followers:
             waiting = 0, family.distinct.site_count - len(sites)
-            column, group = (
-                np.pad(each, waiting, constant_values=NONE) for each in (column, group)
-            )
+            column = np.pad(column, waiting, constant_values=NONE)
+            group = np.pad(group, waiting, constant_values=NONE)
             confidence, is_aligned = np.pad(confidence, waiting), np.pad(is_aligned, waiting)
         if family.distinct is family:
             return cls(column, group, confidence, is_aligned)
         is_aligned[family.copied_sites] = True
         originals = np.array(family.originals[len(family.distinct) :])
         copied = spans(family.starts[originals], family.lengths[originals])
-        group = np.append(
-            group,
-            np.where(
-                is_aligned[copied],
-                group[copied],
-                len(group) + np.arange(len(copied), dtype=np.int32),
-            ),
-        )
-        column, confidence = (
+        alone = len(group) + np.arange(len(copied), dtype=np.int32)
+        return cls(
             np.append(column, column[copied]),
+            np.append(group, np.where(is_aligned[copied], group[copied], alone)),
             np.append(confidence, confidence[copied]),
+            np.append(is_aligned, is_aligned[copied]),
         )
-        return cls(column, group, confidence, np.append(is_aligned, is_aligned[copied]))
 
 
 def _joined(lineage: Lineage, sites: Sites, in_graph: Flags, least: int) -> Residues:

@@ -28,10 +28,8 @@ class Trace(NamedTuple):
     @classmethod
     def of(cls, records: Sequence[Record]) -> "Trace":
         parts = [
-            _unpacked(record.trace, "<i2", 4)
-            if record.trace
-            else np.zeros((len(record.letters), 4))
-            for record in records
+            _unpacked(each.trace, "<i2", 4) if each.trace else np.zeros((len(each.letters), 4))
+            for each in records
         ]
         table = np.concatenate(parts).astype(np.float32)
         return cls(table[:, :3] / np.float32(STEPS_PER_ANGSTROM), table[:, 3] / np.float32(UNIT))

@@ -33,14 +33,13 @@ def builtin_matrix(name: str) -> Matrix:
 def _from_data_file(name: str) -> Matrix:
     """Importing Biopython's reader would take longer than a small alignment."""
     package = find_spec("Bio")
-    path = (
-        Path((package and package.origin) or "").parent / "Align/substitution_matrices/data" / name
-    )
+    folder = Path((package and package.origin) or "").parent
+    path = folder / "Align/substitution_matrices/data" / name
     letters, *rows = (line.split() for line in path.read_text().splitlines() if line[:1] != "#")
     return Matrix(name, "".join(letters), tuple(tuple(map(float, row[1:])) for row in rows))
 
 
-def matrix_letters(matrix: Matrix, alphabet: Alphabet) -> str:
+def _matrix_letters(matrix: Matrix, alphabet: Alphabet) -> str:
     """Return the letter of each row. A matrix for RNA has U where the alphabet has T."""
     letters = matrix.letters.upper()
     return letters.replace("U", "T") if alphabet is NUCLEIC and "T" not in letters else letters
@@ -48,7 +47,7 @@ def matrix_letters(matrix: Matrix, alphabet: Alphabet) -> str:
 
 def standard_scores(matrix: Matrix, alphabet: Alphabet) -> Doubles:
     """Return a matrix's scores for the standard letters, in the order of their codes."""
-    letters = matrix_letters(matrix, alphabet)
+    letters = _matrix_letters(matrix, alphabet)
     if missing := [letter for letter in alphabet.standard if letter not in letters]:
         kind = "nucleotides" if alphabet is NUCLEIC else "proteins"
         raise InputError(
@@ -59,8 +58,18 @@ def standard_scores(matrix: Matrix, alphabet: Alphabet) -> Doubles:
     return np.array(matrix.scores)[np.ix_(order, order)]
 
 
-def match_scores(alphabet: Alphabet, match: float, mismatch: float) -> Doubles:
-    return np.where(np.eye(len(alphabet.standard), dtype=bool), float(match), float(mismatch))
+def scores_of_all_codes(matrix: Matrix, alphabet: Alphabet) -> Doubles:
+    """An ambiguous letter that the matrix lacks gets the mean of what it may stand for."""
+    table = with_ambiguity(standard_scores(matrix, alphabet), alphabet)
+    letters = _matrix_letters(matrix, alphabet)
+    codes = [code for code, letter in enumerate(alphabet.letters) if letter in letters]
+    rows = [letters.index(alphabet.letters[code]) for code in codes]
+    table[np.ix_(codes, codes)] = np.array(matrix.scores)[np.ix_(rows, rows)]
+    return table
+
+
+def match_scores(letters: str, match: float, mismatch: float) -> Doubles:
+    return np.where(np.eye(len(letters), dtype=bool), float(match), float(mismatch))
 
 
 def with_ambiguity(scores: Doubles, alphabet: Alphabet) -> Doubles:

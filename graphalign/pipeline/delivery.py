@@ -49,7 +49,7 @@ class Delivery:
         """Return the checked delivery of a lone input. Its alignment may go into a folder."""
         delivery = self
         if self.output and (self.output.endswith("/") or Path(self.output).is_dir()):
-            _make(self.output)
+            make_folder(self.output)
             delivery = replace(self, output=str(Path(self.output, self.name_for(stem_of(source)))))
         delivery.check([source, *others])
         return delivery
@@ -85,10 +85,6 @@ class Delivery:
     def folders(self) -> list[str | Path]:
         return list(filter(None, [self.output, self.save, *self.choices.for_each_family.values()]))
 
-    def make_folders(self) -> None:
-        for folder in self.folders:
-            _make(folder)
-
     def check_as_folders(self) -> None:
         if not self.output or STANDARD_STREAM in self.folders:
             raise UsageError("several inputs need a folder for their alignments; add -o FOLDER")
@@ -122,7 +118,7 @@ class Delivery:
         write_chosen(run, self.output, self.choices, show if for_the_eye else None)
 
 
-def _make(folder: str | Path) -> None:
+def make_folder(folder: str | Path) -> None:
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:

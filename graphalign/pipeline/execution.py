@@ -4,8 +4,6 @@ import logging
 import os
 import re
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -26,24 +24,10 @@ from graphalign.store.base import EmbeddedStore
 log = logging.getLogger(__name__)
 
 
-@contextmanager
-def workers_for(
-    run: Run, threads: int | None, scheduler: str | None, progress: Progress = no_progress
-) -> Iterator[Workers]:
-    """Provide threads for one family, and a cluster if a scheduler is named."""
-    if scheduler is not None:
-        require_graph(run.settings.method, "--scheduler")
-    with connected(scheduler) as cluster:
-        yield Workers.of(threads, progress, cluster)
-
-
 def advance(run: Run, context: Context, stop_after: str | None = None) -> Run:
     """Run the stages still to do, as far as `stop_after`, committing each to the store."""
-    method, last, started = (
-        method_of(run),
-        STAGES.index(stop_after or COMPLETE),
-        time.perf_counter(),
-    )
+    method, last = method_of(run), STAGES.index(stop_after or COMPLETE)
+    started = time.perf_counter()
     stages = method.stages(run)
     due = [name for name in stages if not run.has_passed(name) and STAGES.index(name) <= last]
     context.store.commit(run, is_last=not due)
@@ -101,7 +85,10 @@ class Venue:
         self, run: Run, stem: str, stop_after: str | None = None, progress: Progress = no_progress
     ) -> tuple[Run, str | None]:
         """Also return the run's name in Neo4j, if it is there."""
-        with workers_for(run, self.threads, self.scheduler, progress) as workers:
+        if self.scheduler is not None:
+            require_graph(run.settings.method, "--scheduler")
+        with connected(self.scheduler) as cluster:
+            workers = Workers.of(self.threads, progress, cluster)
             if self.neo4j:
                 return _named_in_neo4j(run, self.name, run_stem(stem), workers, stop_after)
             return in_memory(run, workers, stop_after), None

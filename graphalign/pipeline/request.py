@@ -109,9 +109,8 @@ class Request:
         if source is None:
             return self._read_structures()
         read = read_assessed if self.assesses else read_family
-        reading = (self.add_to.combined_with if self.add_to else read)(
-            source, self.molecule, self.settings
-        )
+        read = self.add_to.combined_with if self.add_to else read
+        reading = read(source, self.molecule, self.settings)
         label, is_protein = label_of_source(source), reading.molecule == "protein"
         if self.settings.fold and is_protein:
             raise InputError(f"{label} holds proteins, and --fold is for RNA; leave it out")

@@ -69,7 +69,7 @@ def test_sequence_that_is_glued_to_its_header_is_named(tmp_path):
     text = fasta(DNA).replace(f">s2\n{DNA['s2'][:60]}", f">s2 gene{DNA['s2'][:60]}\n")
     assert "line 3: the header ends in what looks like sequence" in aligned(tmp_path, text)[1][0]
     named_after_themselves = {row[:40]: row[:40] for row in DNA.values()}
-    assert not read_parsed(written(tmp_path, named_after_themselves)).warnings
+    assert not read_parsed(written(tmp_path, named_after_themselves)).glued
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -89,10 +89,8 @@ class LayoutRequest(ScoringRequest):
         _require_feasible([len(record.letters) for record in records], label)
         molecule, names = molecule_of(records, label, self.type), unique_names(records)
         alphabet = literal_alphabet(molecule)
-        scoring, reads = (
-            self.literal_scoring(molecule),
-            [alphabet.encode(r.letters) for r in records],
-        )
+        scoring = self.literal_scoring(molecule)
+        reads = [alphabet.encode(record.letters) for record in records]
         if scoring.table.max() <= 0:
             raise UsageError("no overlap could score above zero; give a match score that does")
         minimum = overlaps.Minimum(self.min_overlap, self.min_identity)
@@ -107,8 +105,7 @@ class LayoutRequest(ScoringRequest):
             for read in flipped:
                 reads[read] = turned[read]
             edges = overlaps.overlap_graph(reads, scoring, minimum, workers)
-        choose = overlaps.spanning_forest if self.method == "forest" else overlaps.greedy_paths
-        chosen = choose(len(reads), edges)
+        chosen = overlaps.greedy_forest(len(reads), edges, may_branch=self.method == "forest")
         contigs = []
         # Not on the workers: Ctrl-C would wait for a whole contig.
         for tree in overlaps.offsets_along(len(reads), chosen):

@@ -24,8 +24,7 @@ from graphalign.formats.output import Target
 from graphalign.formats.rendering import RENDERERS
 from graphalign.formats.sequences import Source, label_of_source, read_sequences
 from graphalign.formats.writers import write_lines
-from graphalign.model.alignment import GAP
-from graphalign.model.alphabet import ascii_codes, literal_alphabet
+from graphalign.model.alphabet import gaps_in, literal_alphabet
 from graphalign.model.names import Names, unique_names
 from graphalign.model.placement import Placement
 from graphalign.model.records import Record, plain_number
@@ -164,7 +163,7 @@ def pair_format(target: Target, asked: str | None) -> str:
 def write_pair(pair: PairAlignment, target: Target, name: str) -> None:
     if not pair.columns:
         raise InputError("the best alignment is empty, so nothing was written; try --mode global")
-    present = np.array([ascii_codes(row) != ord(GAP) for row in pair.rows])
+    present = ~np.array([gaps_in(row) for row in pair.rows])
     column = ids(present.nonzero()[1])
     starts, aligned = starts_of(present.sum(axis=1)), (present[0] & present[1])[column]
     unrated = np.zeros_like(column), aligned, np.ones_like(aligned)

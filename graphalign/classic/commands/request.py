@@ -15,20 +15,8 @@ from graphalign.errors import require_choice
 from graphalign.formats.choices import Options
 from graphalign.formats.matrices import read_matrix
 from graphalign.formats.molecules import molecule_of
-from graphalign.formats.sequences import (
-    Source,
-    label_of_source,
-    read_records,
-    require_residues,
-    ungapped,
-)
-from graphalign.model.alphabet import (
-    GAP_LETTERS,
-    Alphabet,
-    alphabet_of,
-    ascii_codes,
-    literal_alphabet,
-)
+from graphalign.formats.sequences import Source, bare_sequences, label_of_source, read_records
+from graphalign.model.alphabet import Alphabet, alphabet_of, gaps_in, literal_alphabet
 from graphalign.model.family import Family
 from graphalign.model.names import Names
 from graphalign.model.records import Record
@@ -59,13 +47,11 @@ class ScoringRequest(Options):
             gap_extend=self.gap_extend,
         )
 
-    def scoring_for(self, alphabet: Alphabet) -> Scoring:
-        return Scoring.under(self.settings, alphabet)
-
     def literal_scoring(self, molecule: str) -> Scoring:
         """Score the literal alphabet as every other command does: U as C, O as K, and * as X."""
         usual = alphabet_of(molecule)
-        scoring, codes = self.scoring_for(usual), usual.encode(literal_alphabet(molecule).letters)
+        scoring = Scoring.under(self.settings, usual)
+        codes = usual.encode(literal_alphabet(molecule).letters)
         return replace(scoring, table=scoring.table[np.ix_(codes, codes)])
 
 
@@ -78,10 +64,9 @@ class Subject(NamedTuple):
     @classmethod
     def read(cls, source: Source, request: ScoringRequest, workers: Workers) -> Self:
         label, rows = label_of_source(source), read_records(source)
-        records = ungapped(rows)
-        require_residues(records, label)
+        records = bare_sequences(rows, label)
         family = Family.of(records, molecule_of(records, label, request.type))
-        scoring = request.scoring_for(family.alphabet)
+        scoring = Scoring.under(request.settings, family.alphabet)
         ruler = Ruler(with_true_copies(family, scoring), scoring, workers)
         return cls(label, Names(records), _grid(rows, family.alphabet), ruler)
 
@@ -91,5 +76,5 @@ def _grid(rows: Sequence[Record], alphabet: Alphabet) -> Codes | None:
         return None
     letters = "".join(row.letters for row in rows)
     grid = alphabet.encode(letters)
-    grid[np.isin(ascii_codes(letters), ascii_codes(GAP_LETTERS))] = len(alphabet.letters)
+    grid[gaps_in(letters)] = len(alphabet.letters)
     return grid.reshape(len(rows), -1)

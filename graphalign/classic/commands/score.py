@@ -50,7 +50,9 @@ class ScoreRequest(ScoringRequest):
     max_fragment_length: int = Settings.max_fragment_length
 
     def score(self, source: Source, workers: Workers) -> Scores:
-        weighing = self._weighing()
+        # The weights of DIALIGN 1 count matches, whatever the scores.
+        scores = Settings() if self.weights == "dialign1" else self.settings
+        weighing = replace(scores, **{name: getattr(self, name) for name in FRAGMENT_WEIGHING})
         label, names, grid, ruler = Subject.read(source, self, workers)
         if grid is None:
             raise InputError(f"{label} has rows of different lengths; give an aligned file")
@@ -71,11 +73,6 @@ class ScoreRequest(ScoringRequest):
             lower_bound=bound,
             metric=not ruler.flaw,
         )
-
-    def _weighing(self) -> Settings:
-        """The weights of DIALIGN 1 count matches, whatever the scores."""
-        scores = Settings() if self.weights == "dialign1" else self.settings
-        return replace(scores, **{name: getattr(self, name) for name in FRAGMENT_WEIGHING})
 
     def _tree_costs(self, grid: Codes, ruler: Ruler) -> tuple[Value | None, Value | None]:
         if self.tree is None:

@@ -83,9 +83,8 @@ def _insert(
 def _ban_between(frontiers: Frontiers, bans: Ids, a: int, b: int) -> int:
     for ban in range(len(bans)):
         for side in range(2):
-            if together(frontiers, a, bans[ban, side]) and together(
-                frontiers, b, bans[ban, 1 - side]
-            ):
+            one, other = bans[ban, side], bans[ban, 1 - side]
+            if together(frontiers, a, one) and together(frontiers, b, other):
                 return ban
     return NONE
 
@@ -105,11 +104,11 @@ def _join(frontiers: Frontiers, a: int, b: int, affected: _Affected, turn: int) 
     frontiers.free_rows[0] += 1
     frontiers.free_rows[frontiers.free_rows[0]] = freed
 
-    for row in affected.rows[: _list_later(frontiers, a, b, affected, 2 * turn)]:
+    for row in affected.rows[: _list_beyond(frontiers, a, b, 1, affected, 2 * turn)]:
         theirs = frontiers.below[row]
         for sequence in range(len(below)):
             theirs[sequence] = max(theirs[sequence], below[sequence])
-    for row in affected.rows[: _list_earlier(frontiers, a, b, affected, 2 * turn + 1)]:
+    for row in affected.rows[: _list_beyond(frontiers, a, b, -1, affected, 2 * turn + 1)]:
         theirs = frontiers.above[row]
         for sequence in range(len(above)):
             theirs[sequence] = min(theirs[sequence], above[sequence])
@@ -131,36 +130,24 @@ def _give_row(frontiers: Frontiers, site: int) -> None:
 
 
 @helper
-def _list_later(frontiers: Frontiers, a: int, b: int, affected: _Affected, update: int) -> int:
-    """List the groups that came after only one of two sites that have just been joined."""
-    joined, count = frontiers.row[a], 0
+def _list_beyond(
+    frontiers: Frontiers, a: int, b: int, step: int, affected: _Affected, update: int
+) -> int:
+    """List the groups that came after (step 1) or before (-1) only one of two sites just joined."""
+    if step > 0:
+        ahead, behind, nearest = frontiers.above, frontiers.below, frontiers.following
+    else:
+        ahead, behind, nearest = frontiers.below, frontiers.above, frontiers.previous
+    joined, starts, count = frontiers.row[a], frontiers.starts, 0
     of_a, of_b = frontiers.sequence_of[a], frontiers.sequence_of[b]
-    for sequence in range(frontiers.above.shape[1]):
-        site = frontiers.above[joined, sequence]
-        while site < frontiers.starts[sequence + 1] and frontiers.following[site] != NONE:
-            row = frontiers.row[frontiers.following[site]]
+    for sequence in range(ahead.shape[1]):
+        site = ahead[joined, sequence]
+        while starts[sequence] <= site < starts[sequence + 1] and nearest[site] != NONE:
+            row = frontiers.row[nearest[site]]
             if row != joined and affected.listed_at[row] != update:
-                if frontiers.below[row, of_a] >= a and frontiers.below[row, of_b] >= b:
+                if (behind[row, of_a] - a) * step >= 0 and (behind[row, of_b] - b) * step >= 0:
                     break
                 affected.rows[count], affected.listed_at[row] = row, update
                 count += 1
-            site = frontiers.following[site] + 1
-    return count
-
-
-@helper
-def _list_earlier(frontiers: Frontiers, a: int, b: int, affected: _Affected, update: int) -> int:
-    """List the groups that came before only one of them."""
-    joined, count = frontiers.row[a], 0
-    of_a, of_b = frontiers.sequence_of[a], frontiers.sequence_of[b]
-    for sequence in range(frontiers.below.shape[1]):
-        site = frontiers.below[joined, sequence]
-        while site >= frontiers.starts[sequence] and frontiers.previous[site] != NONE:
-            row = frontiers.row[frontiers.previous[site]]
-            if row != joined and affected.listed_at[row] != update:
-                if frontiers.above[row, of_a] <= a and frontiers.above[row, of_b] <= b:
-                    break
-                affected.rows[count], affected.listed_at[row] = row, update
-                count += 1
-            site = frontiers.previous[site] - 1
+            site = nearest[site] + step
     return count

@@ -119,10 +119,8 @@ def _eades_lin_smyth(graph: Successions, nodes: int) -> Ids:
     """Rank the nodes: sinks go last, sources first, and else first the node with most surplus."""
     outgoing = sums_by(graph.source, graph.weight, nodes).tolist()
     incoming = sums_by(graph.target, graph.weight, nodes).tolist()
-    touching: list[list[tuple[int, int, int]]] = [[] for _ in range(nodes)]
-    for edge in zip(
-        graph.source.tolist(), graph.target.tolist(), graph.weight.tolist(), strict=True
-    ):
+    touching: list[list[list[int]]] = [[] for _ in range(nodes)]
+    for edge in np.column_stack([graph.source, graph.target, graph.weight]).tolist():
         touching[edge[0]].append(edge)
         touching[edge[1]].append(edge)
 

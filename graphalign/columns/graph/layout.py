@@ -33,7 +33,8 @@ def columns_of(group: Ids, family: Family, kept_apart: Ids, in_blocks: bool = Fa
     else:
         order = ids(np.argsort(column, kind="stable"))
     _place(predecessors, distance, order, 1, column)
-    return _without_empty_columns(_pack(ids(sites), column[node], family))
+    packed = _pack(ids(sites), column[node], family)
+    return ids(np.cumsum(np.bincount(packed) > 0)[packed] - 1)  # without the empty columns
 
 
 def _in_blocks(predecessors: Adjacency, distance: Ints, order: Ids, earliest: Ints) -> Ids:
@@ -88,7 +89,3 @@ def _pack(fixed: Ids, fixed_column: Ints, family: Family) -> Ids:
     nearer = np.where(to_left, left, right)
     beside = fixed_column[nearer] + site - fixed[nearer]
     return ids(np.where(has_left | has_right, beside, family.position_of))
-
-
-def _without_empty_columns(column: Ids) -> Ids:
-    return ids(np.cumsum(np.bincount(column) > 0)[column] + NONE)

@@ -1,5 +1,6 @@
 """Cuts ambiguous components apart, until none holds two sites of one sequence."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -68,11 +69,9 @@ def _resolve(
     cuts, cut_by = np.empty((len(chosen), SINK_SIZE + 1), np.int64), blank(len(chosen))
     levels, level_starts = np.unique(edges.level[chosen], return_index=True)
     count, by_degree = 0, terminals == "degree"
-    for level, start, stop in zip(
-        levels, level_starts, [*level_starts[1:], len(chosen)], strict=True
-    ):
-        earlier = count
-        new = int(level), int(start), int(stop)
+    bounds = pairwise([*level_starts.tolist(), len(chosen)])
+    for level, (start, stop) in zip(levels.tolist(), bounds, strict=True):
+        earlier, new = count, (level, start, stop)
         count = _cut_level(network, second, new, by_degree, search, cuts, count, cut_by)
         if count > earlier:
             forest = np.arange(len(sites), dtype=np.int32), np.ones(len(sites), np.int32)

@@ -50,7 +50,7 @@ class OrderedClosure:
         sites = family.site_count
         self.joins, self._bans, self._family = 0, bans, family
         self._frontiers: FrontierClosure | None = None
-        self._joined = [ids([]), ids([])]
+        self._first = self._second = ids([])  # the edges that joined groups
         frontiers = sites * len(family)
         allowance = VISITS_PER_FRONTIER * frontiers if frontiers <= MOST_FRONTIERS else 2**62
         self._groups = _Groups(
@@ -60,14 +60,13 @@ class OrderedClosure:
             np.ones(sites, np.int32),
             columns.astype(np.int64) * SPACING,
         )
-        heights, attempts = np.empty(sites, np.int64), np.zeros(sites + 1, np.int64)
         self._push = _Push(
-            scratch(sites),
-            scratch(sites),
-            heights,
-            attempts,
-            np.zeros(MEMORY, np.int64),
-            np.array([allowance], np.int64),
+            heap=scratch(sites),
+            pushed=scratch(sites),
+            height=np.empty(sites, np.int64),
+            attempt=np.zeros(sites + 1, np.int64),
+            refused=np.zeros(MEMORY, np.int64),
+            allowance=np.array([allowance], np.int64),
         )
 
     def offer(self, first: Ids, second: Ids) -> Admissions:
@@ -75,10 +74,8 @@ class OrderedClosure:
         state = self._groups, self._push, self._bans
         self.joins, done = _insert(*state, first, second, self.joins, admissions)
         joined = np.flatnonzero(admissions.kind[:done] == Admission.JOINED.value)
-        self._joined = [
-            np.append(*ends)
-            for ends in zip(self._joined, (first[joined], second[joined]), strict=True)
-        ]
+        self._first = np.append(self._first, first[joined])
+        self._second = np.append(self._second, second[joined])
         if done < len(first):
             rest = self._by_frontiers(first[done:], second[done:])
             admissions.kind[done:], admissions.turn[done:], admissions.ban[done:] = rest
@@ -87,7 +84,7 @@ class OrderedClosure:
     def _by_frontiers(self, first: Ids, second: Ids) -> Admissions:
         if self._frontiers is None:
             self._frontiers = FrontierClosure(self._family, self._bans)
-            self._frontiers.offer(self._joined[0], self._joined[1], np.arange(self.joins + 1))
+            self._frontiers.offer(self._first, self._second, np.arange(self.joins + 1))
         admissions = self._frontiers.offer(first, second, np.arange(len(first) + 1))
         self.joins = self._frontiers.joins
         return admissions
@@ -210,14 +207,12 @@ def _add(heap: Ids, size: int, group: int, height: Longs, step: int) -> None:
 
 @helper
 def _pop(heap: Ids, size: int, height: Longs, step: int) -> int:
-    lowest, hole = heap[0], 0
-    while 2 * hole + 1 < size - 1:
+    lowest, hole, last = heap[0], 0, size - 1
+    while 2 * hole + 1 < last:
         child = 2 * hole + 1
-        child += (
-            child + 1 < size - 1 and height[heap[child + 1]] * step < height[heap[child]] * step
-        )
+        child += child + 1 < last and height[heap[child + 1]] * step < height[heap[child]] * step
         heap[hole], hole = heap[child], child
-    _add(heap, hole, heap[size - 1], height, step)
+    _add(heap, hole, heap[last], height, step)
     return int(lowest)
 
 

@@ -43,13 +43,11 @@ def _spare_longest_paths(
     dag: _Dag, candidate: Ids, starts: Ids, length: Ints, previous: Ids, dropped: Flags
 ) -> None:
     for sequence in range(len(starts) - 1):
-        end, lowest_rank = NONE, len(dag.order)
-        for site in range(starts[sequence], starts[sequence + 1]):
+        start, end, lowest_rank = starts[sequence], NONE, len(dag.order)
+        for site in range(start, starts[sequence + 1]):
             if candidate[site] == NONE:
                 continue
-            best = _best_predecessor(
-                dag, candidate, site, end, starts[sequence], lowest_rank, length
-            )
+            best = _best_predecessor(dag, candidate, site, end, start, lowest_rank, length)
             previous[site], length[site] = best, 1 if best == NONE else length[best] + 1
             dag.site_in[candidate[site]] = site
             lowest_rank = min(lowest_rank, dag.rank[candidate[site]])

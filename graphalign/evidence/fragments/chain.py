@@ -101,6 +101,21 @@ def heaviest_chain(block: Block, scorer: Scorer, space: Workspace) -> int:
 
 
 @helper
+def list_chain(links: Longs, last: int, found: Longs, count: int) -> int:
+    """Add each fragment's starts, length and weight to the rows of `found`. Return their count."""
+    link, end = last, count
+    while link != EMPTY_CHAIN:
+        link, end = links[link, PREVIOUS], end + 1
+    link = last
+    for row in range(end - 1, count - 1, -1):
+        for field in (FIRST, SECOND, LENGTH):
+            found[row, field] = links[link, field]
+        found[row, TOTAL] = links[link, TOTAL] - links[links[link, PREVIOUS], TOTAL]
+        link = links[link, PREVIOUS]
+    return end
+
+
+@helper
 def penalty_for(weighting: Weighting, rows: int, columns: int) -> int:
     log_area = math.log(max(1, rows * columns))
     return weighting.penalty + int(weighting.per_log_area * log_area + 0.5)

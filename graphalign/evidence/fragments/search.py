@@ -1,23 +1,12 @@
 """One round of fragment evidence: the heaviest chain for every pair, in what is still open."""
 
-from functools import cache, partial
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from graphalign.algorithms.arrays import NONE, Codes, Ids, Longs, batches, scratch
-from graphalign.evidence.fragments.chain import (
-    EMPTY_CHAIN,
-    FIRST,
-    LENGTH,
-    PREVIOUS,
-    SECOND,
-    TOTAL,
-    Block,
-    Scorer,
-    Workspace,
-    heaviest_chain,
-)
+from graphalign.evidence.fragments.chain import Block, Scorer, Workspace, heaviest_chain, list_chain
 from graphalign.evidence.fragments.weights import weighting
 from graphalign.model.alphabet import NUCLEIC, PROTEIN
 from graphalign.model.family import Family
@@ -64,7 +53,7 @@ def _search(
     """Take pairs, their lengths and their last open areas. Return fragments and the new areas."""
     pairs, lengths, last_area = task
     longest = int(lengths.max())
-    found = np.empty((lengths.min(axis=1).sum(), TOTAL + 1), np.int64)
+    found = np.empty((lengths.min(axis=1).sum(), 4), np.int64)
     links, count = 16 * (longest + 1), NONE
     while count == NONE:
         area, space = last_area.copy(), Workspace.of(longest, scorer, links)
@@ -104,7 +93,7 @@ def _chains(
                 last = heaviest_chain(block, scorer, space)
                 if last == NONE:
                     return NONE
-                count = _write_chain(space.links, last, found, count)
+                count = list_chain(space.links, last, found, count)
             top = bottom
     return count
 
@@ -118,32 +107,13 @@ def _block_end(low: Ids, high: Ids, top: int, rows: int) -> int:
     return row
 
 
-@helper
-def _write_chain(links: Longs, last: int, found: Longs, count: int) -> int:
-    link, end = last, count
-    while link != EMPTY_CHAIN:
-        link, end = links[link, PREVIOUS], end + 1
-    link = last
-    for row in range(end - 1, count - 1, -1):
-        for field in (FIRST, SECOND, LENGTH):
-            found[row, field] = links[link, field]
-        found[row, TOTAL] = links[link, TOTAL] - links[links[link, PREVIOUS], TOTAL]
-        link = links[link, PREVIOUS]
-    return end
-
-
 def codon_codes(family: Family) -> Codes:
     """Return for each site the amino acid of the codon that ends there, or the unknown code."""
-    bases = np.pad(np.minimum(family.codes, 4), (2, 0))
-    codes = _amino_acids()[bases[:-2], bases[1:-1], bases[2:]]
-    codes[family.position_of < 2] = len(PROTEIN.letters) - 1
-    return np.asarray(codes)
-
-
-@cache
-def _amino_acids() -> Codes:
     from Bio.Data.CodonTable import standard_dna_table
 
     codons = map("".join, product(NUCLEIC.standard + "N", repeat=3))
     letters = "".join(standard_dna_table.forward_table.get(codon, "X") for codon in codons)
-    return PROTEIN.encode(letters).reshape(5, 5, 5)
+    bases = np.pad(np.minimum(family.codes, 4), (2, 0))
+    codes = PROTEIN.encode(letters).reshape(5, 5, 5)[bases[:-2], bases[1:-1], bases[2:]]
+    codes[family.position_of < 2] = len(PROTEIN.letters) - 1
+    return np.asarray(codes)

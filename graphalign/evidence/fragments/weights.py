@@ -93,16 +93,17 @@ def _faint_weights() -> Ints:
 
 
 def _scores(settings: Settings, alphabet: Alphabet) -> Doubles:
+    letters = alphabet.standard
     if settings.matrix:
         return standard_scores(settings.matrix, alphabet)
     if settings.match is not None and settings.mismatch is not None:
-        return match_scores(alphabet, settings.match, settings.mismatch)
+        return match_scores(letters, settings.match, settings.mismatch)
     if settings.weights == "dialign1":
-        return match_scores(alphabet, 1, 0)
+        return match_scores(letters, 1, 0)
     if alphabet is PROTEIN:
         return standard_scores(builtin_matrix("BLOSUM62"), alphabet)
     # Chance matches must not add up: a raw sum needs a negative mean.
-    return match_scores(alphabet, 1, -1) if settings.weights == "sum" else NUCLEOTIDE_SCORES
+    return match_scores(letters, 1, -1) if settings.weights == "sum" else NUCLEOTIDE_SCORES
 
 
 def _integer_scale(scores: Doubles) -> float:

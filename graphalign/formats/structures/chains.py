@@ -81,10 +81,8 @@ def _chain_of(name: str, residues: list[Any], is_predicted: bool, gemmi: Any) ->
     letters[place] = [letter.upper().strip() or "X" for letter in known]
 
     trace = Trace(np.zeros((len(letters), 3), np.float32), np.zeros(len(letters), np.float32))
-    position, plddt = (
-        np.array([atom.pos.tolist() for atom in atoms]),
-        np.array([atom.b_iso for atom in atoms]),
-    )
+    position = np.array([atom.pos.tolist() for atom in atoms])
+    plddt = np.array([atom.b_iso for atom in atoms])
     plddt *= 100 if plddt.max() <= 1 else 1
     trust = np.clip((plddt - GUESSED) / (CONFIDENT - GUESSED), 0, 1) if is_predicted else 1
     trace.position[place] = np.nan_to_num(position)

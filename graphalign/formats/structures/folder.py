@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -65,11 +65,9 @@ class StructureFolder:
             chain = max(chains, key=lambda each: len(each.observed))
             if any(_Fit.of(other, chain.observed) is None for other in chains):
                 log.info("%s has different chains; took the longest, %s", path, chain.name)
-            record = Record(re.sub(r"\s", "_", name), chain.observed)
             is_observed = ascii_codes(chain.letters) != ord(MISSING)
-            records.append(
-                replace(record, trace=Trace._make(x[is_observed] for x in chain.trace).packed())
-            )
+            trace = Trace._make(part[is_observed] for part in chain.trace)
+            records.append(Record(re.sub(r"\s", "_", name), chain.observed, trace=trace.packed()))
         return records
 
     def attached(self, records: Sequence[Record], stem: str, label: str) -> list[Record]:
@@ -155,10 +153,9 @@ class _Fit(NamedTuple):
         if (start := letters.find(chain.observed)) >= 0:
             return cls(chain, in_chain, ids(start + np.arange(len(in_chain))), ids([]))
         in_chain, in_record = _aligned(chain.letters, letters)
-        is_known = ~np.isin(ours[in_chain], ascii_codes(MISSING + "X")) & (
-            theirs[in_record] != ord("X")
-        )
-        differing = in_record[is_known & (ours[in_chain] != theirs[in_record])]
+        ours, theirs = ours[in_chain], theirs[in_record]
+        is_known = ~np.isin(ours, ascii_codes(MISSING + "X")) & (theirs != ord("X"))
+        differing = in_record[is_known & (ours != theirs)]
         least = min(FEWEST_IDENTICAL, LEAST_IDENTITY * min(len(letters), len(chain.observed)))
         if is_known.sum() - len(differing) < max(LEAST_IDENTITY * is_known.sum(), least, 1):
             return None
@@ -197,21 +194,12 @@ def _along(record: Record, path: Path, chains: Sequence[Chain], named: str) -> R
 
 
 def _aligned(chain: str, letters: str) -> tuple[Ids, Ids]:
-    ours, theirs = (
-        _aligner().align(chain, letters.replace(MISSING, "X"))[0].aligned
-        if set(chain) & set(letters)
-        else np.empty((2, 0, 2), int)
-    )
-    lengths = ours[:, 1] - ours[:, 0]
-    return spans(ours[:, 0], lengths), spans(theirs[:, 0], lengths)
-
-
-@cache
-def _aligner() -> Any:
     """A construct may have tags, or lack a loop or a domain, so a long gap costs little more."""
     from Bio.Align import PairwiseAligner
 
-    return PairwiseAligner(
+    if not set(chain) & set(letters):
+        return ids([]), ids([])
+    aligner = PairwiseAligner(
         mode="local",
         match_score=2,
         mismatch_score=-2,
@@ -219,3 +207,6 @@ def _aligner() -> Any:
         extend_gap_score=-0.05,
         wildcard=MISSING,
     )
+    ours, theirs = aligner.align(chain, letters.replace(MISSING, "X"))[0].aligned
+    lengths = ours[:, 1] - ours[:, 0]
+    return spans(ours[:, 0], lengths), spans(theirs[:, 0], lengths)

@@ -2,15 +2,12 @@
 
 import json
 import os
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from graphalign.errors import UsageError
 from graphalign.formats.output import explaining_write_failure
-from graphalign.formats.text import listed
 from graphalign.runtime.partial_files import PARTIAL
 
 JOURNAL = ".graphalign-journal"
@@ -48,24 +45,17 @@ class Journal:
         if lines[-1]:
             stream.write(b"\n")
 
+    @classmethod
+    @contextmanager
+    def opened(cls, folder: Path) -> Iterator["Journal"]:
+        with explaining_write_failure(folder / JOURNAL):
+            stream = (folder / JOURNAL).open("a+b", buffering=0)
+        with stream:
+            yield cls(stream)
+
     def add(self, receipt: Receipt) -> None:
         with explaining_write_failure(self._stream.name):
             self._stream.write(f"{json.dumps(receipt._asdict())}\n".encode())
-
-
-@contextmanager
-def opened_journal(folder: Path) -> Iterator[Journal]:
-    with explaining_write_failure(folder / JOURNAL):
-        stream = (folder / JOURNAL).open("a+b", buffering=0)
-    with stream:
-        yield Journal(stream)
-
-
-def require_distinct(sources: Sequence[str], stems: Sequence[str]) -> None:
-    stem, uses = Counter(stems).most_common(1)[0]
-    if uses > 1:
-        alike = [source for source, its in zip(sources, stems, strict=True) if its == stem]
-        raise UsageError(f"{listed(alike)} have one stem and would share an output; rename one")
 
 
 def set_aside(files: Iterable[str | Path]) -> None:

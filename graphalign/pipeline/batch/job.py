@@ -22,10 +22,7 @@ from graphalign.runtime.fingerprints import code_fingerprint, file_fingerprint, 
 from graphalign.runtime.workers import Workers
 from graphalign.store import locate, runfile
 
-
-class Note(NamedTuple):
-    level: int
-    text: str
+Note = tuple[int, str]  # the level and the text of what was logged
 
 
 class Report(NamedTuple):
@@ -113,7 +110,7 @@ class Job:
             is_complete=run.is_complete,
             sequences=len(run.family),
             run=name,
-            warnings=". ".join(note.text for note in notes if note.level >= logging.WARNING),
+            warnings=". ".join(text for level, text in notes if level >= logging.WARNING),
         )
 
     def _advanced(self, run: Run, stem: str, inputs: str) -> tuple[Run, str]:
@@ -148,7 +145,7 @@ class _Collector(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread == self._thread and not record.name.startswith("graphalign.runtime.jit"):
-            self.notes.append(Note(record.levelno, record.getMessage()))
+            self.notes.append((record.levelno, record.getMessage()))
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections import Counter
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -11,22 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign.algorithms.arrays import batches
-from graphalign.errors import InputError
+from graphalign.errors import InputError, UsageError
 from graphalign.formats.cells import as_text, format_tsv
 from graphalign.formats.gate import TABLE, is_named_as_sequences, spare
 from graphalign.formats.output import is_stream, write_text
-from graphalign.formats.text import Snapshot
-from graphalign.pipeline.batch.folder import (
-    SUMMARY,
-    Journal,
-    opened_journal,
-    require_distinct,
-    set_aside,
-    sweeping,
-)
+from graphalign.formats.text import Snapshot, listed
+from graphalign.pipeline.batch.folder import SUMMARY, Journal, set_aside, sweeping
 from graphalign.pipeline.batch.inputs import Inputs
 from graphalign.pipeline.batch.job import Job, Report
-from graphalign.pipeline.delivery import stem_of
+from graphalign.pipeline.delivery import make_folder, stem_of
 from graphalign.pipeline.warming import warm_up
 from graphalign.runtime.cluster import Cluster
 from graphalign.runtime.processes import Processes, Setup
@@ -54,9 +48,7 @@ class Summary(NamedTuple):
     @property
     def faults(self) -> list[str]:
         """A line for each family that failed, which names it."""
-        return [
-            _naming(source, report.fault) for source, report in self.reports.items() if report.fault
-        ]
+        return [_naming(source, each.fault) for source, each in self.reports.items() if each.fault]
 
     @property
     def tally(self) -> str:
@@ -97,9 +89,10 @@ def run_batch(job: Job, inputs: Inputs, workers: Workers, setup: Setup) -> Summa
 
         marks = marks_by_name()
     _warn_of_misnamed(job.folder)
-    job.folders.make_folders()
+    for folder in job.folders.folders:
+        make_folder(folder)
     sources = list(map(_portable, inputs.sources))
-    with opened_journal(job.folder) as journal, sweeping(job.folders.folders):
+    with Journal.opened(job.folder) as journal, sweeping(job.folders.folders):
         (job.folder / SUMMARY).unlink(missing_ok=True)  # so that it shows a batch that ended
         reports = _kept(job, sources, journal, marks)
         kept, left = len(reports), [source for source in sources if source not in reports]
@@ -117,7 +110,10 @@ def _check(job: Job, inputs: Inputs) -> None:
     """Refuse what would go wrong for the batch as a whole, before any folder is made."""
     job.folders.check_as_folders()
     stems = list(map(stem_of, inputs.sources))
-    require_distinct(inputs.sources, stems)
+    commonest, uses = Counter(stems).most_common(1)[0]
+    if uses > 1:
+        alike = [source for source in inputs.sources if stem_of(source) == commonest]
+        raise UsageError(f"{listed(alike)} have one stem and would share an output; rename one")
     outputs = [output for stem in stems for output in job.folders.for_family(stem).outputs]
     outputs += [(folder, TABLE) for folder in job.folders.folders if Path(folder).is_dir()]
     outputs.append((job.folder / SUMMARY, TABLE))

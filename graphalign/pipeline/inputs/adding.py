@@ -7,15 +7,10 @@ from itertools import count
 
 from graphalign.errors import UsageError
 from graphalign.evidence.words.strands import CLEAR, LIKELY, reversed_against
-from graphalign.formats.a3m import with_room_for_insertions
 from graphalign.formats.codons import open_strands
 from graphalign.formats.letters import without_gaps
 from graphalign.formats.molecules import molecule_of
-from graphalign.formats.sequences import (
-    Source,
-    label_of_source,
-    ungapped,
-)
+from graphalign.formats.sequences import Source, gapped_records, label_of_source, ungapped
 from graphalign.formats.text import STANDARD_STREAM, listed
 from graphalign.methods import method_named
 from graphalign.model.given import GivenAlignment
@@ -24,12 +19,7 @@ from graphalign.model.names import unique_names
 from graphalign.model.records import Record
 from graphalign.model.settings import Settings
 from graphalign.pipeline.inputs.framing import as_proteins
-from graphalign.pipeline.inputs.given import (
-    aligned_rows,
-    gapped_records,
-    gapping_of,
-    in_given_codons,
-)
+from graphalign.pipeline.inputs.given import gapping_of, in_given_codons, read_aligned
 from graphalign.pipeline.inputs.reading import Reading, oriented, read_input, refuse_translation
 
 log = logging.getLogger(__name__)
@@ -60,9 +50,9 @@ class OldAlignment:
             )
         label = label_of_source(source)
         label = "the alignment to add to" if label == label_of_source([]) else label
-        parsed = with_room_for_insertions(read_input(source, settings), label)
-        rows = aligned_rows(parsed, label, "align it first, or put all the sequences in one input")
-        return cls(label, tuple(rows), parsed.markup, realign_new)
+        remedy = "align it first, or put all the sequences in one input"
+        parsed = read_aligned(source, settings, label, remedy)
+        return cls(label, tuple(parsed.records), parsed.markup, realign_new)
 
     def combined_with(self, source: Source, molecule: str | None, settings: Settings) -> Reading:
         label, old = label_of_source(source), list(self.rows)
@@ -76,10 +66,10 @@ class OldAlignment:
         else:
             rows = _on_other_strand(ungapped(new), ungapped(old), settings, merging)
             new = oriented(new, rows, molecule, settings, label)
-        parts = [(old, self.label), (new, label)]
-        given = [GivenAlignment.of(0, gapping_of(*parts[0], settings.codon), markup=self.markup)]
+        gapping = gapping_of(old, self.label, settings.codon)
+        given = [GivenAlignment.of(0, gapping, markup=self.markup)]
         if merging:
-            given.append(GivenAlignment.of(len(old), gapping_of(*parts[1], settings.codon)))
+            given.append(GivenAlignment.of(len(old), gapping_of(new, label, settings.codon)))
         if not settings.codon:
             return Reading(ungapped(old + new), molecule, tuple(given))
         code = settings.genetic_code

@@ -8,7 +8,7 @@ import numpy as np
 from graphalign.algorithms.arrays import UNIT, ids
 from graphalign.errors import require_extra
 from graphalign.formats.detection import Parsed
-from graphalign.model.alphabet import GAP_LETTERS, NUCLEIC, ascii_codes
+from graphalign.model.alphabet import NUCLEIC, gaps_in
 from graphalign.model.family import Family
 from graphalign.model.markup import pairs_in
 from graphalign.model.records import Record
@@ -30,7 +30,7 @@ def with_given_pairs(parsed: Parsed, label: str) -> Parsed:
     log.info("%s: took the base pairs from its SS_cons", label)
     records = []
     for record in parsed.records:
-        is_base = ~np.isin(ascii_codes(record.letters), ascii_codes(GAP_LETTERS))
+        is_base = ~gaps_in(record.letters)
         left, right = ids(np.cumsum(is_base)[columns[is_base[columns].all(axis=1)]].T - 1)
         pairs = BasePairs(left, right, np.full_like(left, UNIT))
         records.append(replace(record, base_pairs=pairs.packed()))

@@ -8,13 +8,7 @@ from graphalign.formats.a3m import with_room_for_insertions
 from graphalign.formats.codons import translated
 from graphalign.formats.detection import Parsed
 from graphalign.formats.molecules import molecule_of
-from graphalign.formats.sequences import (
-    Source,
-    label_of_source,
-    require_residues,
-    ungapped,
-    warn_of_odd_records,
-)
+from graphalign.formats.sequences import Source, gapped_records, label_of_source, ungapped
 from graphalign.formats.text import brief
 from graphalign.model.alignment import GAP
 from graphalign.model.alphabet import GAP_LETTERS
@@ -28,9 +22,9 @@ _AS_DASHES = str.maketrans(dict.fromkeys(GAP_LETTERS, "-"))
 
 def read_assessed(source: Source, molecule: str | None, settings: Settings) -> Reading:
     label = label_of_source(source)
-    parsed = with_room_for_insertions(read_input(source, settings), label)
-    rows = aligned_rows(parsed, label, "give an alignment, or make one with `graphalign align`")
-    records = ungapped(rows)
+    remedy = "give an alignment, or make one with `graphalign align`"
+    parsed = read_aligned(source, settings, label, remedy)
+    rows, records = parsed.records, ungapped(parsed.records)
     molecule = molecule_of(records, label, molecule)
     if molecule == "protein":
         refuse_translation(settings, label)
@@ -41,21 +35,15 @@ def read_assessed(source: Source, molecule: str | None, settings: Settings) -> R
     return Reading(records, molecule, given)
 
 
-def gapped_records(parsed: Parsed, label: str) -> list[Record]:
-    bare = ungapped(parsed.records)
-    require_residues(bare, label)
-    warn_of_odd_records(bare, label)
-    return parsed.records
-
-
-def aligned_rows(parsed: Parsed, label: str, remedy: str) -> list[Record]:
+def read_aligned(source: Source, settings: Settings, label: str, remedy: str) -> Parsed:
+    parsed = with_room_for_insertions(read_input(source, settings), label)
     rows = gapped_records(parsed, label)
     if odd := [row for row in rows if len(row.letters) != len(rows[0].letters)]:
         raise InputError(
             f"{label} is not aligned: {brief(rows[0].name)} has {len(rows[0].letters):,} "
             f"columns and {brief(odd[0].name)} has {len(odd[0].letters):,}; {remedy}"
         )
-    return rows
+    return parsed
 
 
 def gapping_of(rows: Sequence[Record], label: str, codon: bool) -> list[str]:

@@ -45,7 +45,6 @@ from graphalign.evidence.words.local_matches import (
 from graphalign.formats.text import brief, listed_places
 from graphalign.model.alignment import letters_by_column
 from graphalign.model.alphabet import NUCLEIC
-from graphalign.model.names import unique_names
 from graphalign.model.run import Run
 
 _SHORTEST = 20  # residues in a stretch that is worth a note
@@ -71,8 +70,8 @@ class Rearrangement(NamedTuple):
 
 
 def notes_on_rearranged(run: Run, found: list[Rearrangement]) -> Iterator[str]:
-    names = unique_names(run.family.input_records) if found else []
     for kind, reference in sorted({(one.kind, one.reference) for one in found}):
+        names = run.family.input_names.unique
         stretches = [
             (names[one.row], one.start + 1, one.stop)
             for one in found
@@ -258,9 +257,8 @@ class _Comparison:
         ends = np.searchsorted(self.reference.column, self.rows.column[[core[0], core[-1]]])
         spanned = max(chain.target_stop, ends[1]) - min(chain.target_start, ends[0])
         matched = len(core) + chain.stop - chain.start
-        return (
-            moved if 2 * matched >= self.rows.lengths[row] and 3 * spanned >= 2 * length else None
-        )
+        is_most = 2 * matched >= self.rows.lengths[row] and 3 * spanned >= 2 * length
+        return moved if is_most else None
 
     def _is_repeat(self, row: int, chain: Match) -> bool:
         """Does either side of the chain match a second place in the other sequence?"""
@@ -300,6 +298,5 @@ def _both_strands(row: _Rows) -> Codes:
         return row.codes
     complement = np.array([3, 2, 1, 0, unknown], np.uint8)
     # No extension gains by crossing the spacer.
-    return np.concatenate(
-        [row.codes, np.full(REACH, unknown, np.uint8), complement[row.codes[::-1]]]
-    )
+    spacer = np.full(REACH, unknown, np.uint8)
+    return np.concatenate([row.codes, spacer, complement[row.codes[::-1]]])
