@@ -86,9 +86,8 @@ def consensus(alignment: Source | Result, **options: Unpack[ConsensusOptions]) -
 
 def load(run: str | Path) -> Result:
     """Read a `.galign` file, or the run of that name in Neo4j."""
-    if is_file(run):
-        return Result(open_run(run), _origin=Path(run).name)
-    return Result(open_run(run), _origin=str(run), name=str(run))
+    name = None if is_file(run) else str(run)
+    return Result(open_run(run), _origin=name or Path(run).name, name=name)
 
 
 def pair(*sequences: Source, **options: Unpack[PairOptions]) -> "PairAlignment":

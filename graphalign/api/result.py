@@ -15,11 +15,7 @@ from graphalign.model.alignment import Alignment
 from graphalign.model.outcome import Outcome
 from graphalign.model.placement import Placement
 from graphalign.model.run import Run
-from graphalign.pipeline.execution import (
-    Venue,
-    realigning,
-    stem_after,
-)
+from graphalign.pipeline.execution import Venue, realigning, stem_after
 from graphalign.store.replacing import save_over
 from graphalign.store.runfile import SUFFIX
 

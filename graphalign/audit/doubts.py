@@ -1,7 +1,6 @@
 """The places where another alignment came close, each with both alignments and the mend."""
 
 import shlex
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from graphalign.algorithms.arrays import Ids, ids
 from graphalign.audit.labels import Labels, counted
+from graphalign.audit.walks import greatest_first
 from graphalign.columns.confidence.doubts import Doubt, doubts_in
 from graphalign.columns.refinement.mending import Demands, columns_around, mended
 from graphalign.columns.refinement.zones import Zone
@@ -60,25 +60,22 @@ class Place:
         company = f", and {names} would move with it" * bool(others)
         return f"{self.rival[0]} may belong with {self.rival[1]}{company}."
 
+    def with_command(self, run: str) -> str:
+        return f"{self}\n\n   {printable(pin_command(run, self.rival))}"
+
     def __str__(self) -> str:
-        return "\n".join(self._description())
-
-    def lines(self, run: str) -> Iterator[str]:
-        yield from (*self._description(), "", f"   {printable(pin_command(run, self.rival))}")
-
-    def _description(self) -> Iterator[str]:
-        yield f"{self.rank}. Columns {self.columns[0]}-{self.columns[1]}: {printable(self.summary)}"
-        if self.remark:
-            yield f"   {self.remark}"
-        yield ""
         names = [printable(row.name) for row in self.alignments]
         present = f"present: {self.present_share:.0%}"
-        indent, width = max(map(len, names)), max(len(self.alignments[0].present), len(present))
         rival = f"rival: {self.rival_share:.0%} (margin {self.margin:.2f})"
-        yield f"     {'':{indent}}  {present:{width}}{BETWEEN}{rival}"
+        indent, width = max(map(len, names)), max(len(self.alignments[0].present), len(present))
+        columns = f"Columns {self.columns[0]}-{self.columns[1]}"
+        lines = [f"{self.rank}. {columns}: {printable(self.summary)}"]
+        lines += [f"   {self.remark}", ""] if self.remark else [""]
+        lines.append(f"     {'':{indent}}  {present:{width}}{BETWEEN}{rival}")
         for name, row in zip(names, self.alignments, strict=True):
             mark = ">" if row.moves else " "
-            yield f"   {mark} {name:{indent}}  {row.present:{width}}{BETWEEN}{row.rival}"
+            lines.append(f"   {mark} {name:{indent}}  {row.present:{width}}{BETWEEN}{row.rival}")
+        return "\n".join(lines)
 
 
 def pin_command(run: str, stretches: tuple[str, ...]) -> str:
@@ -87,17 +84,13 @@ def pin_command(run: str, stretches: tuple[str, ...]) -> str:
     return shlex.join(["graphalign", "pin", *guard, *words])
 
 
-def require_evidence(run: Run) -> None:
+def places_in(run: Run, limit: int | None = None) -> list[Place]:
     require_complete(run)
     if not method_of(run).has_graph:
         raise UsageError(
             f"the method {run.settings.method} keeps no evidence to doubt its alignment by; "
             "give the alignment to `graphalign assess`"
         )
-
-
-def places_in(run: Run, limit: int | None = None) -> list[Place]:
-    require_evidence(run)
     return [place_of(run, doubt, rank) for rank, doubt in enumerate(doubts_in(run)[:limit], 1)]
 
 
@@ -106,9 +99,11 @@ def place_of(run: Run, doubt: Doubt, rank: int) -> Place:
     columns, (zone, rival) = run.sites.column[stretches], _rival_alignment(run, doubt)
     present = _present_share(run.edges, run, zone, rival) or 0
     copies = (s for s, original in enumerate(family.originals) if s != original in doubt.sequences)
+    starts = labels[doubt.mover], labels[doubt.target]
+    mover, target = (f"{start.label}-{start.position + doubt.length - 1}" for start in starts)
     return Place(
         rank,
-        (_range(labels, doubt.mover, doubt.length), _range(labels, doubt.target, doubt.length)),
+        (mover, target),
         (int(columns.min()) + 1, int(columns.max()) + 1),
         tuple(map(labels.name_of, (*doubt.sequences, *copies))),
         present / 100,
@@ -117,10 +112,6 @@ def place_of(run: Run, doubt: Doubt, rank: int) -> Place:
         _side_by_side(run, doubt, zone, rival),
         _remark_on_shapes(run, zone, rival),
     )
-
-
-def _range(labels: Labels, site: int, length: int) -> str:
-    return f"{labels[site].label}-{labels[site].position + length - 1}"
 
 
 def _rival_alignment(run: Run, doubt: Doubt) -> tuple[Zone, Ids]:
@@ -186,9 +177,7 @@ def _staying(run: Run, doubt: Doubt) -> list[int]:
         near = near[column[other[near]] == column[own[near] + (doubt.target - doubt.mover)]]
         support += np.bincount(family.sequence_of[other[near]], edges.weight[near], len(family))
     support[family.sequence_of[doubt.target]], support[list(doubt.sequences)] = np.inf, 0
-    return [
-        int(each) for each in np.argsort(-support, kind="stable")[:OTHERS_SHOWN] if support[each]
-    ]
+    return [int(each) for each in greatest_first(np.flatnonzero(support), support)[:OTHERS_SHOWN]]
 
 
 def _texts(zone: Zone, shown: list[int], letters: list[str], column: Ids) -> list[str]:

@@ -65,9 +65,8 @@ class _Commands(click.Group):
         width = max(map(len, self.commands))
         for title, commands in SECTIONS.items():
             with formatter.section(title):
-                formatter.write_dl(
-                    [(f"{c.name:{width}}", c.get_short_help_str(100)) for c in commands]
-                )
+                rows = [(f"{c.name:{width}}", c.get_short_help_str(100)) for c in commands]
+                formatter.write_dl(rows)
 
 
 @click.group(

@@ -33,13 +33,7 @@ EXAMPLES = {
     ),
     "consensus": ("consensus aligned.fa", "consensus large.sto --centres 25 --seed 1 --json"),
     "cuts": ("cuts family.galign", "cuts family.galign --json"),
-    "db": (
-        "db up",
-        "db push family.galign",
-        "db runs",
-        "db pull family -o copy.galign",
-        "db down",
-    ),
+    "db": ("db up", "db push family.galign", "db runs", "db pull family -o copy.galign", "db down"),
     "diff": ("diff before.galign after.galign",),
     "doubts": ("doubts family.galign", "doubts family.galign --limit 0 --json"),
     "explain": (

@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -42,6 +42,10 @@ def _switch(name: str, text: str) -> Callable[[Any], Any]:
     return click.option(f"--{name}", is_flag=True, default=None, help=text)
 
 
+def _choice(name: str, choices: Iterable[str], text: str) -> Callable[[Any], Any]:
+    return click.option(f"--{name}", type=click.Choice(list(choices)), help=text)
+
+
 def _file(name: str, text: str, metavar: str = "FILE") -> Callable[[Any], Any]:
     return click.option(f"--{name}", type=PATH, metavar=metavar, help=text, callback=_file_name)
 
@@ -54,9 +58,7 @@ def _file_name(context: click.Context, option: click.Parameter, value: str | Non
     return value
 
 
-type_option = click.option(
-    "--type", type=click.Choice(MOLECULES), help="The kind of sequence.  [default: detected]"
-)
+type_option = _choice("type", MOLECULES, "The kind of sequence.  [default: detected]")
 
 scoring_options = together(
     _setting("matrix", "A Biopython matrix such as PAM250, or a matrix file.", metavar="NAME|FILE"),
@@ -65,10 +67,8 @@ scoring_options = together(
 )
 
 gap_options = together(
-    click.option(
-        "--gap-open", type=float, metavar="COST", help="Cost of a gap's first column, such as 5."
-    ),
-    click.option("--gap-extend", type=float, metavar="COST", help="Cost of each further column."),
+    _setting("gap-open", "Cost of a gap's first column, such as 5.", type=float, metavar="COST"),
+    _setting("gap-extend", "Cost of each further column.", type=float, metavar="COST"),
 )
 
 tree_option = _file("tree", "A Newick tree, whose inner nodes may be sequences too.")
@@ -150,8 +150,7 @@ threads_option = click.option(
 )
 
 run_options = together(
-    click.option("--stop-after", type=click.Choice(STOPS), help="Stop early, to `resume` later."),
-    threads_option,
+    _choice("stop-after", STOPS, "Stop early, to `resume` later."), threads_option
 )
 
 _OUTPUT_OPTIONS = together(
@@ -169,11 +168,7 @@ _OUTPUT_OPTIONS = together(
         metavar="NAME",
         help=f"One of {', '.join(EXTENSIONS)}.  [default: by OUT's extension, else fasta]",
     ),
-    click.option(
-        "--case",
-        type=click.Choice(CASES),
-        help="Letters as typed, or upper case only where aligned.  [default: input]",
-    ),
+    _choice("case", CASES, "Letters as typed, or upper case only where aligned.  [default: input]"),
     _file("confidence", "Write the confidence of each residue and its column.", "FILE.tsv"),
     _switch("trim", "Remove the columns of low confidence, or with under two aligned residues."),
     click.option(
@@ -183,10 +178,8 @@ _OUTPUT_OPTIONS = together(
         help=f"Trim the columns whose confidence is lower.  [default: {TRIM_THRESHOLD}]",
     ),
     _file("trim-map", "The map from old columns to new.  [default: beside OUT]", "FILE.tsv"),
-    click.option(
-        "--order",
-        type=click.Choice(ORDERS),
-        help="The rows as they came, or with alike ones together.  [default: input]",
+    _choice(
+        "order", ORDERS, "The rows as they came, or with alike ones together.  [default: input]"
     ),
     _file("tree-out", "Write a clustering of the rows, which is no phylogeny.", "FILE.nwk"),
     _file("distances", "Write the share of differing residues: for PHYLIP, or as FILE.tsv."),

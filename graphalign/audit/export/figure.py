@@ -3,23 +3,27 @@
 import io
 import math
 import warnings
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import TextPath
+from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
 from graphalign.algorithms.arrays import NONE, Doubles, Ids
 from graphalign.audit import appearance
 from graphalign.audit.labels import Region
-from graphalign.errors import UsageError, require_extra
-from graphalign.model.alignment import is_aligned, require_complete, site_grid
+from graphalign.errors import UsageError
+from graphalign.model.alignment import is_aligned, site_grid
 from graphalign.model.colours import OTHER_RESIDUE_COLOUR, residue_colours
 from graphalign.model.records import printable
 from graphalign.model.run import Run
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 # Everything is placed in cells, each the size of one residue.
 CELL_WIDTH, CELL_HEIGHT = 9, 12  # points
@@ -48,10 +52,6 @@ class _Residues(NamedTuple):
 
 def figure(run: Run, region: Region, format_: str) -> bytes:
     """Return an SVG or PNG file."""
-    require_complete(run)
-    require_extra("matplotlib", "figures")
-    from matplotlib import style
-
     stream = io.BytesIO()
     with style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -65,7 +65,7 @@ def figure(run: Run, region: Region, format_: str) -> bytes:
     return stream.getvalue()
 
 
-def _drawn(run: Run, region: Region, format_: str) -> "Figure":
+def _drawn(run: Run, region: Region, format_: str) -> Figure:
     grid = site_grid(run)[region.rows]
     columns = region.columns or range(grid.shape[1])
     blocks = _blocks(columns)
@@ -96,9 +96,7 @@ def _blocks(columns: range) -> list[range]:
     return [columns[start : start + size] for start in range(0, len(columns), size)]
 
 
-def _canvas(width: float, height: float) -> tuple["Figure", "Axes"]:
-    from matplotlib.figure import Figure
-
+def _canvas(width: float, height: float) -> tuple[Figure, Axes]:
     drawing = Figure(figsize=(width * CELL_WIDTH / 72, height * CELL_HEIGHT / 72))
     axes = drawing.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0), autoscale_on=False)
     axes.set_axis_off()
@@ -106,8 +104,6 @@ def _canvas(width: float, height: float) -> tuple["Figure", "Axes"]:
 
 
 def _residues(run: Run) -> _Residues:
-    from matplotlib.colors import to_rgb
-
     palette = residue_colours(run.family.molecule)
     other = OTHER_RESIDUE_COLOUR
     typed = zip(run.family.letters, is_aligned(run), strict=True)
@@ -118,7 +114,7 @@ def _residues(run: Run) -> _Residues:
     return _Residues(np.array(letters), np.array(colours)[kind], np.append(share, 0))
 
 
-def _draw_track(axes: "Axes", top: float, block: range, confidence: Doubles) -> None:
+def _draw_track(axes: Axes, top: float, block: range, confidence: Doubles) -> None:
     floor, colour = top - 0.2, appearance.CONFIDENCE_COLOUR
     heights = floor - confidence * (TRACK - 0.3)
     axes.stairs(heights, range(len(block) + 1), baseline=floor, fill=True, color=colour)
@@ -128,7 +124,7 @@ def _draw_track(axes: "Axes", top: float, block: range, confidence: Doubles) -> 
             axes.text(x + 0.5, top - TRACK - 0.2, str(column + 1), ha="center", color="dimgrey")
 
 
-def _draw_colours(axes: "Axes", top: float, colours: Doubles, format_: str) -> None:
+def _draw_colours(axes: Axes, top: float, colours: Doubles, format_: str) -> None:
     """An image keeps an SVG file small. For a PNG file, scaling it up would take gigabytes."""
     rows, columns, _ = colours.shape
     if format_ == "svg":
@@ -138,13 +134,8 @@ def _draw_colours(axes: "Axes", top: float, colours: Doubles, format_: str) -> N
         axes.pcolormesh(np.arange(columns + 1), top + np.arange(rows + 1), colours, zorder=0)
 
 
-def _draw_residues(axes: "Axes", top: float, sites: Ids, residues: _Residues, run: Run) -> None:
+def _draw_residues(axes: Axes, top: float, sites: Ids, residues: _Residues, run: Run) -> None:
     """Draw all of one letter as one collection."""
-    from matplotlib.collections import PathCollection, PolyCollection
-    from matplotlib.font_manager import FontProperties
-    from matplotlib.textpath import TextPath
-    from matplotlib.transforms import Affine2D
-
     letters, font = residues.letter[sites], FontProperties(family="monospace")
     for letter in np.unique(letters):
         y, x = np.nonzero(letters == letter)
@@ -169,7 +160,7 @@ def _draw_residues(axes: "Axes", top: float, sites: Ids, residues: _Residues, ru
     axes.add_collection(marks, autolim=False)
 
 
-def _draw_margins(axes: "Axes", top: float, sites: Ids, names: list[str], run: Run) -> None:
+def _draw_margins(axes: Axes, top: float, sites: Ids, names: list[str], run: Run) -> None:
     """Put each row's name on its left, and the position of its last residue on its right."""
     for row, (name, last) in enumerate(zip(map(printable, names), sites.max(axis=1), strict=True)):
         shown = name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"

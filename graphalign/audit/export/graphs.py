@@ -7,8 +7,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from graphalign.audit.export import sheets
-from graphalign.audit.export.sheets import Sheet, properties_of
+from graphalign.audit.export.sheets import Sheet, properties_of, sheet_of
 from graphalign.audit.labels import Region
 from graphalign.errors import require_extra
 from graphalign.model.records import printable
@@ -25,10 +24,10 @@ def graphml(run: Run, region: Region) -> Iterator[str]:
     inside = np.zeros(run.family.site_count, bool)
     inside[run.family.original_site[region.sites(run)]] = True
     among = inside[run.edges.first] & inside[run.edges.second]
-    sites = {name: column[inside] for name, column in sheets.sites(run).items()}
+    sites = {name: column[inside] for name, column in sheet_of(run, "sites").items()}
     labels = zip(sites["sequence"], sites["position"], strict=True)
     sites["label"] = np.array([f"{name}:{position}" for name, position in labels], object)
-    edges = sheets.edges(run)
+    edges = sheet_of(run, "edges")
     edges = {name: edges[name][among] for name in ("first", "second", *_EDGE_DATA)}
 
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -72,26 +71,22 @@ def subgraph_of(run: Run) -> Any:
     """
     py2neo = require_extra("py2neo", "py2neo")
     nodes = {
-        "Sequence": list(properties_of(sheets.sequences(run))),
-        "Site": list(properties_of(sheets.sites(run))),
-        "Fragment": list(properties_of(sheets.fragments(run))),
+        "Sequence": list(properties_of(sheet_of(run, "sequences"))),
+        "Site": list(properties_of(sheet_of(run, "sites"))),
+        "Fragment": list(properties_of(sheet_of(run, "fragments"))),
         "Column": [{"id": number + 1} for number in range(len(run.candidates))],
-        "Decision": list(properties_of(sheets.decisions(run))),
+        "Decision": list(properties_of(sheet_of(run, "decisions"))),
     }
-    made = {
-        (label, row["id"]): py2neo.Node(*_labels(label, row), **row)
-        for label, rows in nodes.items()
-        for row in rows
-    }
+    made = {}
+    for label, rows in nodes.items():
+        for row in rows:
+            kinds = [row["action"].title()] if label == "Decision" else []
+            made[label, row["id"]] = py2neo.Node(label, *kinds, **row)
     links = (
         py2neo.Relationship(made[start], kind, made[end], **properties)
         for start, kind, end, properties in (*_memberships(run, nodes), *_edges(run))
     )
     return py2neo.Subgraph(made.values(), links)
-
-
-def _labels(label: str, row: dict[str, Any]) -> list[str]:
-    return [label, row["action"].title()] if label == "Decision" else [label]
 
 
 def _memberships(run: Run, nodes: dict[str, list[dict[str, Any]]]) -> Iterator[Link]:
@@ -110,9 +105,9 @@ def _memberships(run: Run, nodes: dict[str, list[dict[str, Any]]]) -> Iterator[L
 
 
 def _edges(run: Run) -> Iterator[Link]:
-    for edge in properties_of(sheets.edges(run)):
+    for edge in properties_of(sheet_of(run, "edges")):
         kind = "INCIDENT" if edge["fate"] == "kept" else edge["fate"].upper()
         yield ("Site", edge["first"]), kind, ("Site", edge["second"]), edge
-    for step in properties_of(sheets.successions(run)):
+    for step in properties_of(sheet_of(run, "successions")):
         kind = "BROKEN" if "broken_by" in step else "PRECEDES"
         yield ("Column", step["source"]), kind, ("Column", step["target"]), step

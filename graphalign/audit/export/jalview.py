@@ -29,10 +29,8 @@ def annotations(run: Run) -> Iterator[str]:
     for fate, chosen in _fates_given(run):
         ends = np.concatenate([run.edges.first[chosen], run.edges.second[chosen]])
         counts = np.bincount(run.sites.column[ends], minlength=width_of(run)).astype(float)
-        label = f"{fate.name.title()} edges"
-        yield _bars(
-            label, f"{label} that end in the column", counts.repeat(step), FATE_COLOURS[fate]
-        )
+        label, colour = f"{fate.name.title()} edges", FATE_COLOURS[fate]
+        yield _bars(label, f"{label} that end in the column", counts.repeat(step), colour)
 
 
 def features(run: Run) -> Iterator[str]:

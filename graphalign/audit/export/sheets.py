@@ -1,6 +1,7 @@
 """A run's tables as people read them: with names, words, whole units, and ids from 1."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from enum import IntEnum
 from itertools import islice
 from typing import Any
 
@@ -19,6 +20,26 @@ from graphalign.model.table import Table
 Sheet = dict[str, NDArray[Any]]  # columns by name, masked where there is no value
 ROWS_AT_ONCE = 20_000
 
+# The columns of each sheet, after `id`.
+SHEETS = {
+    "sequences": "name row length copy_of header",
+    "sites": (
+        "sequence position residue column group confidence component candidate dropped_by "
+        "completed moved_by"
+    ),
+    "edges": "first second fate weight fragment level decision turn",
+    "outvoted": "first second own weight",
+    "by_letters": "first second own",
+    "fragments": "first second length aligned weight priority round",
+    "successions": "source target weight broken_by",
+    "decisions": "action subject round source sink cost source_size sink_size",
+    "effects": "decision edge fate",
+    "segments": "first leader length weight basis",
+}
+_SITES = ("first", "second", "leader", "source", "sink")
+_THOUSANDTHS = ("weight", "own", "priority")
+_CODES: dict[str, type[IntEnum]] = {"fate": Fate, "action": Action, "basis": Basis}
+
 
 def rows_of(sheet: Sheet) -> Iterator[tuple[Any, ...]]:
     """Yield plain Python values, with None for a missing one."""
@@ -33,158 +54,74 @@ def properties_of(sheet: Sheet) -> Iterator[dict[str, Any]]:
         yield {name: value for name, value in zip(sheet, row, strict=True) if value is not None}
 
 
-def sequences(run: Run) -> Sheet:
-    family, names, originals = run.family, _words(run.family.names), np.array(run.family.originals)
-    return {
-        "id": _ids(family),
-        "name": names,
-        "row": np.array(family.rows) + 1,
-        "length": family.lengths,
-        "copy_of": np.ma.array(names[originals], mask=originals == np.arange(len(family))),
-        "header": _words(readable(record.header) for record in family.records),
-    }
-
-
-def sites(run: Run) -> Sheet:
+def sheet_of(run: Run, name: str) -> Sheet:
     """A copy's sites show what their original's do."""
+    table: Any = run.family if name == "sequences" else getattr(run, name)
+    if name == "sites":
+        table = run.sites_at(np.arange(run.family.site_count))
+    sheet, special = {"id": np.arange(len(table)) + 1}, _special_columns(run, name, table)
+    for column in SHEETS[name].split():
+        sheet |= {column: special[column]} if column in special else _shown(run, table, column)
+    return sheet
+
+
+def _shown(run: Run, table: Table, column: str) -> Sheet:
+    """Show a column by what its name stands for. A site comes with its sequence and position."""
+    family, values = run.family, getattr(table, column)
+    if column in _SITES:
+        names, missing = _words(family.names)[family.sequence_of[values]], values == NONE
+        return {
+            column: _from_one(values),
+            f"{column}_sequence": np.ma.array(names, mask=missing),
+            f"{column}_position": np.ma.array(family.position_of[values] + 1, mask=missing),
+        }
+    if column in _CODES:
+        return {column: _words(code.name.lower() for code in _CODES[column])[values]}
+    if column in _THOUSANDTHS:
+        return {column: values / UNIT}
+    return {column: _from_one(values) if table.kinds()[column].counts_from_zero else values}
+
+
+def _special_columns(run: Run, name: str, table: Any) -> Sheet:
+    """Return the columns that a sheet's table lacks, or that `_shown` would get wrong."""
     family = run.family
-    found = run.sites_at(np.arange(family.site_count))
-    return {
-        "id": _ids(found),
-        "sequence": _words(family.names)[family.sequence_of],
-        "position": family.position_of + 1,
-        "residue": _words(family.letters),
-        **_shown(found, "column", "group"),
-        "confidence": np.ma.array(found.confidence / UNIT, mask=found.column == NONE),
-        **_shown(found, "component", "candidate", "dropped_by", "completed", "moved_by"),
-    }
-
-
-def edges(run: Run) -> Sheet:
-    table = run.edges
-    return {
-        "id": _ids(table),
-        **_end(run, "first", table.first),
-        **_end(run, "second", table.second),
-        "fate": _fates(table.fate),
-        "weight": table.weight / UNIT,
-        **_shown(table, "fragment", "level", "decision", "turn"),
-    }
-
-
-def outvoted(run: Run) -> Sheet:
-    table = run.outvoted
-    return {
-        "id": _ids(table),
-        **_end(run, "first", table.first),
-        **_end(run, "second", table.second),
-        "own": table.own / UNIT,
-        "weight": np.ma.array(table.weight / UNIT, mask=table.weight == NONE),
-    }
-
-
-def by_letters(run: Run) -> Sheet:
-    table = run.by_letters
-    ends = _end(run, "first", table.first) | _end(run, "second", table.second)
-    return {"id": _ids(table), **ends, "own": table.own / UNIT}
-
-
-def fragments(run: Run) -> Sheet:
-    table, group = run.fragments, run.sites.group
-    agrees = group[run.edges.first] == group[run.edges.second]
-    aligned = np.bincount(run.edges.fragment[agrees], minlength=len(table))
-    return {
-        "id": _ids(table),
-        **_end(run, "first", table.first),
-        **_end(run, "second", table.second),
-        "length": table.length,
-        "aligned": np.ma.array(aligned, mask=not run.is_complete),
-        "weight": table.weight / UNIT,
-        "priority": table.priority / UNIT,
-        "round": table.round,
-    }
-
-
-def segments(run: Run) -> Sheet:
-    table = run.segments
-    return {
-        "id": _ids(table),
-        **_end(run, "first", table.first),
-        **_end(run, "leader", table.leader),
-        "length": table.length,
-        "weight": table.weight / UNIT,
-        "basis": _words(basis.name.lower() for basis in Basis)[table.basis],
-    }
-
-
-def successions(run: Run) -> Sheet:
-    table = run.successions
-    return {"id": _ids(table), **_shown(table, "source", "target", "weight", "broken_by")}
-
-
-def decisions(run: Run) -> Sheet:
-    table = run.decisions
-    return {
-        "id": _ids(table),
-        "action": _words(action.name.lower() for action in Action)[table.action],
-        "subject": _from_one(table.subject),
-        "round": table.stored()["round"],
-        **_end(run, "source", table.source),
-        **_end(run, "sink", table.sink),
-        "cost": costs_of(table),
-        "source_size": np.ma.masked_equal(table.source_size, 0),
-        "sink_size": np.ma.masked_equal(table.sink_size, 0),
-    }
-
-
-def effects(run: Run) -> Sheet:
-    table = run.effects
-    return {"id": _ids(table), **_shown(table, "decision", "edge"), "fate": _fates(table.fate)}
-
-
-SHEETS: dict[str, Callable[[Run], Sheet]] = {
-    sheet.__name__: sheet
-    for sheet in (
-        sequences,
-        sites,
-        edges,
-        outvoted,
-        by_letters,
-        fragments,
-        successions,
-        decisions,
-        effects,
-        segments,
-    )
-}
-
-
-def _end(run: Run, role: str, site: Integers) -> Sheet:
-    family, missing = run.family, site == NONE
-    return {
-        role: _from_one(site),
-        f"{role}_sequence": np.ma.array(
-            _words(family.names)[family.sequence_of[site]], mask=missing
-        ),
-        f"{role}_position": np.ma.array(family.position_of[site] + 1, mask=missing),
-    }
-
-
-def _shown(table: Table, *names: str) -> Sheet:
-    columns = {name: getattr(table, name) for name in names}
-    return {n: _from_one(c) if table.kinds()[n].counts_from_zero else c for n, c in columns.items()}
-
-
-def _fates(codes: Integers) -> NDArray[Any]:
-    return _words(fate.name.lower() for fate in Fate)[codes]
+    match name:
+        case "sequences":
+            names, originals = _words(family.names), np.array(family.originals)
+            return {
+                "name": names,
+                "row": np.array(family.rows) + 1,
+                "length": family.lengths,
+                "copy_of": np.ma.array(names[originals], mask=originals == np.arange(len(family))),
+                "header": _words(readable(record.header) for record in family.records),
+            }
+        case "sites":
+            return {
+                "sequence": _words(family.names)[family.sequence_of],
+                "position": family.position_of + 1,
+                "residue": _words(family.letters),
+                "confidence": np.ma.array(table.confidence / UNIT, mask=table.column == NONE),
+            }
+        case "outvoted":
+            return {"weight": np.ma.array(table.weight / UNIT, mask=table.weight == NONE)}
+        case "fragments":
+            agrees = run.sites.group[run.edges.first] == run.sites.group[run.edges.second]
+            aligned = np.bincount(run.edges.fragment[agrees], minlength=len(table))
+            return {"aligned": np.ma.array(aligned, mask=not run.is_complete)}
+        case "successions":  # these link candidates, and their weight counts sequences
+            return {"source": _from_one(table.source), "weight": table.weight}
+        case "decisions":
+            return {
+                "round": table.stored()["round"],
+                "cost": costs_of(table),
+                "source_size": np.ma.masked_equal(table.source_size, 0),
+                "sink_size": np.ma.masked_equal(table.sink_size, 0),
+            }
+    return {}
 
 
 def _words(words: Iterable[str]) -> NDArray[Any]:
     return np.array(list(words), object)
-
-
-def _ids(table: Any) -> Integers:
-    return np.arange(len(table)) + 1
 
 
 def _from_one(values: Integers) -> NDArray[Any]:

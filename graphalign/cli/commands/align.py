@@ -1,6 +1,7 @@
 """graphalign align, assess, resume and compare"""
 
 import os
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +24,7 @@ from graphalign.cli.startup import prepare_worker
 from graphalign.cli.tables import json_option, print_fields, print_json
 from graphalign.errors import InputError, UsageError
 from graphalign.methods import require_graph
+from graphalign.runtime.workers import Workers
 
 if TYPE_CHECKING:
     from graphalign.model.run import Run
@@ -46,14 +48,7 @@ FAULTS_SHOWN = 10
 @neo4j_options
 @click.option("--scheduler", metavar="ADDRESS", help="Share the work out on this Dask cluster.")
 def align(
-    inputs: tuple[str, ...],
-    delivery: "Delivery",
-    stop_after: str | None,
-    threads: int | None,
-    neo4j: bool,
-    name: str | None,
-    scheduler: str | None,
-    **options: Any,
+    inputs: tuple[str, ...], delivery: "Delivery", stop_after: str | None, **options: Any
 ) -> None:
     """Align a family of sequences, or a batch of families.
 
@@ -63,45 +58,49 @@ def align(
     Several inputs, a folder, a quoted pattern or a file that lists paths make a batch. OUT and
     --save are then folders, --threads counts processes, and what is already done is kept.
     """
-    from graphalign.cli.blocks import show_blocks
     from graphalign.pipeline.batch.inputs import Inputs
-    from graphalign.pipeline.execution import Venue
 
     side_files = [options[flag] for flag in SIDE_FILES if options.get(flag)]
-    if not (inputs or options["structures"]):
+    structures = options["structures"]
+    if not (inputs or structures):
         raise click.MissingParameter(param_type="argument", param_hint="'IN...'")
-    found = (
-        Inputs.of(inputs, side_files)
-        if inputs
-        else Inputs([options["structures"]], False, side_files)
-    )
+    found = Inputs.of(inputs, side_files) if inputs else Inputs([structures], False, side_files)
     last = found.sources[-1]
     if len(inputs) > 1 and not delivery.output and last != "-" and not os.path.lexists(last):
         raise UsageError(
             f"there is no file {last}; if it is meant for the output, put -o before "
             "it, and for several inputs add -o FOLDER"
         )
-    venue = Venue(threads, scheduler, neo4j, name)
-    if name is not None and found.is_batch:
+    venue = _venue_taken_from(options)
+    if venue.name is not None and found.is_batch:
         raise UsageError("--name names one run; leave it out, or give one input at a time")
-    request = _request(options, delivery, stop_after, neo4j)
+    request = _request(options, delivery, stop_after, venue.neo4j)
     if found.is_batch:
         from graphalign.pipeline.batch.job import Job
 
-        _align_batch(Job(request, delivery, stop_after, neo4j), found, threads, scheduler)
+        _align_batch(Job(request, delivery, stop_after, venue.neo4j), found, venue)
         return
     source = inputs[0] if inputs else str(Path(last).resolve())
     delivery = delivery.for_one(source, found.others)
-    run = request.new_run(source if inputs else None)
-    run = _computed(venue, run, source, stop_after)
-    delivery.deliver(run, show_blocks)
+    _carry_out(request.new_run(source if inputs else None), source, venue, delivery, stop_after)
 
 
-def _computed(venue: "Venue", run: "Run", source: str, stop_after: str | None = None) -> "Run":
+def _venue_taken_from(options: dict[str, Any]) -> "Venue":
+    from graphalign.pipeline.execution import Venue
+
+    return Venue(**{field.name: options.pop(field.name, None) for field in fields(Venue)})
+
+
+def _carry_out(
+    run: "Run", source: str, venue: "Venue", delivery: "Delivery", stop_after: str | None = None
+) -> "Run":
+    from graphalign.cli.blocks import show_blocks
     from graphalign.pipeline.delivery import stem_of
 
     with progress_bar() as progress:
-        return venue.computed(run, stem_of(source), stop_after, progress)[0]
+        run, _ = venue.computed(run, stem_of(source), stop_after, progress)
+    delivery.deliver(run, show_blocks)
+    return run
 
 
 def _request(
@@ -120,13 +119,12 @@ def _request(
     return request
 
 
-def _align_batch(job: "Job", inputs: "Inputs", threads: int | None, scheduler: str | None) -> None:
+def _align_batch(job: "Job", inputs: "Inputs", venue: "Venue") -> None:
     from graphalign.pipeline.batch.runner import run_batch
     from graphalign.runtime.cluster import connected
-    from graphalign.runtime.workers import Workers
 
-    with connected(scheduler) as cluster, progress_bar() as progress:
-        workers = Workers.of(threads or (1 if cluster else None), progress, cluster)
+    with connected(venue.scheduler) as cluster, progress_bar() as progress:
+        workers = Workers.of(venue.threads or (1 if cluster else None), progress, cluster)
         summary = run_batch(job, inputs, workers, prepare_worker)
     for fault in summary.faults[:FAULTS_SHOWN]:
         say(f"failed: {fault}")
@@ -141,30 +139,19 @@ def _align_batch(job: "Job", inputs: "Inputs", threads: int | None, scheduler: s
 @assessing_options
 @threads_option
 @neo4j_options
-def assess(
-    alignment: str,
-    delivery: "Delivery",
-    threads: int | None,
-    neo4j: bool,
-    name: str | None,
-    **options: Any,
-) -> None:
+def assess(alignment: str, delivery: "Delivery", **options: Any) -> None:
     """Weigh the evidence for an alignment that any program made.
 
     The columns of ALN stay as they are. Each residue gets a confidence, for --confidence, --trim
     and --case aligned. With --save or --neo4j, `doubts`, `explain` and `report` work on the run,
     and a pin realigns only the columns around it.
     """
-    from graphalign.cli.blocks import show_blocks
-    from graphalign.pipeline.execution import Venue
     from graphalign.pipeline.notes.summary import told_confidence
 
-    venue = Venue(threads, None, neo4j, name)
-    request = _request(options, delivery, None, neo4j).assessing()
+    venue = _venue_taken_from(options)
+    request = _request(options, delivery, None, venue.neo4j).assessing()
     delivery = delivery.for_one(alignment)
-    run = _computed(venue, request.new_run(alignment), alignment)
-    delivery.deliver(run, show_blocks)
-    say(told_confidence(run))
+    say(told_confidence(_carry_out(request.new_run(alignment), alignment, venue, delivery)))
 
 
 @click.command()
@@ -183,7 +170,6 @@ def resume(
     """
     from graphalign.cli.blocks import show_blocks
     from graphalign.pipeline.execution import Resumption, resumed
-    from graphalign.runtime.workers import Workers
 
     delivery.check()  # only a run can replace RUN
     with progress_bar() as progress:

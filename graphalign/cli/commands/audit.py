@@ -1,5 +1,6 @@
 """graphalign doubts, explain, cuts, pin, ban, diff and verify"""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,13 +12,13 @@ from graphalign.cli.tables import json_option, print_json, print_table, print_ts
 from graphalign.errors import InputError, UsageError
 from graphalign.methods import method_of
 from graphalign.model.records import printable
+from graphalign.store.locate import open_run
 
 if TYPE_CHECKING:
     from graphalign.audit.diff import Stretch
 
 KINDS = ("cut", "break", "drop", "refusal", "restore", "ban", "move")
-TABLE_ROWS, DOUBTS_SHOWN = 30, 10
-
+TABLE_ROWS, DOUBTS_SHOWN, DIFFERENCES_SHOWN = 30, 10, 15
 LETTERS_SHOWN = 16
 DECISIONS_SHOWN = 3
 STAYING = (
@@ -26,15 +27,14 @@ STAYING = (
 )
 
 
+def _limit_option(text: str, default: int | None = None) -> Callable[[Any], Any]:
+    text += "" if default is None else f"  [default: {default}]"
+    return click.option("--limit", type=click.IntRange(0), default=default, metavar="N", help=text)
+
+
 @click.command()
 @click.argument("run")
-@click.option(
-    "--limit",
-    type=click.IntRange(0),
-    default=DOUBTS_SHOWN,
-    metavar="N",
-    help=f"How many places to list; 0 for up to 100.  [default: {DOUBTS_SHOWN}]",
-)
+@_limit_option("How many places to list; 0 for up to 100.", DOUBTS_SHOWN)
 @json_option
 def doubts(run: str, limit: int, as_json: bool) -> None:
     """List the places where another alignment came close.
@@ -43,7 +43,6 @@ def doubts(run: str, limit: int, as_json: bool) -> None:
     beside its rival, and the `pin` command that accepts the rival. The most doubtful comes first.
     """
     from graphalign.audit.doubts import places_in
-    from graphalign.store.locate import open_run
 
     state = open_run(run)
     places = places_in(state, limit + 1 if limit else None)
@@ -51,7 +50,7 @@ def doubts(run: str, limit: int, as_json: bool) -> None:
     if as_json:
         print_json([place.as_json(run) for place in shown])
     elif shown:
-        click.echo("\n\n".join("\n".join(place.lines(run)) for place in shown))
+        click.echo("\n\n".join(place.with_command(run) for place in shown))
     if not places:
         say("no other alignment came close anywhere; --confidence shows what is merely unsure")
     elif len(shown) < len(places):
@@ -75,7 +74,6 @@ def explain(
     """
     from graphalign.audit.explain import Explainer
     from graphalign.audit.explain.fetch import run_for_question
-    from graphalign.store.locate import open_run
 
     if one is not None and decision is None:
         sites = [one] if other is None else [one, other]
@@ -96,12 +94,7 @@ def explain(
 @click.option("--sequence", "sequences", metavar="NAME", multiple=True, help="Only this sequence.")
 @click.option("--region", "regions", metavar="NAME:FROM-TO", multiple=True, help="Only this part.")
 @click.option("--columns", metavar="FROM-TO", help="Only these columns of the alignment.")
-@click.option(
-    "--limit",
-    type=click.IntRange(0),
-    metavar="N",
-    help=f"How many to list; 0 for all.  [default: {TABLE_ROWS} in a table, else all]",
-)
+@_limit_option(f"How many to list; 0 for all.  [default: {TABLE_ROWS} in a table, else all]")
 @click.option("--tsv", "as_tsv", is_flag=True, help="Report as tab-separated values.")
 @json_option
 def cuts(
@@ -120,7 +113,6 @@ def cuts(
     repeated.
     """
     from graphalign.audit.decisions import FIELDS, Register, sites_in
-    from graphalign.store.locate import open_run
 
     if as_tsv and as_json:
         raise UsageError("--tsv and --json are two formats; choose one")
@@ -163,16 +155,11 @@ def _curation_command(kind: str, summary: str) -> click.Command:
 
         if len(sites) % 2 or bool(sites) == only_list or (only_list and remove):
             raise UsageError("give two sites as NAME:POSITION or NAME:FROM-TO, or --list alone")
-        if only_list:
-            state = curate(run, lambda unchanged: unchanged)
-        else:
-            change = without_pairs if remove else with_pairs
-            state = curate(run, partial(change, kind=kind, stretches=sites))
+        change = partial(without_pairs if remove else with_pairs, kind=kind, stretches=sites)
+        state = curate(run, (lambda unchanged: unchanged) if only_list else change)
         (print_json if as_json else print_table)(listing(state, as_ranges=not as_json))
-        if state.curation.demands:
-            say(f"realign with `graphalign resume {run}`")
-        else:
-            say("no pin or ban is waiting")
+        advice = f"realign with `graphalign resume {run}`"
+        say(advice if state.curation.demands else "no pin or ban is waiting")
 
     return command
 
@@ -184,13 +171,7 @@ ban = _curation_command("ban", "Demand that two residues never share a column.")
 @click.command()
 @click.argument("old")
 @click.argument("new")
-@click.option(
-    "--limit",
-    type=click.IntRange(0),
-    default=15,
-    metavar="N",
-    help="Rows in each table; 0 for all. JSON has all.  [default: 15]",
-)
+@_limit_option("Rows in each table; 0 for all. JSON has all.", DIFFERENCES_SHOWN)
 @json_option
 def diff(old: str, new: str, limit: int, as_json: bool) -> None:
     """Show what moved between two runs, and which decisions did it.
@@ -198,7 +179,6 @@ def diff(old: str, new: str, limit: int, as_json: bool) -> None:
     Each is a .galign file or the name of a run in Neo4j, and both hold the same sequences.
     """
     from graphalign.audit.diff import diff as difference_of
-    from graphalign.store.locate import open_run
 
     found = difference_of(open_run(old), open_run(new))
     if as_json:
@@ -247,7 +227,6 @@ def verify(run: str, as_json: bool) -> None:
     RUN is a .galign file or the name of a run in Neo4j. The exit status is 1 if a check fails.
     """
     from graphalign.audit.verify import verify as checks_of
-    from graphalign.store.locate import open_run
 
     state = open_run(run)
     with progress_bar() as progress:

@@ -21,6 +21,7 @@ from graphalign.cli.tables import json_option, print_fields, print_json, print_t
 from graphalign.errors import UsageError
 from graphalign.formats.choices import EXTENSIONS
 from graphalign.model.records import plain_number
+from graphalign.runtime.workers import Workers
 
 
 def _point(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int] | None:
@@ -143,7 +144,6 @@ def layout(
     from graphalign.classic.commands.layout import LayoutRequest, format_contigs, format_overlaps
     from graphalign.formats.gate import FASTA, TABLE, leaves_standard_output
     from graphalign.formats.output import write_text
-    from graphalign.runtime.workers import Workers
 
     request = LayoutRequest.of(**options)
     outputs = (output, FASTA), (overlaps, TABLE)
@@ -182,7 +182,6 @@ def score(alignment: str, as_json: bool, **options: Any) -> None:
     the tree cost, and the fixed-tree cost if the inner nodes are sequences too.
     """
     from graphalign.classic.commands.score import ScoreRequest
-    from graphalign.runtime.workers import Workers
 
     with progress_bar() as progress:
         scores = ScoreRequest.of(**options).score(alignment, Workers.of(progress=progress))
@@ -229,20 +228,16 @@ def consensus(alignment: str, as_json: bool, **options: Any) -> None:
     to all, and stands in for the Steiner string. Unaligned sequences have only a centre.
     """
     from graphalign.classic.commands.consensus import ConsensusRequest
-    from graphalign.runtime.workers import Workers
 
     request = ConsensusRequest.of(**options)
     with progress_bar() as progress:
         found = request.find(alignment, Workers.of(progress=progress)).as_json()
     if as_json:
         print_json(found)
-    else:
-        print_fields(
-            {
-                _LABELS.get(name, name.replace("_", " ")): (
-                    plain_number(value) if isinstance(value, float) else value
-                )
-                for name, value in found.items()
-                if value is not None and name != "metric"
-            }
-        )
+        return
+    shown = {}
+    for name, value in found.items():
+        if value is not None and name != "metric":
+            label = _LABELS.get(name, name.replace("_", " "))
+            shown[label] = plain_number(value) if isinstance(value, float) else value
+    print_fields(shown)

@@ -14,6 +14,8 @@ from graphalign.cli.messages import progress_bar, say
 from graphalign.cli.tables import json_option, print_fields, print_json, print_table
 from graphalign.errors import ServerLostError, ServiceError, UsageError
 from graphalign.model.records import readable
+from graphalign.store.locate import connect
+from graphalign.store.queries import cypher
 
 parameter_option = click.option(
     "-p", "--param", "pairs", metavar="NAME=VALUE", multiple=True, help="A parameter of the query."
@@ -56,7 +58,6 @@ def down() -> None:
 def status(as_json: bool) -> None:
     """Say whether the server answers. The exit status is 1 if it does not."""
     from graphalign.store.graph.catalogue import list_runs
-    from graphalign.store.locate import connect
 
     try:
         with connect() as connection:
@@ -75,7 +76,6 @@ def status(as_json: bool) -> None:
 def runs(as_json: bool) -> None:
     """List the runs in the database."""
     from graphalign.store.graph.catalogue import list_runs
-    from graphalign.store.locate import connect
 
     with connect() as connection:
         rows = list_runs(connection)
@@ -91,7 +91,6 @@ def push(file: str, name: str | None) -> None:
     """Copy a .galign file into the database."""
     from graphalign.store import runfile
     from graphalign.store.graph.store import Neo4jStore
-    from graphalign.store.locate import connect
 
     run = runfile.load(file)
     with connect() as connection, progress_bar() as progress:
@@ -112,7 +111,6 @@ def pull(run: str, output: str) -> None:
     from graphalign.formats.gate import RUN, admit
     from graphalign.store.graph.catalogue import header_of
     from graphalign.store.graph.reader import read_run
-    from graphalign.store.locate import connect
     from graphalign.store.replacing import save_over
 
     admit([(output, RUN)])
@@ -130,7 +128,6 @@ db.add_command(click.Command("offer", params=pull.params, callback=pull.callback
 def delete(run: str, yes: bool) -> None:
     """Delete a run from the database, and nothing else."""
     from graphalign.store.graph.catalogue import delete_run, header_of
-    from graphalign.store.locate import connect
 
     with connect() as connection:
         header_of(connection, run, usable=False)
@@ -174,13 +171,17 @@ def query(
     is text.
     """
     from graphalign.audit import browser
-    from graphalign.store.locate import connect
 
     given, named_run = named_values(pairs), {} if run is None else {"run": readable(run)}
     if text is None:
         rows = browser.catalogue()
     elif re.fullmatch(r"[\w-]*", text):
-        rows = _shipped(text, given | named_run, write, as_json)
+        given |= named_run
+        browser.require_parameters(text, given)
+        with connect() as connection:
+            rows = connection.ask(cypher(text), browser.resolved(connection, text, given), write)
+        # A table has no use for the nodes and paths that the Browser draws.
+        rows = [{k: v for k, v in row.items() if as_json or k != browser.PICTURE} for row in rows]
     else:
         values = {name: _typed(value) for name, value in given.items()} | named_run
         with connect() as connection:
@@ -197,18 +198,6 @@ def named_values(pairs: Iterable[str]) -> dict[str, str]:
         if not equals:
             raise UsageError(f"{pair} is not a parameter; write NAME=VALUE")
     return values
-
-
-def _shipped(name: str, given: dict[str, str], write: bool, draw: bool) -> list[dict[str, Any]]:
-    """A table has no use for the nodes and paths that the Browser draws."""
-    from graphalign.audit import browser
-    from graphalign.store.locate import connect
-    from graphalign.store.queries import cypher
-
-    browser.require_parameters(name, given)
-    with connect() as connection:
-        rows = connection.ask(cypher(name), browser.resolved(connection, name, given), write)
-    return [{k: v for k, v in row.items() if draw or k != browser.PICTURE} for row in rows]
 
 
 def _typed(value: str) -> Any:

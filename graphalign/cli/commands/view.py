@@ -2,9 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -12,9 +10,8 @@ from graphalign.cli.commands.db import named_values, parameter_option
 from graphalign.cli.messages import progress_bar, say
 from graphalign.cli.tables import json_option, print_json
 from graphalign.errors import UsageError
-
-if TYPE_CHECKING:
-    from graphalign.model.run import Run
+from graphalign.formats.compression import unpacked_name
+from graphalign.store.locate import connect, connect_for, open_run
 
 FORMATS = (
     *("tsv", "graphml", "jalview-annotations", "jalview-features", "fragments", "newick"),
@@ -53,7 +50,6 @@ def report(run: str, output: str, title: str | None) -> None:
     from graphalign.audit.report import report_of
     from graphalign.formats.gate import REPORT, admit
     from graphalign.formats.output import write_text
-    from graphalign.store.locate import open_run
     from graphalign.store.runfile import SUFFIX, is_file
 
     if output.endswith(SUFFIX):
@@ -96,13 +92,20 @@ def export(
     RUN is a .galign file or the name of a run in Neo4j. With tsv, an output that is a folder or
     ends in / gets a file for each table.
     """
-    from graphalign.formats.compression import unpacked_name
+    from graphalign.audit.export import contents_of
     from graphalign.formats.gate import Content, admit, spare
     from graphalign.formats.output import write_parts
-    from graphalign.store.locate import open_run
 
     format_ = format_ or _SUFFIXES.get(unpacked_name(output or "").suffix.lower(), "tsv")
-    _check_export_options(format_, output, table, columns is not None or bool(sequences))
+    if table and format_ != "tsv":
+        raise UsageError(f"{format_} has no tables; leave out --table, or use --format tsv")
+    if (columns is not None or sequences) and format_ not in _WITH_REGIONS:
+        raise UsageError(f"{format_} covers the whole run; leave out --columns and --sequence")
+    if format_ == "png" and not output and sys.stdout.isatty():
+        raise UsageError("a terminal cannot show a PNG file; name one with -o")
+    if output and output.endswith(".galign"):
+        raise UsageError(f"{output} is a name for a saved run; choose another for the export")
+
     suffixes = [suffix for suffix, name in _SUFFIXES.items() if name == format_]
     content = Content(format_, suffixes, "give another name, or choose with --format")
     if format_ == "tsv" and output and (output.endswith(("/", os.sep)) or Path(output).is_dir()):
@@ -111,47 +114,11 @@ def export(
         state = open_run(run)
         Path(output).mkdir(parents=True, exist_ok=True)
         for name, path in paths.items():
-            write_parts(path, _contents(state, format_, name))
+            write_parts(path, contents_of(state, format_, name))
     else:
         admit([(output, content)])
-        write_parts(output, _contents(open_run(run), format_, table or "edges", columns, sequences))
-
-
-def _check_export_options(
-    format_: str, output: str | None, table: str | None, has_region: bool
-) -> None:
-    if table and format_ != "tsv":
-        raise UsageError(f"{format_} has no tables; leave out --table, or use --format tsv")
-    if has_region and format_ not in _WITH_REGIONS:
-        raise UsageError(f"{format_} covers the whole run; leave out --columns and --sequence")
-    if format_ == "png" and not output and sys.stdout.isatty():
-        raise UsageError("a terminal cannot show a PNG file; name one with -o")
-    if output and output.endswith(".galign"):
-        raise UsageError(f"{output} is a name for a saved run; choose another for the export")
-
-
-def _contents(
-    run: "Run", format_: str, table: str, columns: str | None = None, sequences: Iterable[str] = ()
-) -> Iterable[str | bytes]:
-    from graphalign.audit.export import figure, fragments, graphs, jalview, sheets
-    from graphalign.audit.labels import Region
-    from graphalign.formats.trees import newick
-
-    region = Region.of(run, columns, list(sequences))
-    match format_:
-        case "tsv":
-            return sheets.tsv(sheets.SHEETS[table](run))
-        case "graphml":
-            return graphs.graphml(run, region)
-        case "jalview-annotations":
-            return jalview.annotations(run)
-        case "jalview-features":
-            return jalview.features(run)
-        case "fragments":
-            return fragments.fragment_listing(run)
-        case "newick":
-            return [newick(run), "\n"]
-    return [figure.figure(run, region, format_)]
+        parts = contents_of(open_run(run), format_, table or "edges", columns, sequences)
+        write_parts(output, parts)
 
 
 @click.command()
@@ -184,14 +151,15 @@ def browse(
     .galign file is copied into the database first.
     """
     from graphalign.audit import browser
-    from graphalign.store import locate, runfile
-    from graphalign.store.server.browser import show_in_guide
+    from graphalign.formats.output import write_parts
+    from graphalign.store.runfile import is_file
+    from graphalign.store.server.browser import browser_files, show_in_guide
 
     named = {"run": run, "site": site, "other": other}
     given = named_values(pairs) | {key: value for key, value in named.items() if value is not None}
     browser.require_parameters(query or browser.choices_for(given)[0], given)
-    with locate.connect() if runfile.is_file(run) else locate.connect_for(run) as connection:
-        if runfile.is_file(run):
+    with connect() if is_file(run) else connect_for(run) as connection:
+        if is_file(run):
             with progress_bar() as progress:
                 given["run"] = browser.name_in_database(connection, run, progress)
         query = query or browser.first_query(connection, given)
@@ -201,7 +169,9 @@ def browse(
     if server := browser.private_server_at(connection.address):
         show_in_guide(server.folder, values)
     if files:
-        _write_browser_files(files, values)
+        Path(files).mkdir(parents=True, exist_ok=True)
+        for name, content in browser_files(values).items():
+            write_parts(Path(files, name), [content])
     if as_json:
         print_json({"run": given["run"], "query": query, "cypher": text, "link": link})
         return
@@ -212,15 +182,6 @@ def browse(
         import webbrowser
 
         webbrowser.open(link)
-
-
-def _write_browser_files(folder: str, values: dict[str, str]) -> None:
-    from graphalign.formats.output import write_parts
-    from graphalign.store.server.browser import browser_files
-
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    for name, content in browser_files(values).items():
-        write_parts(Path(folder, name), [content])
 
 
 def _has_screen() -> bool:
