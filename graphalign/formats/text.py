@@ -77,7 +77,7 @@ def read_text(source: str | Path) -> str:
 
 def _text_of(data: bytes, label: str, check: Check | None = None) -> str:
     plain = unpacked(data, label, MOST_BYTES)
-    if check:
+    if check and len(plain) <= MOST_BYTES:  # or else it was cut short
         check(plain)
     _require_room(len(plain), f"{label} {'holds' if plain is data else 'unpacks to'}")
     # DOS ends a file with Ctrl-Z, and `cat` leaves byte-order marks at the start of inner lines.

@@ -11,6 +11,7 @@ import numpy as np
 from graphalign.algorithms.arrays import UNIT, ids
 from graphalign.evidence.pairhmm.hmm import Matches, Window
 from graphalign.evidence.sources import sources_for
+from graphalign.evidence.words.local_matches import Target, amino_acid_bits
 from graphalign.methods import METHODS, method_named
 from graphalign.model.alphabet import alphabet_of
 from graphalign.model.family import Family
@@ -62,6 +63,8 @@ def _jobs() -> Iterator[Callable[[], object]]:
     yield partial(align, _simulated("dna", 3, 90), translate=True)
     yield partial(align, {"a": "ATGGCTTGGTTTAAACAT", "b": "ATGGCTTGTTTAAACAT"}, codon=True)
     yield _hear_shapes
+    codes = np.arange(20, dtype=np.uint8)
+    yield partial(Target(codes, amino_acid_bits()).matched_bits, codes)
     yield partial(ScoreRequest.of().score, {"a": "MKVLAAGIW", "b": "MKVL-AGIW"}, ONE_THREAD)
     two = _simulated("dna", 2, 300)
     for options in (

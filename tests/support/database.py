@@ -1,13 +1,13 @@
 """A real Neo4j server for the tests. Each test removes the runs it made, and nothing else."""
 
 import fcntl
-import tempfile
-from pathlib import Path
 import os
 import secrets
 import shutil
 import socket
 import subprocess
+import tempfile
+from pathlib import Path
 
 import pytest
 

@@ -241,7 +241,7 @@ def test_the_log_odds_of_context_and_source_are_added_to_those_of_the_letters(wi
     model, window, sites = random_model(rng, family), whole_table(family), family.site_count
     source = Table(rng.uniform(-0.5, 0.5, (sites, sites)).astype(np.float32))
     context = rng.normal(0, 0.2, (sites, 13)).astype(np.float32)
-    first, second, probability = matches_in(window, model._replace(context=context), source)
+    first, second, probability = matches_in(window, model._replace(context=context), [source])
 
     bias, features = context[:, 0], context[:, 1:]
     nats = source.nats + bias[:, None] + bias + features @ features.T
