@@ -9,36 +9,26 @@ from typing import NamedTuple
 _TWENTIETHS = [step / 20 for step in range(19, 3, -1)]
 
 
-class PairModel(NamedTuple):
-    """How the fitted pair model is adapted to a family."""
+class FirstLook(NamedTuple):
+    """The model of the comparison that tells a pair's divergence. It ends with the HMM's steps."""
 
-    probes: int = 8  # pairs that tell what the family is like
-    probed_rows: int = 30_000  # or so many rows of windows, in bands
-    few_gaps: float = (
-        0.01  # a match. The fitted RNAs have this many or more; genomes have far fewer.
-    )
-    prior_gaps: int = 10  # added to both counts
-    longest_counted: int = 50  # a longer step between matches is no gap
-    most_identity: float = 0.25  # above that of a typical family
-    least_overhang: float = (
-        -6.0
-    )  # references are trimmed to common ends, and real sequences are not
-    protein_identity_bonus: float = 0.12  # support gains from evidence bolder than suits one pair
-    close_divergence: float = 0.4  # the share of a close pair's columns that score as the family's
-    close_gaps: float = 0.4  # against the family's
-    many_rows: int = 30  # DNA may be saturated in so many rows,
-    long_rows: int = 400  # this long,
-    low_coverage: float = -0.3  # of which this little is matched,
-    shortest_motif: int = 10  # unless so many sure matches
-    few_with_motif: float = 0.25  # stand in this share of the pairs,
-    few_close: float = 0.02  # or this share of them is close
-    motif_coverage: float = -0.35  # a family of motifs has less coverage,
-    motif_identity: float = -0.08  # and more identity
+    divergence: float = 0.75
+    transitions: float = 2.0
+    short_gap: float = 0.007
+    short_extend: float = 0.55
+    long_gap: float = 0.0007
+    long_extend: float = 0.93
+    jump: float = 1e-6
+    overhang: float = 0.1
+    ragged_end: float = 0.003
+
+
+class PairModel(NamedTuple):
+    """What the fit leaves open."""
+
+    close: float = 0.2  # a divergence. Up to it, the letters say all.
     partial_below: float = 0.7  # of another's length, a sequence is probably partial
     partial_overhang: float = 0.03  # the least weight of its overhangs
-    longest_peptide: int = 30  # a shorter protein has too little context
-    context_sharpness: float = 1.2  # training sees pairs; in families, errors outvote each other
-    context_odds: float = 0.985
 
 
 class Banding(NamedTuple):
@@ -52,17 +42,15 @@ class Banding(NamedTuple):
     stride: int = 160  # the rows that a window speaks for
     margin: int = 48  # and those that it sees on either side
     most_pairings: int = 4  # a word that pairs up in more ways is a repeat, and says nothing
+    largest_in_repeats: float = 1e6  # cells
     largest_leap: float = 1e5  # cells; a larger gap in the chain is searched with shorter words
 
 
 class Closeness(NamedTuple):
-    """Which pairs are nearly identical, judged by their exact matches."""
+    """The shortest exact match that shows two rows to be close."""
 
-    nucleotide_word: int = 11  # such matches cover half of a pair at about 87% identity,
-    protein_word: int = 6  # or 75% for proteins
-    least_covered: float = 0.5
-    core: int = 30  # residues more, since one conserved core could be half of a short pair
-    enough_covered: float = 0.75
+    nucleotide_word: int = 11
+    protein_word: int = 6
 
 
 class Tying(NamedTuple):
@@ -159,7 +147,7 @@ class Tidying(NamedTuple):
     diverged: float = 0.1  # with more unequal pairs, the fewest changes are a poor guide
     diverged_protein: float = 0.25
     slack: int = 16  # columns that a residue may move, beyond those that its row's gaps give it
-    most_cells: float = 1e9
+    widest_band: int = 768  # cells for each column of a row, so that time grows with the length
     least_kept: float = 0.95  # of the shared words, or gaps would be saved by parting related rows
     deepest: int = 4  # insertions within insertions
     firm_edge: int = 100  # a residue with no edge this heavy in its column is loose
@@ -280,6 +268,7 @@ class Contacts(NamedTuple):
     contact: Scoring = Scoring(2.3, 11.0, 0.5, 1.0)
 
 
+first_look = FirstLook()
 pair_model = PairModel()
 banding = Banding()
 closeness = Closeness()

@@ -53,7 +53,7 @@ class Ballots(NamedTuple):
 
 def votes_of(blocks: Blocks, newcomer: Integers, matches: Matches, family: Family) -> Doubles:
     """Return what a sure match counts in each block. `newcomer` says whom the block votes on."""
-    squared, identical = blocks.sums(matches, family).T
+    squared, identical, _ = blocks.sums(matches, family).T
     likeness = identical + squared / 100  # so that no voter with a match weighs nothing
     weight, heaviest = likeness * likeness * likeness, np.zeros(newcomer.max(initial=0) + 1)
     np.maximum.at(heaviest, newcomer, weight)

@@ -5,70 +5,86 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign import tuning
-from graphalign.algorithms.arrays import NONE, Flags, Ids
+from graphalign.algorithms.arrays import NONE, UNIT, Floats, Ids, different, ids
 from graphalign.evidence.pairhmm.hmm import Matches, Model, Window, portable
-from graphalign.evidence.pairhmm.parameters import (
-    adapted_model,
-    close_model,
-    fair_odds,
-    likeness_of,
+from graphalign.evidence.pairhmm.ladder import (
+    RUNGS,
+    Ladder,
+    fair_log_odds,
+    first_model,
+    rungs_of,
+    silent_sites,
 )
+from graphalign.evidence.pairhmm.parameters import Parameters, Values, fitted, kind_of
 from graphalign.evidence.pairhmm.posteriors import likely_under
 from graphalign.evidence.pairhmm.source import Source
+from graphalign.evidence.pairhmm.survey import Traits, surveyed
 from graphalign.evidence.sources import sources_for
-from graphalign.evidence.support.overlaps import Overlaps, overlaps_of
-from graphalign.evidence.words.closeness import close_pairs
+from graphalign.evidence.support.overlaps import overlaps_of
+from graphalign.evidence.support.transformation import Gathered
 from graphalign.model.family import Family
-from graphalign.model.graph import Comparisons
+from graphalign.model.graph import Comparisons, Distances
 from graphalign.model.pairs import pair_numbers
 from graphalign.runtime.workers import Workers
 
 
-class Gathered(NamedTuple):
-    matches: Matches  # a pair's stand together, sorted by their first site
-    overlaps: Overlaps
-    windows: Ids  # those that were filled
-
-
 class Comparer(NamedTuple):
-    """The pair HMM, adapted to a family."""
+    """The pair HMM, adapted to a family and to each of its pairs."""
 
     family: Family
     pairs: Comparisons
-    is_close: Flags
-    models: tuple[Model, Model]  # by `is_close`
-    sources: list[Source]  # close pairs need none
+    divergence: Floats  # by pair
+    traits: Traits
+    sites: Model  # what the sources say of each
+    voices: list[str]  # for each column of its `context`
+    sources: list[Source]  # those that speak of cells; close pairs need none
+    parameters: Parameters | None = None  # in place of the fitted ones
 
     @classmethod
     def of(cls, family: Family, pairs: Comparisons, windows: Ids, workers: Workers) -> "Comparer":
-        is_close, sources = close_pairs(family, pairs, workers), sources_for(family)
-        likeness = likeness_of(family, windows)
+        sources, sites, voices = sources_for(family), silent_sites(family), list[str]()
+        found = likely_under([(windows, first_model(family), ())], workers)
+        divergence, doubt, traits, probes = surveyed(*found, pairs, family)
         for source in sources:
-            likeness = source.corrected(likeness)
-        # Reads that do not overlap show no likeness either, but some of them are close.
-        typical = adapted_model(
-            family, windows, likeness, bool(is_close.mean() < tuning.pair_model.few_close)
-        )
-        close = close_model(family, typical)
-        for source in sources * (not is_close.all()):
-            typical = source.adapted(typical, likeness, workers)
-        return cls(family, pairs, is_close, (typical, close), [s for s in sources if s.rounds])
+            sites, traits = source.adapted(sites, workers), source.corrected(traits, probes)
+            # The first source with features weighs the biases. Padding repeats a source's last.
+            own = source.voices or ("",)
+            voices += own[:1] * (not voices) + own + own[-1:] * sites.context.shape[1]
+            del voices[sites.context.shape[1] :]
+        traits = {name: round(float(trait), 2) for name, trait in traits.items()}
+        # Gaps let strangers seem alike, but never surely so.
+        flattery = Values(fitted(kind_of(family)), traits)["flattery"] * doubt * divergence
+        divergence += (1 - divergence) * flattery.clip(0, 1)
+        sources = [source for source in sources if source.rounds]
+        return cls(family, pairs, portable(divergence), traits, sites, voices, sources)
+
+    @property
+    def ladder(self) -> Ladder:
+        return Ladder(self.family, self.traits, self.sites, self.voices, self.parameters)
+
+    def distances(self) -> Distances:
+        descent = self.ladder.descent
+        identity = 1 - self.divergence * (1 - np.sum(descent.composition**2))
+        distance = descent.distances(np.minimum(self.divergence, RUNGS[-1], dtype=float))
+        identity, distance = (np.rint(UNIT * portable(each)) for each in (identity, distance))
+        return Distances.of(**self.pairs.columns(), identity=identity, distance=distance)
 
     def conditioned_on(self, ties: Ids) -> "Comparer":
         """Condition the model on these sites being aligned."""
-        typical, close = (model._replace(ties=ties) for model in self.models)
-        return self._replace(models=(typical, close))
+        return self._replace(sites=self.sites._replace(ties=ties))
 
     def gather(self, windows: Ids, workers: Workers) -> Gathered:
-        family, pairs, is_close, models, sources = self
-        pair = pair_numbers(windows[:, 0], windows[:, 2], pairs, family)
-        matches, filled = self._likely(windows, sources, workers)
-        log_odds = portable(np.log([fair_odds(family, model) for model in models]))
-        overlaps = overlaps_of(matches, pairs, family, is_close, log_odds)
-        if len(ties := models[0].ties):
+        family, pairs, ladder = self.family, self.pairs, self.ladder
+        rungs, step = np.unique(rungs_of(self.divergence), return_inverse=True)
+        models = {rung: ladder.at(rung) for rung in rungs.tolist()}
+        matches, filled = self._likely(windows, models, self.sources, workers)
+        log_odds = fair_log_odds(family, list(models.values()))
+        overlaps = overlaps_of(matches, pairs, family, ids(step), log_odds)
+        if len(ties := self.sites.ties):
+            pair = pair_numbers(windows[:, 0], windows[:, 2], pairs, family)
             corner = ties[windows[:, 1] - 1]
             overlaps.is_related[pair[(corner == ties[windows[:, 3] - 1]) & (corner != NONE)]] = True
-        return Gathered(matches, overlaps, filled)
+        return Gathered(matches, overlaps, filled, ladder.nearness(self.divergence))
 
     def by_letters(self, windows: Ids, workers: Workers) -> Matches:
         """Compare again without the sources where any speaks, to show what they change."""
@@ -78,12 +94,16 @@ class Comparer(NamedTuple):
                 for row in windows.tolist()
             ]
         ]
-        return self._likely(windows, [], workers)[0]
+        ladder, rungs = self.ladder, different(rungs_of(self.divergence)).tolist()
+        return self._likely(windows, {rung: ladder.at(rung) for rung in rungs}, [], workers)[0]
 
-    def _likely(self, windows: Ids, sources: list[Source], workers: Workers) -> tuple[Matches, Ids]:
-        is_close = self.is_close[
-            pair_numbers(windows[:, 0], windows[:, 2], self.pairs, self.family)
+    def _likely(
+        self, windows: Ids, models: dict[int, Model], sources: list[Source], workers: Workers
+    ) -> tuple[Matches, Ids]:
+        pair = pair_numbers(windows[:, 0], windows[:, 2], self.pairs, self.family)
+        own, close = rungs_of(self.divergence)[pair], rungs_of(tuning.pair_model.close)
+        jobs = [
+            (windows[own == rung], model, sources if rung > close else ())
+            for rung, model in models.items()
         ]
-        typical, close = self.models
-        jobs = (windows[~is_close], typical, sources), (windows[is_close], close, ())
         return likely_under(jobs, workers)

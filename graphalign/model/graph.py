@@ -60,6 +60,16 @@ class Comparisons(Table):
 
 
 @dataclass(frozen=True, eq=False)
+class Distances(Table):
+    """How far apart the default method found each pair that it compared, in thousandths."""
+
+    one: Ids = index(since=4, optional=True)
+    other: Ids = index(since=4, optional=True)
+    identity: Ints = number(since=4, optional=True)
+    distance: Ints = number(since=4, optional=True)  # substitutions for each site
+
+
+@dataclass(frozen=True, eq=False)
 class Bands(Table):
     """The rectangles of sites that were compared, for each pair whose table was not filled whole.
 

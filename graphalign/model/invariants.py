@@ -30,6 +30,8 @@ def first_fault(run: Run) -> str | None:
         each.name.strip() + each.credit and set(each.sequences) <= sequences for each in run.sources
     ):
         return "a source of its evidence is invalid"
+    if not all(abs(trait) < 20 for trait in run.traits.values()):
+        return "a trait of its family is invalid"
     if not _optimum_fits(run):
         return "its tree or its optimum is invalid"
     if len(run.sites) != run.family.backbone.site_count:
@@ -183,6 +185,9 @@ def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
         "sites.column": (run.sites.column, placed, columns),
         "comparisons.one": (run.comparisons.one, 0, len(run.family)),
         "comparisons.other": (run.comparisons.other, 0, len(run.family)),
+        "distances.one": (run.distances.one, 0, len(run.family.backbone)),
+        "distances.other": (run.distances.other, 0, len(run.family.backbone)),
+        "distances.identity": (run.distances.identity, 0, UNIT + 1),
         "bands.top": (run.bands.top, 0, sites),
         "bands.bottom": (run.bands.bottom, 1, sites + 1),
         "bands.left": (run.bands.left, 0, sites),

@@ -17,6 +17,7 @@ from graphalign.model.graph import (
     ByLetters,
     Candidates,
     Comparisons,
+    Distances,
     Edges,
     Fragments,
     Outvoted,
@@ -54,6 +55,7 @@ class Run:
     sites: Sites  # one row for each site of `family.backbone`
     stage: str = NEW  # the last one finished
     comparisons: Comparisons = field(default_factory=Comparisons)
+    distances: Distances = field(default_factory=Distances)
     bands: Bands = field(default_factory=Bands)
     fragments: Fragments = field(default_factory=Fragments)
     edges: Edges = field(default_factory=Edges)
@@ -67,6 +69,7 @@ class Run:
     # Every match whose own probability reached this is an edge or is outvoted. 0 if none is known.
     recorded_from: int = 0
     sources: tuple[Heard, ...] = ()
+    traits: Mapping[str, float] = field(default_factory=dict)  # how the family was found to evolve
     tree: Tree | None = None  # for the method `tree`
     optimum: Optimum | None = None  # of a classic method, once it has finished
     parent: str | None = None  # the run that this one realigns

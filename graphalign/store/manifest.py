@@ -33,6 +33,7 @@ def manifest_of(run: Run) -> dict[str, Any]:
         "parent": run.parent,
         "recorded_from": run.recorded_from,
         "sources": run.sources,
+        "traits": run.traits,
         "settings": asdict(run.settings),
         "tree": run.tree and asdict(run.tree),
         "optimum": run.optimum and asdict(run.optimum),
@@ -89,6 +90,7 @@ def run_from(manifest: dict[str, Any], sequences: list[dict[str, Any]], **parts:
         parent=manifest["parent"],
         recorded_from=manifest.get("recorded_from", 0),
         sources=tuple(Heard(name, credit, tuple(known)) for name, credit, known in sources),
+        traits=dict(manifest.get("traits", {})),
         **parts,
     )
 

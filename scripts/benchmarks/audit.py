@@ -21,7 +21,7 @@ import numpy as np
 from accuracy import PEERS, kept_alignment
 
 sys.path.append(str(Path(__file__).parents[1] / "fitting"))
-from pair_model import true_columns
+from samples import true_columns
 
 from graphalign.algorithms.arrays import NONE, Doubles, Ids, Integers, blank, ids
 from graphalign.audit.compare import compare

@@ -23,7 +23,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from pair_model import true_columns
+from samples import true_columns
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit
 from scipy.stats import mannwhitneyu

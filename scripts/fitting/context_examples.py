@@ -13,26 +13,28 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from pair_model import true_columns
+from samples import true_columns
 
 from graphalign.algorithms.arrays import NONE, Codes, Floats, Ids, blank, ids
 from graphalign.evidence.pairhmm.hmm import Steps
-from graphalign.evidence.pairhmm.parameters import adapted_model
+from graphalign.evidence.pairhmm.ladder import Ladder, rungs_of, silent_sites
 from graphalign.evidence.pairhmm.posteriors import matches_in
 from graphalign.evidence.pairhmm.windows import windows_for
+from graphalign.evidence.sources.context import gap_rule
 from graphalign.formats.sequences import read_sequences
 from graphalign.model.family import Family
-from graphalign.model.pairs import all_pairs, distinct_pairs
+from graphalign.model.pairs import distinct_pairs
 from graphalign.runtime.workers import ONE_THREAD
 
 UNRELATED = -2  # in place of a column: the residue is known to have no partner
 MOTIF_SETS = ("irmbase",)
+DIVERGENCE = 0.75
 SURE, LEAST_SHARE, MOST_HOMOLOGUES, MOST_LEADERS = 0.8, 0.6, 60, 6
 MOST_IDENTITY, FEWEST_KNOWN, LARGEST_TABLE, MOST_PAIRS = 0.5, 10, 400_000, 300
 
 
 class Example(NamedTuple):
-    """A family, under the model that its letters give."""
+    """A family, under the model for the letters of a typical distant pair."""
 
     codes: Codes
     starts: Ids
@@ -61,7 +63,8 @@ def example_from(reference: Path) -> Example:
     column, in_core = true_columns(family, reference)
     is_known = column[family.starts[:-1]] != NONE
     column[~in_core] = UNRELATED if reference.parts[-3] in MOTIF_SETS else NONE
-    model = adapted_model(family, windows_for(family, all_pairs(len(family)), blank(0), ONE_THREAD))
+    model = Ladder(family, {}, silent_sites(family)).at(int(rungs_of(DIVERGENCE)))
+    model = model._replace(gap_factors=np.exp(gap_rule(family), dtype=np.float32))
 
     leader = np.where(is_known, np.arange(len(family)), NONE)
     candidates = rng.permutation(np.flatnonzero(is_known))[:MOST_LEADERS]

@@ -14,6 +14,7 @@ from graphalign.formats.sequences import read_records
 from graphalign.methods import GRAPH_METHODS, METHODS_USING
 from graphalign.model.settings import GENETIC_CODES, Settings
 from graphalign.pipeline.request import Request
+from graphalign.store import runfile
 from tests.support.commands import ROOT, fail, succeed
 from tests.support.files import PROTEINS, aligned, rows_in, ungapped, written
 
@@ -30,13 +31,16 @@ TURNED = GENES | {name: reverse_complement(GENES[name]) for name in ("s1", "s2",
 
 @pytest.mark.parametrize("case", ["input", "aligned"])
 def test_codons_follow_the_alignment_of_their_proteins(tmp_path, case):
-    rows = rows_in(aligned(tmp_path, GENES, "--codon", "--case", case)[0])
-    proteins = {name: protein + "*" for name, protein in FAMILY.items()}
-    for name, row in rows_in(aligned(tmp_path, proteins, "--case", case)[0]).items():
-        assert translate(rows[name], gap="-") == row.upper()
+    saved = tmp_path / "run.galign"
+    rows = rows_in(aligned(tmp_path, GENES, "--codon", "--case", case, "--save", saved)[0])
+    run = runfile.load(saved)
+    for name, protein in FAMILY.items():
+        sites = run.family.sites_of(list(run.family.names).index(name))
+        codons = [rows[name][3 * column : 3 * column + 3] for column in run.residues.column[sites]]
+        assert translate("".join(codons)) == protein + "*"
+        assert len(rows[name].replace("-", "")) == 3 * len(codons)
         if case == "aligned":
-            pairs = zip(row, rows[name][::3], strict=True)
-            assert all(a.islower() == b.islower() for a, b in pairs if a != "*")
+            assert [codon.isupper() for codon in codons] == run.residues.aligned[sites].tolist()
     assert case == "aligned" or ungapped(rows) == GENES
 
 

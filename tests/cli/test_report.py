@@ -300,8 +300,9 @@ def test_names_stay_text(page, show):
 def test_a_run_with_next_to_nothing_in_it(page, show, sequences):
     run = run_method(sequences, METHODS[0])
     show(run)
-    (site,) = page.evaluate("async () => (await report).sites")
-    expect(page.locator("#reason")).to_have_text(Explainer(run).site(site).reason)
+    sites, explainer = page.evaluate("async () => (await report).sites"), Explainer(run)
+    answer = explainer.pair(*sites) if len(run.edges) else explainer.site(*sites)
+    expect(page.locator("#reason")).to_have_text(answer.reason)
 
 
 def test_both_stores_give_the_same_page(tmp_path, run_name):

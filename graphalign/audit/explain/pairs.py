@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphalign.algorithms.arrays import NONE, Longs, ids
+from graphalign.algorithms.arrays import NONE, UNIT, Longs, ids
 from graphalign.audit.explain.answer import Finding, Witness
 from graphalign.audit.explain.facts import edge_facts
 from graphalign.audit.explain.ledger import Ledger
@@ -30,7 +30,7 @@ def about_pair(ledger: Ledger, rule: Rule, facts: Facts, one: int, other: int) -
     told = [_told_edge(ledger, edge) for edge in ledger.edges_between(one, other)]
     if not (rule.shows_rivals or facts["placed_together"]):
         told += [f"{capitalised(reason)}." for reason in say_all(UNEXAMINED, facts)[:1]]
-    return replace(finding, details=(*told, *finding.details))
+    return replace(finding, details=(*told, *finding.details, *_told_distance(ledger, one, other)))
 
 
 def _behind(ledger: Ledger, rule: Rule, facts: Facts, one: int, other: int) -> Finding:
@@ -61,6 +61,16 @@ def _told_edge(ledger: Ledger, edge: int) -> str:
         for fate, decision in ledger.history(edge).items()
     )
     return WORDS["proposal"].format(**edge_facts(ledger, edge), history=history or "kept")
+
+
+def _told_distance(ledger: Ledger, one: int, other: int) -> tuple[str, ...]:
+    table, (low, high) = ledger.run.distances, sorted(ledger.family.sequence_of[[one, other]])
+    own = table.take((table.one == low) & (table.other == high))
+    return tuple(
+        f"Distance: their sequences were scored as {distance / UNIT:.2g} substitutions a site "
+        f"apart, which is about {identity / UNIT:.0%} identity."
+        for identity, distance in zip(own.identity, own.distance, strict=True)
+    )
 
 
 def _about_moves(ledger: Ledger, one: int, other: int) -> Finding:

@@ -149,7 +149,10 @@ class _Placed(NamedTuple):
         if unequal > diverged * (equal + unequal):
             return None
         new = stretch.tidied(ids(old))
-        if np.array_equal(new, old):
+        # What the evidence holds together is not put into new columns, unless that saves gaps.
+        parts_firm = sum(stretch.pairs(new, ~is_loose & (new != NONE))) < equal + unequal
+        saves_gaps = stretch.changes(new)[-1] < stretch.changes(ids(old))[-1]
+        if np.array_equal(new, old) or (parts_firm and new.max() > old.max() and not saves_gaps):
             return None
         settled.discard(pieces.tobytes())  # the same rows may stand elsewhere too
         return residues, new[spans(starts[piece], lengths)]

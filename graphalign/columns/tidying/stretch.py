@@ -130,11 +130,6 @@ class Stretch:
         leads = (leader[column] == self.row) | self.is_fixed[self.row]
         centre = different(column[leads])
         rows = self._rows(column, centre, first, last)
-        if (
-            np.diff(self.starts) @ np.minimum(2 * rows.reach, len(centre))
-            > tuning.tidying.most_cells
-        ):
-            return
         # Where the centre is masked, the other rows say what it has.
         is_known = np.zeros(len(leader), bool)
         is_known[column[leads & (self.letters < len(self.alphabet.standard))]] = True
@@ -153,6 +148,16 @@ class Stretch:
         matched = sums_by(self.row, np.append(centre, NONE)[near] == column, len(self.copies))
         spanned = centre.searchsorted(last, "right") - centre.searchsorted(first)
         reach = tuning.tidying.slack + (spanned - matched) + (np.diff(self.starts) - matched)
+        return self._within_means(near, reach, len(centre))
+
+    def _within_means(self, near: Integers, reach: Integers, width: int) -> Rows:
+        """A row too far astray for its band is spread evenly, which in a repeat is as good."""
+        length = np.diff(self.starts)
+        affordable = tuning.tidying.widest_band * width // np.maximum(2 * length, 1)
+        first, last = near[self.starts[self.row]], near[self.starts[self.row + 1] - 1]
+        even = first + (last - first + 1) * spans(0 * length, length) // length[self.row]
+        near = np.where((reach > affordable)[self.row], even, near)
+        reach = np.minimum(reach, np.maximum(affordable, tuning.tidying.slack))
         return Rows(self.letters, self.starts, self.clip, ids(near), ids(reach))
 
     def _profile(self, column: Ids, voters: Flags, width: int) -> Profile:
@@ -182,20 +187,16 @@ class Stretch:
     def _among_themselves(self, residues: Longs, depth: int) -> Ids:
         rows, length = np.unique(self.row[residues], return_counts=True)
         position, longest = spans(0 * length, length), int(length.max())
-        if (
-            len(rows) == 1
-            or longest == 1
-            or not depth
-            or longest * len(residues) > tuning.tidying.most_cells
-        ):
+        if len(rows) == 1 or longest == 1 or not depth:
             return position
         ends, fixed = np.full((len(rows), 2), NONE, np.int32), np.zeros(len(rows), bool)
         part = Stretch(
             self.alphabet, self.letters[residues], starts_of(length), self.copies[rows], ends, fixed
         )
         profile = part._profile(position, part.row == length.argmax(), longest)
-        reach = ids(tuning.tidying.slack + longest - length)
-        place = places_on(profile, Rows(part.letters, part.starts, ends, position, reach))
+        reach = tuning.tidying.slack + longest - length
+        even = position * longest // length.repeat(length)
+        place = places_on(profile, part._within_means(even, reach, longest))
         return part._with_insertions(place, longest, depth - 1)
 
     def _counts(self, column: Ids, chosen: Flags, width: int = 0) -> Longs:

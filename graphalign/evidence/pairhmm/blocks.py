@@ -37,9 +37,9 @@ class Blocks(NamedTuple):
         return rows_among(pairs, self.one, self.other)
 
     def sums(self, matches: Matches, family: Family) -> Doubles:
-        """For each block, sum the squared probabilities, and those of equal letters."""
-        sums = np.empty((len(self.one), 2))
-        _sum_up(matches, self, family.codes, sums)
+        """By block, sum the squared probabilities, and those of equal and of known letters."""
+        sums = np.empty((len(self.one), 3))
+        _sum_up(matches, self, family.codes, len(family.alphabet.standard), sums)
         return sums
 
     def tasks(self) -> list[slice]:
@@ -60,11 +60,14 @@ def _find_heads(matches: Matches, sequence_of: Ids, heads: Ids) -> int:
 
 
 @kernel
-def _sum_up(matches: Matches, blocks: Blocks, codes: Codes, sums: Doubles) -> None:
+def _sum_up(matches: Matches, blocks: Blocks, codes: Codes, letters: int, sums: Doubles) -> None:
     for block in range(len(sums)):
-        squared = identical = 0.0
+        squared = identical = known = 0.0
         for match in range(np.uintp(blocks.start[block]), np.uintp(blocks.stop[block])):
-            this, that = np.uintp(matches.first[match]), np.uintp(matches.second[match])
-            squared += matches.probability[match] * matches.probability[match]
-            identical += matches.probability[match] * (codes[this] == codes[that])
-        sums[block, 0], sums[block, 1] = squared, identical
+            this = codes[np.uintp(matches.first[match])]
+            that = codes[np.uintp(matches.second[match])]
+            probability = matches.probability[match]
+            squared += probability * probability
+            identical += probability * ((this == that) & (this < letters))
+            known += probability * (max(this, that) < letters)
+        sums[block, 0], sums[block, 1], sums[block, 2] = squared, identical, known

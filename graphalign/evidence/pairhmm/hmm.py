@@ -81,18 +81,19 @@ class Model(NamedTuple):
     steps: Steps
     letters: int  # how many of the codes are not ambiguous
     cell_nats: Floats = np.empty((0, 0), np.float32)  # other evidence on one window, if any
-    # By site and code: what a column of the table has in place of `odds`, if anything.
+    # By site, if the table's columns stand for those of an alignment: a column's odds for each
+    # code, and last the share that the site's own letter keeps.
     site_odds: Floats = np.empty((0, 0), np.float32)
     ties: Ids = np.empty(0, np.int32)  # by site, if any: the same for those known to be aligned
     context: Floats = np.empty((0, 0), np.float32)  # by site, if any: a bias, then features
+    loudness: Floats = np.empty(0, np.float32)  # a factor on each column of `context`
 
     def with_features(self, more: Floats) -> "Model":
         """A match gains the biases of its two sites, and the dot product of their features."""
         if len(own := self.context):
             more = np.column_stack([own[:, 0] + more[:, 0], own[:, 1:], more[:, 1:]])
-        return self._replace(
-            context=np.pad(more, ((0, 0), (0, (1 - more.shape[1]) % FEATURES_AT_ONCE)))
-        )
+        context = np.pad(more, ((0, 0), (0, (1 - more.shape[1]) % FEATURES_AT_ONCE)))
+        return self._replace(context=context, loudness=np.ones(context.shape[1], np.float32))
 
 
 class Window(NamedTuple):
@@ -131,6 +132,16 @@ class Workspace(NamedTuple):
         )
 
 
+class _Sweep(NamedTuple):
+    """What is the same for every row, and too slow to work out for each."""
+
+    direction: int
+    first: int  # as `_ends` gives them
+    last: int
+    short_decay: float  # of a gap, along a whole lane
+    long_decay: float
+
+
 class Matches(NamedTuple):
     first: Ids
     second: Ids
@@ -154,11 +165,11 @@ def posteriors(window: Window, model: Model, space: Workspace, found: Matches, c
     total, total_scalings = 1.0, 0
     for direction in (BACKWARD, FORWARD):
         _begin(window, direction, model, space)
-        scalings = 0
+        scalings, sweep = 0, _sweep_of(window, direction, model)
         for step in range(rows):
             row = rows - 1 - step if direction == BACKWARD else step
             scalings += _keep_in_range(size, space)
-            _advance(window, direction, window.top + row, model, space)
+            _advance(window, sweep, window.top + row, model, space)
             if direction == BACKWARD:
                 space.scalings[row] = scalings
                 for at in range(0, size, WIDTH):
@@ -195,6 +206,12 @@ def _ends(window: Window, direction: int) -> tuple[int, int]:
 
 
 @helper
+def _sweep_of(window: Window, direction: int, model: Model) -> _Sweep:
+    (first, last), vectors, steps = _ends(window, direction), _padded(window) // WIDTH, model.steps
+    return _Sweep(direction, first, last, steps.short_extend**vectors, steps.long_extend**vectors)
+
+
+@helper
 def _get(space: Workspace, name: int, at: int) -> Lanes:
     return load(space.state, name * space.state.shape[1] + at)
 
@@ -215,19 +232,21 @@ def _build_profile(window: Window, model: Model, space: Workspace) -> None:
         return
     space.profiled[0], space.profiled[1] = window.left, window.right
     size, codes, profile = _padded(window), len(model.odds), space.profile
-    features = model.context.shape[1]
-    for column in range(size):
-        site, place = window.left + column, _place(window, FORWARD, column)
-        is_real, site = site < window.right, min(site, window.right - 1)
-        for code in range(codes):
-            own = len(model.site_odds)
-            odds = model.site_odds[site, code] if own else model.odds[code, model.codes[site]]
-            profile[FORWARD, code, place] = odds if is_real else 0
-        profile[FORWARD, codes + 1, place] = model.gap_factors[site] if is_real else 0
-        start, lane = divmod(_place(window, BACKWARD, column), WIDTH)
-        for feature in range(features):
-            at = (start * features + feature) * WIDTH + lane
-            space.context[at] = model.context[site, feature]
+    features, vectors = model.context.shape[1], size // WIDTH
+    for lane in range(WIDTH):
+        for vector in range(vectors):
+            site, place = window.left + lane * vectors + vector, vector * WIDTH + lane
+            is_real, site = np.float32(site < window.right), min(site, window.right - 1)
+            for code in range(codes):
+                odds = model.odds[model.codes[site], code]
+                if len(model.site_odds):
+                    odds = model.site_odds[site, code] + model.site_odds[site, codes] * odds
+                profile[FORWARD, code, place] = odds * is_real
+            profile[FORWARD, codes + 1, place] = model.gap_factors[site] * is_real
+            start = (vectors - 1 - vector) * features * WIDTH + WIDTH - 1 - lane
+            for feature in range(features):
+                value = model.context[site, feature] * model.loudness[feature]
+                space.context[start + feature * WIDTH] = value
     for code in range(codes + 2):
         for at in range(0, size, WIDTH):
             vector = load(profile[FORWARD, code], size - WIDTH - at)
@@ -270,14 +289,14 @@ def _keep_in_range(size: int, space: Workspace) -> bool:
 
 
 @helper
-def _advance(window: Window, direction: int, site: int, model: Model, space: Workspace) -> None:
+def _advance(window: Window, sweep: _Sweep, site: int, model: Model, space: Workspace) -> None:
     """Compute the matches of one row, and from them what enters the next."""
-    size, steps, profile = _padded(window), model.steps, space.profile[direction]
+    size, steps, profile = _padded(window), model.steps, space.profile[sweep.direction]
     odds, column_factors = profile[model.codes[site]], profile[-1]
     row_factor = splat(model.gap_factors[site])
     if len(model.context) or len(model.cell_nats):
         odds = profile[-2]
-        _full_odds(window, direction, site, model, space, odds)
+        _full_odds(window, sweep.direction, site, model, space, odds)
     short_extend, long_extend = _all(steps.short_extend), _all(steps.long_extend)
     short = long = unrelated = _all(0.0)
     for at in range(0, size, WIDTH):
@@ -291,8 +310,8 @@ def _advance(window: Window, direction: int, site: int, model: Model, space: Wor
         short, long = short * short_extend + opened, long * long_extend + opened
         unrelated = unrelated + matched
 
-    short = _from_lower_lanes(short, steps.short_extend ** (size // WIDTH))
-    long = _from_lower_lanes(long, steps.long_extend ** (size // WIDTH))
+    short = _from_lower_lanes(short, sweep.short_decay)
+    long = _from_lower_lanes(long, sweep.long_decay)
     unrelated = _from_lower_lanes(unrelated, 1.0)
     for at in range(0, size, WIDTH):
         matched, opened = _get(space, MATCHED, at), _get(space, OPENED, at)
@@ -310,9 +329,8 @@ def _advance(window: Window, direction: int, site: int, model: Model, space: Wor
     for name in range(GAPPED + 1):
         _put(space, name, 0, up_one(_get(space, name, size)))
 
-    first, last = _ends(window, direction)
-    space.state[DIRECT, first] = space.totals[2] * space.totals[1]
-    space.totals[0] += space.state[MATCHED, last]
+    space.state[DIRECT, sweep.first] = space.totals[2] * space.totals[1]
+    space.totals[0] += space.state[MATCHED, sweep.last]
 
 
 @helper
@@ -333,19 +351,20 @@ def _full_odds(
             for vector in range(min(vectors, len(nats) - lane * vectors)):
                 kept[size - 1 - (vector * WIDTH + lane)] = nats[lane * vectors + vector]
     letters = space.profile[BACKWARD, model.codes[site]]
+    bias = model.context[site, 0] * model.loudness[0] if len(model.context) else np.float32(0)
     for at in range(0, size, WIDTH):
         total = load(kept, at) if len(model.cell_nats) else _all(0.0)
         if len(model.context):
-            total = total + _context_nats(model.context[site], space.context, at)
+            total = total + _context_nats(model.context[site], bias, space.context, at)
         total = load(letters, at) * _as_odds(total)
         store(kept, at, total)
         store(odds, at, total)
 
 
 @helper
-def _context_nats(own: Floats, striped: Floats, at: int) -> Lanes:
+def _context_nats(own: Floats, bias: np.float32, striped: Floats, at: int) -> Lanes:
     start = at * len(own)
-    nats = load(striped, start) + splat(own[0])
+    nats = load(striped, start) + splat(bias)
     for group in range(1, len(own), FEATURES_AT_ONCE):
         for offset in range(FEATURES_AT_ONCE):
             feature = group + offset

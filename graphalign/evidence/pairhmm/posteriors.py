@@ -129,8 +129,8 @@ def _flattened(model: Model) -> Model:
     return model._replace(
         odds=flatter * np.float32(scale),
         cell_nats=model.cell_nats / np.float32(2),
-        site_odds=np.sqrt(model.site_odds) * np.float32(scale),
-        context=model.context * np.float32(0.7),
+        site_odds=model.site_odds[:0, :0],
+        loudness=model.loudness / np.float32(2),
     )
 
 
@@ -166,7 +166,7 @@ def _suited_to(window: Window, model: Model, tuned: tuning.PairModel) -> Model:
         return model
     short_gap, short_extend, long_gap, long_extend, jump, overhang, ragged_end = model.steps
     # A few residues have too little weight to pay for two overhangs.
-    overhang = max(overhang, tuned.partial_overhang, 1 / min(rows, columns))
+    overhang = max(overhang, tuned.partial_overhang, 2 / max(min(rows, columns), 2))
     steps = Steps(short_gap, short_extend, long_gap, long_extend, jump, overhang, ragged_end)
     return Model(
         model.codes,
@@ -178,4 +178,5 @@ def _suited_to(window: Window, model: Model, tuned: tuning.PairModel) -> Model:
         model.site_odds,
         model.ties,
         model.context,
+        model.loudness,
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from graphalign.algorithms.arrays import Flags, Floats
 from graphalign.evidence.pairhmm.hmm import Matches, Model, Window
-from graphalign.evidence.pairhmm.likeness import Likeness
+from graphalign.evidence.pairhmm.survey import Probes, Traits
 from graphalign.model.family import Family
 from graphalign.model.records import Record
 from graphalign.model.run import Heard
@@ -22,6 +22,7 @@ class Source(ABC):
     name: str  # as in "thanks to their ..."
     credit = ""  # what `explain` calls the source of a match that it raised, if not its name
     leads = False  # should the sequences that it knows be in the backbone of a large family?
+    voices: tuple[str, ...] = ()  # the values of the model that weigh its features, if any do
     calibration = ""  # the confidence network that it calls for, if it knows most sequences
 
     def __init__(self, family: Family) -> None:
@@ -35,11 +36,11 @@ class Source(ABC):
     @abstractmethod
     def knows_of(self, record: Record) -> bool: ...
 
-    def corrected(self, likeness: Likeness) -> Likeness:
-        """Amend what the letters alone suggest of the family."""
-        return likeness
+    def corrected(self, traits: Traits, probes: Probes) -> Traits:
+        """Amend what the letters suggest of the family, or add how far they bear the source out."""
+        return traits
 
-    def adapted(self, model: Model, likeness: Likeness, workers: Workers) -> Model:
+    def adapted(self, model: Model, workers: Workers) -> Model:
         """Add what it has to say of each site by itself: features, and factors on gaps."""
         return model
 

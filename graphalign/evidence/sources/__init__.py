@@ -2,11 +2,12 @@
 
 from graphalign.evidence.pairhmm.source import Source
 from graphalign.evidence.sources.base_pairs import Pairing
+from graphalign.evidence.sources.bases import Bases
 from graphalign.evidence.sources.contacts import Contacts
 from graphalign.evidence.sources.context import Context
 from graphalign.model.family import Family
 
-SOURCES: list[type[Source]] = [Context, Contacts, Pairing]
+SOURCES: list[type[Source]] = [Context, Bases, Contacts, Pairing]
 
 
 def sources_for(family: Family) -> list[Source]:

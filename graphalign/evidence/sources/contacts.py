@@ -17,8 +17,8 @@ import numpy as np
 from graphalign import tuning
 from graphalign.algorithms.arrays import Floats, Ids
 from graphalign.evidence.pairhmm.hmm import WIDTH, Matches, Window
-from graphalign.evidence.pairhmm.likeness import Likeness
 from graphalign.evidence.pairhmm.source import Source
+from graphalign.evidence.pairhmm.survey import Probes, Traits
 from graphalign.model.records import Record
 from graphalign.model.shapes import Trace
 from graphalign.runtime.jit import helper, kernel
@@ -42,9 +42,9 @@ class Contacts(Source):
     def trace(self) -> Trace:
         return Trace.of(self.family.records)
 
-    def corrected(self, likeness: Likeness) -> Likeness:
+    def corrected(self, traits: Traits, probes: Probes) -> Traits:
         """The probes know only letters, so they see the nearest pairs and miss the rest."""
-        return Likeness(min(likeness.identity, 0), max(likeness.coverage, 0))
+        return traits | {"span": max(traits["span"], -0.05)}
 
     def log_odds(self, window: Window, likely: Matches | None) -> Floats:
         rows = Trace._make(values[window.top : window.bottom] for values in self.trace)

@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from graphalign import tuning
 from graphalign.algorithms.arrays import (
     Codes,
     Doubles,
@@ -23,12 +22,14 @@ from graphalign.algorithms.arrays import (
     Ids,
     batches,
     chunks,
+    different,
     spans,
     starts_of,
 )
-from graphalign.evidence.pairhmm.hmm import Model, Steps, portable
-from graphalign.evidence.pairhmm.likeness import Likeness
+from graphalign.evidence.pairhmm.hmm import Model, portable
+from graphalign.evidence.pairhmm.ladder import HYDROPATHY
 from graphalign.evidence.pairhmm.source import Source
+from graphalign.evidence.pairhmm.survey import Probes, Traits
 from graphalign.model.alphabet import PROTEIN
 from graphalign.model.family import Family
 from graphalign.model.records import Record
@@ -43,7 +44,8 @@ CENTRED_WITHIN = 40
 WEIGHT_UNIT, ACTIVATION_UNIT, MOST_ACTIVATION = 256, 64, 1023
 GAP, BIAS, FEATURES = 0, 1, slice(2, None)  # the outputs
 SITES_AT_ONCE = 2048
-STEP_FACTORS = {"short_gap": 1.2, "long_gap": 1.5, "ragged_end": 0.2, "jump": 0.3}
+TYPICAL_KINSHIP, IMAGINED_SITES, MOST_PROBED = 0.15, 125, 20_000
+IN_LOOPS = np.array([letter in "GPDNS" for letter in PROTEIN.standard]) - 0.25
 
 
 class Network(NamedTuple):
@@ -72,15 +74,29 @@ def fitted_network() -> Network:
 
 class Context(Source):
     name = "context"
+    voices = ("context",) * 12
 
     def knows_of(self, record: Record) -> bool:
         return self.family.alphabet is PROTEIN
 
-    def adapted(self, model: Model, likeness: Likeness, workers: Workers) -> Model:
-        # A peptide has too little context, and most of a motif's is unrelated to it.
-        if likeness.has_motifs or self.family.median_length < tuning.pair_model.longest_peptide:
-            return model
-        return in_context(model, self.family, workers)
+    def adapted(self, model: Model, workers: Workers) -> Model:
+        model = in_context(model, self.family, workers)
+        self._features = model.context[:, -len(self.voices) :]
+        return model
+
+    def corrected(self, traits: Traits, probes: Probes) -> Traits:
+        """`kinship` is how much more alike the contexts of a match are than their letters.
+
+        Descent alone would make them equally alike. A fold that both must keep does more.
+        """
+        some = slice(None, None, len(probes.first) // MOST_PROBED + 1)
+        sites = np.array([probes.first[some], probes.second[some]])
+        codes, around = self.family.codes[sites], self._features[sites].astype(float)
+        for code in different(codes.ravel()):
+            around[codes == code] -= around[codes == code].mean(axis=0)
+        alike = 2 * np.sum(around[0] * around[1]) / (np.sum(around**2) + 1e-9)
+        excess = alike - TYPICAL_KINSHIP - ~probes.differs[some]
+        return traits | {"kinship": excess.sum() / (len(excess) + IMAGINED_SITES)}
 
 
 def in_context(model: Model, family: Family, workers: Workers) -> Model:
@@ -100,23 +116,20 @@ def in_context(model: Model, family: Family, workers: Workers) -> Model:
     tasks = batches(family.lengths, SITES_AT_ONCE)
     outputs = np.concatenate(workers.map(describe, tasks, "context"))
     odds = model.odds * np.exp(network.substitution / WEIGHT_UNIT, dtype=float)
-    steps = np.array(model.steps) * [STEP_FACTORS.get(name, 1) for name in Steps._fields]
     return model._replace(
-        odds=portable(_sharpened(odds, family)),
-        steps=Steps(*portable(steps).tolist()),
-        gap_factors=portable(model.gap_factors * np.exp(outputs[:, GAP], dtype=float)),
+        odds=portable(odds),
+        gap_factors=portable(model.gap_factors * np.exp(outputs[:, GAP] + gap_rule(family))),
     ).with_features(outputs[:, BIAS:])
 
 
-def _sharpened(odds: Floats, family: Family) -> Doubles:
-    """A power alone would also raise the mean odds of two random letters."""
-    composition, sharp = (
-        PROTEIN.composition(family.codes),
-        odds**tuning.pair_model.context_sharpness,
-    )
-    chance = np.outer(composition, composition)
-    before, after = (np.sum(each[:UNKNOWN, :UNKNOWN] * chance) for each in (odds, sharp))
-    return np.asarray(sharp * tuning.pair_model.context_odds * before / after)
+def gap_rule(family: Family) -> Doubles:
+    """The network corrects this rule: gaps are rare in the core, common in loops and at ends."""
+    (codes, places), lengths = spaced(family.codes, family.lengths), family.lengths
+    by_code = np.append(0.677 * IN_LOOPS - 0.386 * HYDROPATHY, [0, 0])
+    nearby = np.convolve(by_code[codes], np.array([1, 2, 3, 4, 5, 4, 3, 2, 1]) / 25, "same")
+    position = spans(0 * lengths, lengths)
+    to_end = np.minimum(position, lengths.repeat(lengths) - 1 - position)
+    return np.asarray(nearby[places + REACH] + 0.737 * np.exp(-to_end / 8))
 
 
 def spaced(codes: Codes, lengths: Ids) -> tuple[Codes, Ids]:

@@ -55,12 +55,12 @@ class _Local(NamedTuple):
 
 
 def overlaps_of(
-    matches: Matches, pairs: Comparisons, family: Family, is_close: Flags, log_odds: Floats
+    matches: Matches, pairs: Comparisons, family: Family, rung: Ids, log_odds: Floats
 ) -> Overlaps:
-    """`log_odds[is_close]` scores two codes."""
+    """`log_odds[rung]` scores two codes."""
     tuned = tuning.overlapping
     whole = Overlaps.whole(pairs, family)
-    local = _local_alignments(matches, pairs, family, is_close, log_odds)
+    local = _local_alignments(matches, pairs, family, rung, log_odds)
     if not local.is_overlap.any():
         return whole
     is_overlap, offset = _consistent_layout(pairs, local, whole, family)
@@ -99,14 +99,14 @@ def _overhanging(reach: Ids, whole: Ids) -> Flags:
 
 
 def _local_alignments(
-    matches: Matches, pairs: Comparisons, family: Family, is_close: Flags, log_odds: Floats
+    matches: Matches, pairs: Comparisons, family: Family, rung: Ids, log_odds: Floats
 ) -> _Local:
     tuned = tuning.overlapping
     chosen = np.flatnonzero(matches.probability > 0.5)
     likely = Matches._make(values.take(chosen) for values in matches)
     pair = pair_numbers(likely.first, likely.second, pairs, family)
     best = np.zeros((len(pairs), RIGHT + 1))
-    _best_segments(likely, pair, family.codes, is_close, log_odds, best, tuned)
+    _best_segments(likely, pair, family.codes, rung, log_odds, best, tuned)
     score, first, last = best[:, SCORE], ids(best[:, TOP:BOTTOM]), ids(best[:, BOTTOM:])
     cells = family.lengths[pairs.one].astype(float) * family.lengths[pairs.other]
     is_significant = score > np.log(np.maximum(cells, 1) * len(pairs)) + tuned.margin
@@ -172,7 +172,7 @@ def _best_segments(
     matches: Matches,
     pair: Ids,
     codes: Codes,
-    is_close: Flags,
+    rung: Ids,
     log_odds: Floats,
     best: Doubles,
     tuned: tuning.Overlapping,
@@ -189,7 +189,7 @@ def _best_segments(
             score = 0.0
         if score <= 0:
             score, top, left = 0.0, row, column
-        score += log_odds[int(is_close[own]), codes[row], codes[column]]
+        score += log_odds[rung[own], codes[row], codes[column]]
         if score > best[own, SCORE]:
             best[own, SCORE], best[own, TOP], best[own, LEFT] = score, top, left
             best[own, BOTTOM], best[own, RIGHT] = row + 1, column + 1

@@ -6,9 +6,10 @@ A match of sites x and y, in sequences X and Y, is likelier if both match a site
     P'(x, y) = ---------------------------------------------------------------------
                           o + sum over the Z that reach x of  w(Z) r(X, Z) r(Z, Y)
 
-The pair reliability r grows with how sure a pair's own matches are. The sequence weight w falls
-with the number of close relatives, so that a large subfamily neither outvotes nor dilutes a small
-one. The pair itself weighs o = OWN_WEIGHT (w(X) + w(Y)) r(X, Y).
+The pair reliability r grows with a pair's nearness, and with how sure its own matches are. The
+sequence weight w falls with the number of close relatives, so that a large subfamily neither
+outvotes nor dilutes a small one. The pair itself weighs
+o = own_weight (w(X) + w(Y)) r(X, Y).
 """
 
 from typing import NamedTuple
@@ -27,6 +28,15 @@ from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import shorter_lengths
 from graphalign.runtime.jit import helper, kernel
 from graphalign.runtime.workers import Workers
+
+
+class Gathered(NamedTuple):
+    """What the comparisons of pairs found."""
+
+    matches: Matches  # a pair's stand together, sorted by their first site
+    overlaps: Overlaps
+    windows: Ids  # those that were filled
+    nearness: Floats  # by pair
 
 
 class _Pairs(NamedTuple):
@@ -49,18 +59,14 @@ class Weighing(NamedTuple):
         return Matches._make(each.take(self.kept) for each in values)
 
 
-def supported(
-    matches: Matches, pairs: Comparisons, overlaps: Overlaps, family: Family, workers: Workers
-) -> Weighing:
+def supported(gathered: Gathered, pairs: Comparisons, family: Family, workers: Workers) -> Weighing:
     """A pair's matches must stand together, sorted by their first site. Unrelated ones go."""
-    tuned = tuning.support
+    tuned, matches, overlaps = tuning.support, gathered.matches, gathered.overlaps
     blocks = Blocks.of(matches, family)
     is_related = overlaps.is_related[blocks.numbers_in(pairs)]
     blocks, unrelated = (blocks.take(np.flatnonzero(each)) for each in (is_related, ~is_related))
     pair = blocks.numbers_in(pairs)
-    reliability, weight = _reliabilities_and_weights(
-        matches, blocks, pairs, overlaps, family, workers
-    )
+    reliability, weight = _reliabilities_and_weights(gathered, blocks, pairs, family, workers)
     is_protein = family.molecule == "protein"
     smallest_step = tuned.smallest_protein_step if is_protein else tuned.smallest_step
     facts = _Pairs(
@@ -100,27 +106,23 @@ def _floor_for(probability: Floats, family: Family) -> float:
 
 
 def _reliabilities_and_weights(
-    matches: Matches,
-    blocks: Blocks,
-    pairs: Comparisons,
-    overlaps: Overlaps,
-    family: Family,
-    workers: Workers,
+    gathered: Gathered, blocks: Blocks, pairs: Comparisons, family: Family, workers: Workers
 ) -> tuple[Floats, Floats]:
     """Return the reliability of each pair, and the weight of each sequence."""
-    sums, pair = np.zeros((len(pairs), 2)), blocks.numbers_in(pairs)
+    matches, overlaps, _, nearness = gathered
+    sums, pair = np.zeros((len(pairs), 3)), blocks.numbers_in(pairs)
     parts = workers.map(
         lambda task: blocks.take(task).sums(matches, family), blocks.tasks(), "support"
     )
     sums[pair] = np.concatenate([sums[:0], *parts])
     shared = np.maximum(np.diff(overlaps.reach, axis=2).min(axis=(1, 2)), 1)
-    certainty = np.maximum(sums[:, 0] / shared, 0.01)
+    certainty = np.maximum(sums[:, 0] / shared, 0.01) * nearness
     identity = sums[:, 1] / shorter_lengths(pairs, family)
     redundancy = np.clip(
         (identity - tuning.support.redundant_from) / (1 - tuning.support.redundant_from), 0, 1
     )
     relatives = sum(np.bincount(end, redundancy, len(family)) for end in (pairs.one, pairs.other))
-    reliability = overlaps.is_related * certainty / certainty.max(initial=0.01)
+    reliability = overlaps.is_related * certainty / certainty.max(initial=1e-9)
     return reliability.astype(np.float32), np.asarray(1 / (1 + relatives), np.float32)
 
 

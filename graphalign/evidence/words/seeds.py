@@ -39,7 +39,10 @@ def _path(corners: Longs, codes: Codes, letters: int, largest: float, tried: flo
         steps = np.arange(1, pieces + 1)[:, None]
         return np.asarray(corners[0] + (corners[1] - corners[0]) * steps // pieces)
 
-    chain = _chained_seeds(codes[top:bottom], codes[left:right], letters, length)
+    chain, repeated = _chained_seeds(codes[top:bottom], codes[left:right], letters, length)
+    # Through a repeat, a straight path is as good as any.
+    if repeated > 0.5:
+        largest = min(largest, tuning.banding.largest_in_repeats)
     points = np.concatenate([corners[:1], chain + corners[0], corners[1:]])
     parts, done = [], 1
     for gap in np.flatnonzero(
@@ -51,8 +54,8 @@ def _path(corners: Longs, codes: Codes, letters: int, largest: float, tried: flo
     return np.concatenate([*parts, points[done:]])
 
 
-def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Longs:
-    """Return the row and column at which each word of the best chain starts."""
+def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> tuple[Longs, float]:
+    """Return where each word of the best chain starts, and the share of words that are repeats."""
     these, those = map(Spelling(letters, length).words_in, (rows, columns))
     index = WordIndex.of(those)
     (low, found), (_, copies) = index.find(these), WordIndex.of(these).find(these)
@@ -71,4 +74,5 @@ def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> Lo
     bounds = np.array([row, row + size, column, column + size])
     chain, score = next(chains_of(bounds, size, Linking(length - 1, 3 * length)), ([], 0))
     kept = ids(chain if score >= 2.5 * length else [])  # one or two words may be chance
-    return np.column_stack([spans(at[kept], words[kept]) for at in (row, column)]).astype(np.int64)
+    starts = np.column_stack([spans(at[kept], words[kept]) for at in (row, column)])
+    return starts.astype(np.int64), np.count_nonzero(found > pairings) / max(len(rows), 1)

@@ -13,7 +13,7 @@ from graphalign.columns.graph.layout import columns_of
 from graphalign.columns.graph.ordering import OrderedClosure
 from graphalign.columns.refinement.moves import moved_sites
 from graphalign.columns.refinement.sweeps import branches_of, realigned
-from graphalign.evidence.gathering import Comparer, Gathered
+from graphalign.evidence.gathering import Comparer
 from graphalign.evidence.pairhmm.ties import Relatives
 from graphalign.evidence.pairhmm.windows import bands_among, windows_for
 from graphalign.evidence.support.diagonals import as_fragments
@@ -24,8 +24,7 @@ from graphalign.evidence.support.outvoting import (
     recorded_by_letters,
 )
 from graphalign.evidence.support.partners import choose_pairs, effort_for
-from graphalign.evidence.support.transformation import Weighing, supported
-from graphalign.evidence.words.closeness import close_pairs
+from graphalign.evidence.support.transformation import Gathered, Weighing, supported
 from graphalign.methods.posterior.rating import rated
 from graphalign.methods.posterior.tidying import tidied_groups
 from graphalign.methods.stages.anchoring import anchor_edge_count, carried, with_anchors
@@ -62,6 +61,7 @@ class Aligning:
         if not len(windows := windows_for(family, pairs, ids([]), workers)):
             return run
         comparer = Comparer.of(family, pairs, windows, workers)
+        run = replace(run, distances=comparer.distances(), traits=comparer.traits)
         gathered = comparer.gather(windows, workers)
         if joins:
             ties = carried(run, Relatives.of(gathered.matches, family))
@@ -106,16 +106,13 @@ class Aligning:
         """Realign part by part, tidy the gaps, rate each site, and record the net moves."""
         contraction, workers = run.contraction, context.workers
         anchors, evidence = run.edges.held_anchors(), run.edges.without_anchors()
-        parts, completed, close = workers.together(
-            "refinement",
-            lambda: self.parts(run, evidence),
-            lambda: joined_groups(run),
-            lambda: close_pairs(run.family.backbone, run.compared_pairs, workers),
+        parts, completed = workers.together(
+            "refinement", lambda: self.parts(run, evidence), lambda: joined_groups(run)
         )
         nodes = realigned(run, evidence + anchors, completed, parts, workers)
         refined, column = contraction.to_sites(nodes), self.columns(run, nodes, ids([]))
 
-        placed, apart = tidied_groups(run, close, refined, column, anchors, workers)
+        placed, apart = tidied_groups(run, refined, column, anchors, workers)
         is_given, is_tidied = contraction.given_in != NONE, np.zeros(len(placed), bool)
         if len(apart) or not np.array_equal(placed, refined):
             is_tidied = moved_sites(refined, placed, fixed=is_given)
@@ -139,8 +136,7 @@ class Aligning:
 
     def transformed(self, gathered: Gathered, run: Run, workers: Workers) -> Weighing:
         """Weigh each match by what the other sequences say of it."""
-        matches, overlaps, _ = gathered
-        return supported(matches, run.compared_pairs, overlaps, run.family.backbone, workers)
+        return supported(gathered, run.compared_pairs, run.family.backbone, workers)
 
     def draft(self, run: Run, in_columns: Flags) -> Ids:
         """Guess the groups of the nodes, for the closure to start from."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from graphalign import tuning
-from graphalign.algorithms.arrays import NONE, Flags, Ids, ids
+from graphalign.algorithms.arrays import NONE, UNIT, Ids, ids
 from graphalign.algorithms.forests import components
 from graphalign.columns.tidying.clusters import Standing
 from graphalign.columns.tidying.family import Tidied, tidied
@@ -13,12 +13,10 @@ from graphalign.model.run import Run
 from graphalign.runtime.workers import Workers
 
 
-def tidied_groups(
-    run: Run, is_close: Flags, group: Ids, column: Ids, anchors: Edges, workers: Workers
-) -> Tidied:
+def tidied_groups(run: Run, group: Ids, column: Ids, anchors: Edges, workers: Workers) -> Tidied:
     """Tidy the clusters that close pairs link. Of two given alignments, no row is free to move."""
-    family, pairs, edges = run.family.backbone, run.compared_pairs, run.edges
-    close = pairs.take(is_close)
+    family, edges = run.family.backbone, run.edges
+    close = run.distances.take(run.distances.distance <= UNIT * tuning.pair_model.close)
     if not len(close) or len(run.constraints.given) > 1:
         return Tidied(group, ids([]))
     is_fixed, is_frozen = run.contraction.given_in != NONE, run.sites.tie != NONE

@@ -27,6 +27,7 @@ PAGE = 2_000
 # Edges are paged by their first site, and successions by their source.
 _PAGED_BY = {
     "comparisons": "sequences",
+    "distances": "sequences",
     "bands": "sequences",
     "segments": "sequences",
     "edges": "sites",
@@ -36,7 +37,7 @@ _PAGED_BY = {
 }
 _LISTS = ("edges", "fates")  # of a decision
 _ON_SITES = ("outvoted", "by_letters")
-_LATER = ("bands", "segments", *_ON_SITES)  # tables that an older run does not count
+_LATER = ("distances", "bands", "segments", *_ON_SITES)  # tables that an older run does not count
 
 _LARGE = ("fragments", "edges", "decisions")
 # The columns that each stage fills in for sites, candidates and successions that are already there.

@@ -34,6 +34,7 @@ class Writer:
         self._matches("outvoted", old, new)
         self._matches("by_letters", old, new)
         self._rows("add-comparisons", new.comparisons, _added(old.comparisons, new.comparisons))
+        self._distances(old, new)
         self._bands(old, new)
         self._segments(old, new)
         self._links("add-fragments", new, new.fragments, _added(old.fragments, new.fragments))
@@ -82,6 +83,15 @@ class Writer:
             numbers = _lists(np.column_stack(rest).ravel(), len(rest) * bounds)
             columns = {f"first_{name}": bounds + 1, name: numbers}
             self._batches(f"set-{name}", columns, np.flatnonzero(np.diff(bounds)))
+
+    def _distances(self, old: Run, new: Run) -> None:
+        """Each sequence holds its distances to the later ones, three numbers for each."""
+        if len(new.distances) > len(old.distances):
+            _, *rest = to_stored(new.distances).values()
+            bounds = np.searchsorted(new.distances.one, np.arange(len(new.family) + 1))
+            numbers = _lists(np.column_stack(rest).ravel(), 3 * bounds)
+            columns = {"first_distance": bounds + 1, "distances": numbers}
+            self._batches("set-distances", columns, np.flatnonzero(np.diff(bounds)))
 
     def _bands(self, old: Run, new: Run) -> None:
         """Each sequence holds the rectangles whose rows are its own, four numbers for each."""

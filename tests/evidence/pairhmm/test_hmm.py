@@ -10,11 +10,11 @@ from graphalign import tuning
 from graphalign.algorithms.arrays import blank, ids
 from graphalign.evidence.pairhmm import posteriors
 from graphalign.evidence.pairhmm.hmm import SMALLEST_POSTERIOR, Model, Steps
-from graphalign.evidence.pairhmm.parameters import adapted_model
 from graphalign.evidence.pairhmm.posteriors import likely_under, matches_in
 from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.model.pairs import all_pairs
 from graphalign.runtime.workers import Workers
+from tests.support.comparing import fitted_model
 from tests.support.families import family_in_order, mutated, random_letters, related_sequences
 
 
@@ -29,10 +29,11 @@ def random_model(rng, family):
     odds = rng.uniform(0.2, 0.8, (size, size)) + np.diag(rng.uniform(1.5, 4, size))
     low = Steps(0.01, 0.2, 0.001, 0.8, 1e-5, tuning.pair_model.partial_overhang, 1e-3)
     high = Steps(0.2, 0.7, 0.02, 0.97, 1e-3, 0.6, tuning.pair_model.partial_overhang)
+    odds = (odds + odds.T) / 2
     gap_factors = rng.uniform(0.5, 1.5, family.site_count)
     steps = Steps(*rng.uniform(low, high).tolist())
     if family.lengths.min() <= tuning.pair_model.partial_below * family.lengths.max():
-        steps = steps._replace(overhang=max(steps.overhang, 1 / family.lengths.min()))
+        steps = steps._replace(overhang=max(steps.overhang, 2 / max(family.lengths.min(), 2)))
     weights = gap_factors.astype(np.float32), odds.astype(np.float32), steps
     return Model(family.codes, *weights, len(family.alphabet.standard))
 
@@ -140,7 +141,7 @@ def test_rows_of_many_vectors_agree_with_plain_sums(width, molecule):
 @pytest.mark.parametrize("molecule", ["protein", "dna"])
 def test_the_fitted_model_agrees_with_plain_sums(molecule):
     family = family_in_order(related_sequences(0, 2, 200, molecule), molecule)
-    model = adapted_model(family, window := whole_table(family))
+    model, window = fitted_model(family), whole_table(family)
     check_against(in_double_precision(model, window), model, window)
 
 
@@ -163,7 +164,7 @@ def hard_pairs(molecule, length):
 def likely_in(sequences, molecule):
     family = family_in_order(sequences, molecule)
     window = whole_table(family)
-    first, second, probability = matches_in(window, adapted_model(family, window))
+    first, second, probability = matches_in(window, fitted_model(family))
     return first, second - len(sequences[0]), probability
 
 
@@ -198,7 +199,7 @@ def test_of_two_swapped_domains_the_larger_is_matched(molecule, small):
         assert np.count_nonzero((probability > 0.5) & (second - first == shift)) > 480
 
 
-def test_a_window_coversly_for_its_kept_rows():
+def test_a_window_speaks_only_for_its_kept_rows():
     family = family_in_order(related_sequences(0, 2, 90))
     model, window = random_model(np.random.default_rng(0), family), whole_table(family)
     whole = np.column_stack(matches_in(window, model))
@@ -214,7 +215,7 @@ def test_batches_and_threads_change_nothing(cells, monkeypatch):
     sequences = [one + other, "W", other + one, "A" * 90, mutated(rng, one), "A" * 60, other]
     family = family_in_order(sequences)
     tables = [whole_table(family, a, b) for b in range(len(family)) for a in range(b)]
-    model = adapted_model(family, np.concatenate(tables))
+    model = fitted_model(family)
     alone = np.concatenate([np.column_stack(matches_in(table, model)) for table in tables])
     monkeypatch.setattr(posteriors, "CELLS_PER_TASK", cells)
     together, _ = likely_under([(np.concatenate(tables), model, ())], Workers(3))
@@ -241,10 +242,12 @@ def test_the_log_odds_of_context_and_source_are_added_to_those_of_the_letters(wi
     model, window, sites = random_model(rng, family), whole_table(family), family.site_count
     source = Table(rng.uniform(-0.5, 0.5, (sites, sites)).astype(np.float32))
     context = rng.normal(0, 0.2, (sites, 13)).astype(np.float32)
-    first, second, probability = matches_in(window, model._replace(context=context), [source])
+    loudness = rng.uniform(0, 1.5, 13).astype(np.float32)
+    heard = model._replace(context=context, loudness=loudness)
+    first, second, probability = matches_in(window, heard, [source])
 
-    bias, features = context[:, 0], context[:, 1:]
-    nats = source.nats + bias[:, None] + bias + features @ features.T
+    bias, features = context[:, 0] * loudness[0], context[:, 1:]
+    nats = source.nats + bias[:, None] + bias + features * loudness[1:] @ features.T
     odds = model.odds[np.ix_(family.codes, family.codes)] * (1 + nats / 16) ** 16
     expected = in_double_precision(model._replace(codes=np.arange(sites), odds=odds), window)
     assert np.allclose(probability, expected[first, second - window[0, 2]], rtol=5e-3)

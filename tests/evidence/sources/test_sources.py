@@ -8,7 +8,7 @@ import pytest
 from graphalign import tuning
 from graphalign.algorithms.arrays import UNIT, ids
 from graphalign.evidence.pairhmm.hmm import Matches, Window
-from graphalign.evidence.pairhmm.parameters import Likeness, fitted, model_for
+from graphalign.evidence.pairhmm.ladder import silent_sites
 from graphalign.evidence.sources import base_pairs, contacts, context
 from graphalign.model.shapes import BasePairs, Trace
 from graphalign.runtime.workers import Workers
@@ -21,8 +21,7 @@ WINDOW = Window(0, ROWS, ROWS, ROWS + COLUMNS, 0, ROWS)
 
 def described(sequences, threads=1):
     family = family_in_order(sequences)
-    model = model_for(family, fitted("protein"), Likeness())
-    return context.in_context(model, family, Workers(threads)).context
+    return context.in_context(silent_sites(family), family, Workers(threads)).context
 
 
 def test_the_network_is_small_and_none_of_its_sums_can_be_rounded():

@@ -31,7 +31,12 @@ def random_evidence(seed, share_compared=1.0):
     overlaps = Overlaps.whole(pairs, family)
     cut_short = rng.random(overlaps.reach.shape) < 0.3
     overlaps.reach[:] += cut_short * (np.diff(overlaps.reach) > 6) * np.array([3, -3], np.int32)
-    return Matches(*ends_of(sites), probability), pairs, overlaps, family
+    nearness = rng.uniform(0.3, 1, len(pairs)).astype(np.float32)
+    return (
+        support.Gathered(Matches(*ends_of(sites), probability), overlaps, None, nearness),
+        pairs,
+        family,
+    )
 
 
 def symmetric(size, first, second, values):
@@ -40,9 +45,10 @@ def symmetric(size, first, second, values):
     return matrix + matrix.T
 
 
-def supported_by_definition(matches, pairs, overlaps, family):
+def supported_by_definition(gathered, pairs, family):
+    matches, overlaps, *_ = gathered
     reliability, sequence_weight = support._reliabilities_and_weights(
-        matches, Blocks.of(matches, family), pairs, overlaps, family, Workers()
+        gathered, Blocks.of(matches, family), pairs, family, Workers()
     )
     reliability = symmetric(len(family), pairs.one, pairs.other, reliability)
     own = tuning.support.own_weight * (sequence_weight[:, None] + sequence_weight) * reliability
@@ -69,9 +75,9 @@ def supported_by_definition(matches, pairs, overlaps, family):
 @pytest.mark.parametrize("share_compared", [1.0, 0.6])
 @pytest.mark.parametrize("seed", range(6))
 def test_support_is_a_weighted_mean_over_third_sequences(seed, share_compared):
-    matches, pairs, overlaps, family = random_evidence(seed, share_compared)
-    found = support.supported(matches, pairs, overlaps, family, Workers()).of_kept(matches)
-    expected = supported_by_definition(matches, pairs, overlaps, family)
+    gathered, pairs, family = random_evidence(seed, share_compared)
+    found = support.supported(gathered, pairs, family, Workers()).of_kept(gathered.matches)
+    expected = supported_by_definition(gathered, pairs, family)
     assert expected.any()
     assert np.allclose(symmetric(family.site_count, *found), expected, atol=1e-5)
 
@@ -86,7 +92,7 @@ def test_batches_and_threads_change_nothing(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_fragments_are_the_longest_diagonal_runs_of_matches(seed):
-    matches, _, _, family = random_evidence(seed)
+    (matches, *_), _, family = random_evidence(seed)
     fragments, edges = as_fragments(matches, in_thousandths(matches.probability), family)
     assert np.array_equal(edges.own, edges.weight)
     given = dict(zip(pairs_of(*matches[:2]), matches.probability, strict=True))

@@ -2,28 +2,10 @@ import numpy as np
 import pytest
 
 from graphalign.evidence.support.containment import containers_of
-from graphalign.evidence.words.closeness import close_pairs
-from graphalign.model.pairs import all_pairs
 from graphalign.model.placement import Placement
-from graphalign.runtime.workers import Workers
-from tests.support.everyday import dna, only, variant
+from tests.support.everyday import dna, only
 from tests.support.families import family_in_order, run_method
 from tests.support.properties import rows_of
-
-
-def test_a_pair_is_close_if_it_is_nearly_identical_where_it_overlaps():
-    rng = np.random.default_rng(0)
-    gene = dna(rng, 600)
-    relatives = {
-        variant(rng, gene, 0.02): True,
-        gene[200:300]: True,
-        gene[500:] + dna(rng, 400): True,
-        variant(rng, gene, 0.4): False,
-        dna(rng, 300) + gene[300:330] + dna(rng, 270): False,
-    }
-    for other, is_close in relatives.items():
-        family = family_in_order([gene, other], "dna")
-        assert close_pairs(family, all_pairs(2), Workers(1)).tolist() == [is_close]
 
 
 def test_a_read_is_paired_with_the_reference_that_holds_it():

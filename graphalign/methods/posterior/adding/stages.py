@@ -5,8 +5,7 @@ import numpy as np
 from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, UNIT, Flags, Ids, Ints, ids, sums_by
 from graphalign.columns.graph.layout import columns_of
-from graphalign.evidence.gathering import Gathered
-from graphalign.evidence.support.transformation import Weighing
+from graphalign.evidence.support.transformation import Gathered, Weighing
 from graphalign.methods.posterior.adding.columns import along_old_columns, with_empty_columns
 from graphalign.methods.posterior.adding.partners import Plan, choose_partners
 from graphalign.methods.posterior.adding.pooling import at_masks, pooled

@@ -9,7 +9,7 @@ from graphalign.algorithms.arrays import NONE, UNIT, Ids, runs_where, spans
 from graphalign.methods.posterior.followers.generations import Voters, generations, near_copies
 from graphalign.methods.posterior.followers.leaders import Leaders
 from graphalign.methods.posterior.followers.links import Holes, as_segments, in_order
-from graphalign.methods.posterior.followers.voting import along, ballots_for
+from graphalign.methods.posterior.followers.voting import Nearest, along, ballots_for
 from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Segments
 from graphalign.model.run import Run
@@ -24,7 +24,9 @@ def with_rated_followers(run: Run, workers: Workers) -> Run:
     family, (given,), voters = run.family.distinct, run.constraints.given, Voters(run, workers)
     column, segments = given.columns_in(run.family), Segments()
 
-    def in_given_columns(followers: Ids, nearest: Ids, leaders: Leaders, *rest: Any) -> Segments:
+    def in_given_columns(
+        followers: Ids, nearest: Nearest, leaders: Leaders, *rest: Any
+    ) -> Segments:
         ballots = ballots_for(followers, nearest, leaders, *rest)
         return along(ballots.take(ballots.column == column[ballots.site]), leaders, family)
 

@@ -6,15 +6,15 @@ leaders enough, the rest of the family is the last.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from graphalign import tuning
-from graphalign.algorithms.arrays import Ids, batches, greatest, ids
-from graphalign.evidence.pairhmm.hmm import Model
-from graphalign.evidence.pairhmm.parameters import adapted_model
+from graphalign.algorithms.arrays import Ids, batches, different, greatest, ids
+from graphalign.evidence.pairhmm.hmm import Model, portable
+from graphalign.evidence.pairhmm.ladder import Ladder, rungs_of, silent_sites
 from graphalign.evidence.pairhmm.source import Source
-from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.evidence.sources import sources_for
 from graphalign.evidence.words.closeness import ExactMatches
 from graphalign.evidence.words.holdings import Holdings
@@ -22,17 +22,17 @@ from graphalign.methods.posterior.followers.copying import copied
 from graphalign.methods.posterior.followers.insertions import Board, with_insertions
 from graphalign.methods.posterior.followers.leaders import Leaders
 from graphalign.methods.posterior.followers.profiles import seen_through_columns
-from graphalign.methods.posterior.followers.voting import voted
+from graphalign.methods.posterior.followers.voting import Nearest, voted
 from graphalign.model.alignment import width_of
 from graphalign.model.family import Family
-from graphalign.model.graph import Comparisons, Segments
+from graphalign.model.graph import Segments
 from graphalign.model.run import Run
-from graphalign.runtime.workers import ONE_THREAD, Workers
+from graphalign.runtime.workers import Workers
 
 SITES_PER_TASK, VOTED_SITES_PER_TASK, MOST_ROWS_PER_TASK = 500_000, 20_000, 500
 
 
-Placer = Callable[[Ids, Ids, Leaders, Model, Family, list[Source]], Segments]
+Placer = Callable[[Ids, Nearest, Leaders, dict[int, Model], Family, list[Source]], Segments]
 
 
 def with_followers(run: Run, workers: Workers) -> Run:
@@ -48,27 +48,35 @@ def with_followers(run: Run, workers: Workers) -> Run:
 
 
 class Voters:
-    """Has the leaders vote, with the model that the first followers to need one gave."""
+    """Has the leaders vote, under the model that the backbone's traits give."""
 
     def __init__(self, run: Run, workers: Workers) -> None:
-        self._family, self._workers = run.family.distinct, workers
+        self._family, self._traits, self._workers = run.family.distinct, run.traits, workers
         self._sources = sources_for(self._family)
-        self._model: Model | None = None
+
+    @cached_property
+    def _ladder(self) -> Ladder:
+        return Ladder(self._family, self._traits, silent_sites(self._family))
 
     def on_the_rest(
-        self, followers: Ids, close: Ids, nearest: Ids, leaders: Leaders, place: Placer
+        self, followers: Ids, close: Ids, nearest: Nearest, leaders: Leaders, place: Placer
     ) -> list[Segments]:
         """Place those followers that are no near copies."""
         family = self._family
         is_distant = ~np.isin(followers, close) & (family.lengths[followers] > 0)
         if not is_distant.any():
             return []
-        followers, nearest = followers[is_distant], nearest[is_distant]
-        self._model = self._model or _model_for(followers, nearest, family)
-        model = seen_through_columns(self._model, leaders)
+        followers, nearest = followers[is_distant], nearest.take(is_distant)
+        typical = self._ladder.at(int(rungs_of(tuning.first_look.divergence)))
+        seen = seen_through_columns(typical, leaders)
+        models = {
+            rung: seen._replace(odds=model.odds, steps=model.steps)
+            for rung in different(nearest.rung).tolist()
+            for model in [self._ladder.at(rung)]
+        }
         return self._workers.map(
             lambda some: place(
-                followers[some], nearest[some], leaders, model, family, self._sources
+                followers[some], nearest.take(some), leaders, models, family, self._sources
             ),
             batches(family.lengths[followers], VOTED_SITES_PER_TASK),
             "followers",
@@ -89,26 +97,25 @@ def generations(family: Family) -> Iterator[Ids]:
 
 def near_copies(
     followers: Ids, leaders: Leaders, family: Family, workers: Workers
-) -> tuple[Ids, Ids, list[Segments]]:
+) -> tuple[Nearest, Ids, list[Segments]]:
     """Return each follower's nearest leaders, then the near copies and their segments."""
     candidates = ids(np.flatnonzero(leaders.family.lengths))
     index = Holdings(family, candidates)
     exact = ExactMatches.of(family, leaders.unmasked, leaders.family.starts)
     count = min(tuning.following.voters, len(candidates))
+    unequal = 1 - np.sum(family.alphabet.composition(family.codes) ** 2)  # by chance
 
-    def place(task: slice) -> tuple[Ids, Ids, Segments]:
-        nearest = candidates[greatest(index.shares_held(followers[task]), count)]
-        return nearest, *copied(followers[task], nearest[:, 0], leaders, family, exact)
+    def place(task: slice) -> tuple[Ids, Ids, Ids, Segments]:
+        shares = index.shares_held(followers[task])
+        best = greatest(shares, count)
+        # A word is held if all its letters are the same. The median voter stands for all.
+        held = np.take_along_axis(shares, best, axis=1)[:, count // 2].clip(0, 1)
+        rung = rungs_of(portable((1 - held ** (1 / index.spelling.length)) / unequal))
+        nearest = candidates[best]
+        return nearest, rung, *copied(followers[task], nearest[:, 0], leaders, family, exact)
 
     cost = np.maximum(family.lengths[followers], SITES_PER_TASK // MOST_ROWS_PER_TASK)
-    nearest, close, segments = zip(
+    nearest, rung, close, segments = zip(
         *workers.map(place, batches(cost, SITES_PER_TASK), "followers"), strict=True
     )
-    return np.concatenate(nearest), np.concatenate(close), list(segments)
-
-
-def _model_for(followers: Ids, nearest: Ids, family: Family) -> Model:
-    some = slice(None, None, -(-len(followers) // tuning.pair_model.probes))
-    pairs = Comparisons.of(one=followers[some], other=nearest[some, -1])
-    windows = windows_for(family, pairs, ids([]), ONE_THREAD)
-    return adapted_model(family, windows)
+    return Nearest(*map(np.concatenate, (nearest, rung))), np.concatenate(close), list(segments)

@@ -9,6 +9,7 @@ from graphalign.methods.posterior.followers.leaders import Leaders
 
 
 def seen_through_columns(model: Model, leaders: Leaders) -> Model:
+    """The model is for a typical pair of a follower and a leader."""
     tuned = tuning.following
     family, size, letters = leaders.family, len(model.odds), model.letters
     weight = _sequence_weights(leaders)[family.sequence_of]
@@ -23,15 +24,14 @@ def seen_through_columns(model: Model, leaders: Leaders) -> Model:
     ) * mean
     column_odds[:, :letters] += tuned.observed * (observed - column_odds[:, :letters])
     share = (1 - tuned.own_letter) / (depth + tuned.prior_rows)
-    site_odds = portable(column_odds * share[:, None])[leaders.column]
-    site_odds += model.odds[family.codes] * portable(1 - share * depth)[leaders.column, None]
+    site_odds = portable(np.column_stack([column_odds * share[:, None], 1 - share * depth]))
 
     gap_factors = model.gap_factors.copy()
     dissent = (_dissent(leaders, weight, depth) + tuned.least_dissent) / (
         tuned.usual_dissent + tuned.least_dissent
     )
     gap_factors[: len(dissent)] *= portable(np.sqrt(np.sqrt(dissent)))
-    return model._replace(gap_factors=gap_factors, site_odds=site_odds)
+    return model._replace(gap_factors=gap_factors, site_odds=site_odds[leaders.column])
 
 
 def _sequence_weights(leaders: Leaders) -> Doubles:

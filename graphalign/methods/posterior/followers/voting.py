@@ -5,10 +5,13 @@ profile, and a gap is cheaper where the rows differ in theirs. The follower take
 columns with the most votes.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphalign import tuning
 from graphalign.algorithms.arrays import (
+    Flags,
     Ids,
     Shorts,
     ids,
@@ -17,7 +20,7 @@ from graphalign.algorithms.chains import heaviest_chains
 from graphalign.columns.ballots import Ballots, votes_of
 from graphalign.evidence.pairhmm.blocks import Blocks
 from graphalign.evidence.pairhmm.hmm import Model
-from graphalign.evidence.pairhmm.posteriors import joined, matches_in
+from graphalign.evidence.pairhmm.posteriors import likely_under
 from graphalign.evidence.pairhmm.source import Source
 from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.methods.posterior.followers.leaders import Leaders
@@ -28,16 +31,26 @@ from graphalign.runtime.jit import kernel
 from graphalign.runtime.workers import ONE_THREAD
 
 
+class Nearest(NamedTuple):
+    """By follower."""
+
+    leaders: Ids  # a row of them
+    rung: Ids  # how far they are, judged by the words that they hold
+
+    def take(self, chosen: Flags | slice) -> "Nearest":
+        return Nearest(self.leaders[chosen], self.rung[chosen])
+
+
 def voted(
     followers: Ids,
-    nearest: Ids,
+    nearest: Nearest,
     leaders: Leaders,
-    model: Model,
+    models: dict[int, Model],
     family: Family,
     sources: list[Source],
 ) -> Segments:
-    """`nearest` has a row of leaders for each follower."""
-    ballots = ballots_for(followers, nearest, leaders, model, family, sources)
+    """`models` has one for each rung."""
+    ballots = ballots_for(followers, nearest, leaders, models, family, sources)
     bounds = np.append(ballots.site.searchsorted(family.starts[followers]), len(ballots.site))
     chosen = heaviest_chains(ballots.site, ballots.column, ballots.votes, bounds)
     return along(ballots.take(chosen), leaders, family)
@@ -53,20 +66,24 @@ def along(ballots: Ballots, leaders: Leaders, family: Family) -> Segments:
 
 def ballots_for(
     followers: Ids,
-    nearest: Ids,
+    nearest: Nearest,
     leaders: Leaders,
-    model: Model,
+    models: dict[int, Model],
     family: Family,
     sources: list[Source],
 ) -> Ballots:
     tuned = tuning.following
-    cells = np.cumsum(family.lengths[nearest], axis=1) * family.lengths[followers, None]
+    cells = np.cumsum(family.lengths[nearest.leaders], axis=1) * family.lengths[followers, None]
     is_voter = (cells <= tuned.cells_per_follower) | (
-        np.arange(nearest.shape[1]) < tuned.fewest_voters
+        np.arange(nearest.leaders.shape[1]) < tuned.fewest_voters
     )
-    pairs = Comparisons.of(one=followers.repeat(is_voter.sum(axis=1)), other=nearest[is_voter])
+    pairs = Comparisons.of(
+        one=followers.repeat(is_voter.sum(axis=1)), other=nearest.leaders[is_voter]
+    )
     windows = windows_for(family, pairs, ids([]), ONE_THREAD)
-    matches = matches_in(windows, model, sources) if len(windows) else joined([])[0]
+    rung = nearest.rung[followers.searchsorted(family.sequence_at(windows[:, 0]))]
+    jobs = [(windows[rung == each], model, sources) for each, model in models.items()]
+    matches, _ = likely_under(jobs, ONE_THREAD)
     blocks = Blocks.of(matches, family)
     blocks = blocks.take(np.argsort(blocks.start))
     weight = votes_of(blocks, followers.searchsorted(blocks.one), matches, family)
