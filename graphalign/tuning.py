@@ -144,8 +144,6 @@ class Tidying(NamedTuple):
     rounds: int = 4  # a gap that was in pieces may slide further once it is whole
     margin: int = 12  # columns on either side of where a gap could slide
     largest_stretch: float = 3e7  # rows times columns
-    diverged: float = 0.1  # with more unequal pairs, the fewest changes are a poor guide
-    diverged_protein: float = 0.25
     slack: int = 16  # columns that a residue may move, beyond those that its row's gaps give it
     widest_band: int = 768  # cells for each column of a row, so that time grows with the length
     least_kept: float = 0.95  # of the shared words, or gaps would be saved by parting related rows

@@ -22,7 +22,7 @@ from graphalign.algorithms.arrays import (
 from graphalign.algorithms.extension import Extension, extended
 from graphalign.columns.tidying.costs import sliding
 from graphalign.columns.tidying.stretch import Stretch
-from graphalign.model.alphabet import PROTEIN, Alphabet
+from graphalign.model.alphabet import Alphabet
 from graphalign.runtime.jit import kernel
 
 GAP = 255
@@ -144,13 +144,9 @@ class _Placed(NamedTuple):
         is_loose = cluster.standing.is_loose[
             residues[spans(starts_of(lengths)[kept], lengths[kept])]
         ]
-        equal, unequal = stretch.pairs(ids(old), ~is_loose)
-        diverged = tuned.diverged_protein if cluster.alphabet is PROTEIN else tuned.diverged
-        if unequal > diverged * (equal + unequal):
-            return None
-        new = stretch.tidied(ids(old))
+        new, firm_pairs = stretch.tidied(ids(old)), sum(stretch.pairs(ids(old), ~is_loose))
         # What the evidence holds together is not put into new columns, unless that saves gaps.
-        parts_firm = sum(stretch.pairs(new, ~is_loose & (new != NONE))) < equal + unequal
+        parts_firm = sum(stretch.pairs(new, ~is_loose & (new != NONE))) < firm_pairs
         saves_gaps = stretch.changes(new)[-1] < stretch.changes(ids(old))[-1]
         if np.array_equal(new, old) or (parts_firm and new.max() > old.max() and not saves_gaps):
             return None

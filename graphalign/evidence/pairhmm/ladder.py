@@ -74,8 +74,8 @@ class Ladder:
     ) -> None:
         """`sites` has what the sources say, and `voices` names the weight of each feature."""
         parameters = parameters or fitted(kind_of(family))
-        # Where changes come in patches, even near copies must not be parted for a run of them.
-        blurred = np.maximum(RUNGS, min(Values(parameters, traits)["blur"], RUNGS[-4]))
+        # Changes come in patches, and even near copies must not be parted for a run of them.
+        blurred = np.maximum(RUNGS, parameters["blur"])
         measures = {"near": 0.75 - blurred, "time": np.log(np.log1p(-RUNGS) / np.log1p(-0.75))}
         # Terms that make room for the sources' features must go when those do.
         measures |= {} if len(sites.context) else {"context": 0, "codons": 0}
