@@ -144,6 +144,7 @@ class Tidying(NamedTuple):
     rounds: int = 4  # a gap that was in pieces may slide further once it is whole
     margin: int = 12  # columns on either side of where a gap could slide
     largest_stretch: float = 3e7  # rows times columns
+    diverged: float = 0.1  # with more unequal pairs left, the fewest changes are a poor guide
     slack: int = 16  # columns that a residue may move, beyond those that its row's gaps give it
     widest_band: int = 768  # cells for each column of a row, so that time grows with the length
     least_kept: float = 0.95  # of the shared words, or gaps would be saved by parting related rows
@@ -243,8 +244,9 @@ class Adding(NamedTuple):
 class Folding(NamedTuple):
     """Base pairs as evidence. With more of either, a wrong fold confirms itself."""
 
-    rounds: int = 3
-    nats: float = 1.2
+    passes: int = 2
+    nats: float = 1.8  # times the share of unequal bases
+    hinted: float = 8.0  # how much likelier a pair becomes if all relatives have it
 
 
 class Scoring(NamedTuple):

@@ -110,3 +110,15 @@ def greatest(values: Floats | Doubles, count: int) -> Ids:
         found[:, rank] = values.argmax(axis=1)
         values[rows, found[:, rank]] = -np.inf
     return found
+
+
+def windows_along(length: int, size: int, margin: int) -> list[tuple[slice, slice]]:
+    """Cover a range evenly. Return each window, and the part within it that it speaks for."""
+    inner = length - 2 * margin
+    count = -(-inner // (size - 2 * margin)) if length > size else 1
+    cuts = [0, *(margin + inner * number // count for number in range(1, count)), length]
+    return [
+        (slice(first, stop + margin), slice(start - first, stop - first))
+        for start, stop in pairwise(cuts)
+        for first in [max(start - margin, 0)]
+    ]

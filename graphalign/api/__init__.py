@@ -53,7 +53,8 @@ def align(
     if keep_length:
         request.require_old_alignment()
     venue = Venue(threads, scheduler, neo4j, name)
-    return result_at(venue, request.new_run(sequences), stem_of(sequences), keep_length)
+    run = request.new_run(sequences, Workers.of(threads))
+    return result_at(venue, run, stem_of(sequences), keep_length)
 
 
 def assess(
@@ -68,7 +69,8 @@ def assess(
     for option in options:
         require_choice("option", option, list(AssessOptions.__annotations__))
     venue, rows = Venue(threads, None, neo4j, name), _rows_of(alignment)
-    return result_at(venue, Request.of(**options).assessing().new_run(rows), stem_of(rows))
+    run = Request.of(**options).assessing().new_run(rows, Workers.of(threads))
+    return result_at(venue, run, stem_of(rows))
 
 
 def score(alignment: Source | Result, **options: Unpack[ScoreOptions]) -> Scores:

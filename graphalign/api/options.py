@@ -44,6 +44,7 @@ class AssessOptions(_Typed, total=False):
     genetic_code: int | None
     structures: File
     fold: bool | None
+    language_model: File
     min_confidence: float | None
 
 

@@ -54,7 +54,12 @@ def progress_bar() -> Iterator[Progress]:
     task = bar.add_task("reading", total=None)
 
     def report(activity: str, done: int, total: int) -> None:
+        bar.start()  # not before, since reading has notes to give, and a download its own bar
         bar.update(task, description=printable(activity), completed=done, total=total + 1)
 
-    with bar, on_failure(bar.stop):
-        yield report
+    with on_failure(bar.stop):
+        try:
+            yield report
+        finally:
+            if bar.live.is_started:
+                bar.stop()

@@ -95,6 +95,11 @@ _MIN_CONFIDENCE = _setting(
 _SHAPE_OPTIONS = together(
     _file("structures", "Use the proteins' structures: DIR/NAME.pdb or DIR/NAME.cif.", "DIR"),
     _switch("fold", "Use the base pairs of RNA: those of a given SS_cons, or else predicted."),
+    _file(
+        "language-model",
+        "Use a protein language model: esm2-35m (recommended), esm2-8m, or a folder with one.",
+        "NAME|DIR",
+    ),
 )
 
 assessing_options = together(type_option, _CODON_OPTIONS, _SHAPE_OPTIONS, _MIN_CONFIDENCE)

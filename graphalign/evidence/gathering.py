@@ -18,10 +18,10 @@ from graphalign.evidence.pairhmm.ladder import (
 from graphalign.evidence.pairhmm.parameters import Parameters, Values, fitted, kind_of
 from graphalign.evidence.pairhmm.posteriors import likely_under
 from graphalign.evidence.pairhmm.source import Source
-from graphalign.evidence.pairhmm.survey import Traits, surveyed
+from graphalign.evidence.pairhmm.survey import Probes, Traits, surveyed
 from graphalign.evidence.sources import sources_for
 from graphalign.evidence.support.overlaps import overlaps_of
-from graphalign.evidence.support.transformation import Gathered
+from graphalign.evidence.support.transformation import Gathered, supported
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons, Distances
 from graphalign.model.pairs import pair_numbers
@@ -37,26 +37,38 @@ class Comparer(NamedTuple):
     traits: Traits
     sites: Model  # what the sources say of each
     voices: list[str]  # for each column of its `context`
-    sources: list[Source]  # those that speak of cells; close pairs need none
+    sources: list[Source]  # the optional ones
+    plain: "Comparer | None" = None  # without them, if there are any
     parameters: Parameters | None = None  # in place of the fitted ones
 
     @classmethod
     def of(cls, family: Family, pairs: Comparisons, windows: Ids, workers: Workers) -> "Comparer":
-        sources, sites, voices = sources_for(family), silent_sites(family), list[str]()
         found = likely_under([(windows, first_model(family), ())], workers)
         divergence, doubt, traits, probes = surveyed(*found, pairs, family)
+        comparer = cls(family, pairs, portable(divergence), traits, silent_sites(family), [], [])
+        sources = sources_for(family)
+        plain = comparer._hearing(
+            [each for each in sources if not each.is_optional], probes, workers
+        )
+        # Gaps let strangers seem alike, but never surely so.
+        flattery = Values(fitted(kind_of(family)), plain.traits)["flattery"] * doubt * divergence
+        plain = plain._replace(
+            divergence=portable(divergence + (1 - divergence) * flattery.clip(0, 1))
+        )
+        if optional := [source for source in sources if source.is_optional]:
+            return plain._hearing(optional, probes, workers)._replace(sources=optional, plain=plain)
+        return plain
+
+    def _hearing(self, sources: list[Source], probes: Probes, workers: Workers) -> "Comparer":
+        sites, traits, voices = self.sites, self.traits, self.voices
         for source in sources:
             sites, traits = source.adapted(sites, workers), source.corrected(traits, probes)
             # The first source with features weighs the biases. Padding repeats a source's last.
             own = source.voices or ("",)
-            voices += own[:1] * (not voices) + own + own[-1:] * sites.context.shape[1]
+            voices = [*(voices or own[:1]), *own, *own[-1:] * sites.context.shape[1]]
             del voices[sites.context.shape[1] :]
         traits = {name: round(float(trait), 2) for name, trait in traits.items()}
-        # Gaps let strangers seem alike, but never surely so.
-        flattery = Values(fitted(kind_of(family)), traits)["flattery"] * doubt * divergence
-        divergence += (1 - divergence) * flattery.clip(0, 1)
-        sources = [source for source in sources if source.rounds]
-        return cls(family, pairs, portable(divergence), traits, sites, voices, sources)
+        return self._replace(sites=sites, traits=traits, voices=voices)
 
     @property
     def ladder(self) -> Ladder:
@@ -71,13 +83,23 @@ class Comparer(NamedTuple):
 
     def conditioned_on(self, ties: Ids) -> "Comparer":
         """Condition the model on these sites being aligned."""
-        return self._replace(sites=self.sites._replace(ties=ties))
+        plain = self.plain and self.plain.conditioned_on(ties)
+        return self._replace(sites=self.sites._replace(ties=ties), plain=plain)
 
     def gather(self, windows: Ids, workers: Workers) -> Gathered:
+        sources = self.sources
+        gathered = self._pass(windows, sources, workers)
+        for _ in range(max((source.passes for source in sources), default=0)):
+            likely = supported(gathered, self.pairs, self.family, workers).of_kept(gathered.matches)
+            sources = [source.taught(likely, workers) for source in sources]
+            gathered = self._pass(windows, sources, workers)
+        return gathered
+
+    def _pass(self, windows: Ids, sources: list[Source], workers: Workers) -> Gathered:
         family, pairs, ladder = self.family, self.pairs, self.ladder
         rungs, step = np.unique(rungs_of(self.divergence), return_inverse=True)
         models = {rung: ladder.at(rung) for rung in rungs.tolist()}
-        matches, filled = self._likely(windows, models, self.sources, workers)
+        matches, filled = self._likely(windows, models, sources, workers)
         log_odds = fair_log_odds(family, list(models.values()))
         overlaps = overlaps_of(matches, pairs, family, ids(step), log_odds)
         if len(ties := self.sites.ties):
@@ -94,7 +116,7 @@ class Comparer(NamedTuple):
                 for row in windows.tolist()
             ]
         ]
-        ladder, rungs = self.ladder, different(rungs_of(self.divergence)).tolist()
+        ladder, rungs = (self.plain or self).ladder, different(rungs_of(self.divergence)).tolist()
         return self._likely(windows, {rung: ladder.at(rung) for rung in rungs}, [], workers)[0]
 
     def _likely(

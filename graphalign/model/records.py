@@ -21,6 +21,7 @@ class Record:
     flipped: bool = False  # is this the reverse complement of what was typed?
     trace: str = field(default="", repr=False)  # a packed `Trace`, if it has a structure
     base_pairs: str | None = field(default=None, repr=False)  # packed `BasePairs`, if it was folded
+    embedding: str = field(default="", repr=False)  # a packed `Embedding`, if a model has read it
 
     @property
     def name(self) -> str:

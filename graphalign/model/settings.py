@@ -52,6 +52,7 @@ class Settings:
     # Probabilities
     min_confidence: float = 0.75  # a residue below this keeps its column, but counts as unaligned
     fold: bool = False
+    language_model: str | None = None  # its name, wherever its weights lay
 
     # The graph
     capacity: str = "support"

@@ -1,12 +1,13 @@
-"""What a record may carry beside its letters: a protein's C-alpha trace, or an RNA's base pairs.
+"""What a record may carry beside its letters: a C-alpha trace, base pairs, or an embedding.
 
-Both are rounded, and packed as text. So a run holds them in either store, and needs neither the
+All are rounded, and packed as text. So a run holds them in either store, and needs neither the
 files nor the programs that they came from.
 """
 
 import base64
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -27,11 +28,7 @@ class Trace(NamedTuple):
 
     @classmethod
     def of(cls, records: Sequence[Record]) -> "Trace":
-        parts = [
-            _unpacked(each.trace, "<i2", 4) if each.trace else np.zeros((len(each.letters), 4))
-            for each in records
-        ]
-        table = np.concatenate(parts).astype(np.float32)
+        table = _joined([each.trace for each in records], records, "<i2", 4)
         return cls(table[:, :3] / np.float32(STEPS_PER_ANGSTROM), table[:, 3] / np.float32(UNIT))
 
     def packed(self) -> str:
@@ -69,7 +66,29 @@ class BasePairs(NamedTuple):
         return in_brackets(columns[ranked], mean[ranked] > 0.5, width)
 
 
+@dataclass(frozen=True)
+class Embedding:
+    """What a language model says of each residue, as `evidence/sources/features.py` takes it."""
+
+    WIDTH: ClassVar = 36
+    STEPS: ClassVar = 32  # in a unit
+
+    outputs: Floats
+
+    @classmethod
+    def of(cls, records: Sequence[Record]) -> "Embedding":
+        table = _joined([each.embedding for each in records], records, "i1", cls.WIDTH)
+        return cls(table / np.float32(cls.STEPS))
+
+    def packed(self) -> str:
+        return _packed(np.rint(self.outputs * self.STEPS, dtype=float).clip(-127, 127), "i1")
+
+
 def shapes_fit(record: Record) -> bool:
+    if record.embedding and len(_unpacked(record.embedding, "i1", Embedding.WIDTH)) != len(
+        record.letters
+    ):
+        return False
     if not record.trace and record.base_pairs is None:
         return True
     trace, pairs = _unpacked(record.trace, "<i2", 4), _unpacked(record.base_pairs or "", "<i4", 3)
@@ -80,6 +99,15 @@ def shapes_fit(record: Record) -> bool:
         and np.all((left >= 0) & (left < right) & (right < len(record.letters)))
         and np.all((shares >= 0) & (shares <= UNIT))
     )
+
+
+def _joined(texts: list[str], records: Sequence[Record], dtype: str, width: int) -> Floats:
+    """Return a row for each site, with zeros for a record that has no text."""
+    parts = [
+        _unpacked(text, dtype, width) if text else np.zeros((len(record.letters), width), dtype)
+        for text, record in zip(texts, records, strict=True)
+    ]
+    return np.concatenate(parts, dtype=np.float32)
 
 
 def _packed(table: Doubles | Integers, dtype: str) -> str:

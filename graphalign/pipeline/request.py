@@ -9,7 +9,10 @@ from typing import Any, Self, get_args
 
 import numpy
 
-from graphalign.errors import InputError, UsageError, require_choice, require_extra
+from graphalign.errors import InputError, UsageError, require_choice
+from graphalign.evidence.language.embedding import embedded
+from graphalign.evidence.language.weights import Weights
+from graphalign.evidence.sources.folding import folded
 from graphalign.formats.anchors import read_anchors
 from graphalign.formats.detection import parse
 from graphalign.formats.matrices import read_matrix
@@ -18,17 +21,18 @@ from graphalign.formats.structures.folder import StructureFolder
 from graphalign.formats.text import Snapshot, listed, read_lines
 from graphalign.methods import METHODS, METHODS_USING, method_named, require_graph
 from graphalign.methods.base import Method
+from graphalign.methods.posterior.method import Posterior
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
 from graphalign.model.run import Run
 from graphalign.model.settings import MOLECULES, Settings
 from graphalign.pipeline.delivery import stem_of
 from graphalign.pipeline.inputs.adding import OldAlignment
-from graphalign.pipeline.inputs.folding import folded
 from graphalign.pipeline.inputs.given import read_assessed
 from graphalign.pipeline.inputs.reading import Reading, read_family, refuse_translation
 from graphalign.pipeline.limits import require_feasible
 from graphalign.runtime.jit.keys import version_of
+from graphalign.runtime.workers import ONE_THREAD, Workers
 from graphalign.version import __version__
 
 log = logging.getLogger(__name__)
@@ -45,6 +49,7 @@ class Request:
     tree: str | Path | None = None
     assesses: bool = False  # the input is an alignment, whose columns are to stay
     structures: StructureFolder | None = None
+    language_model: Weights | None = None
 
     @classmethod
     def of(cls, **options: Any) -> Self:
@@ -61,17 +66,22 @@ class Request:
         method = _method_for(in_use, chosen.pop("method", None))
         if "matrix" in chosen:
             chosen["matrix"] = read_matrix(chosen["matrix"])
+        if weights := Weights.of(chosen["language_model"]) if "language_model" in chosen else None:
+            chosen["language_model"] = weights.name
         settings = Settings(method.name, **chosen)
         method.check_options(settings, tree)
         if anchors is not None:
             require_graph(method.name, "--anchors")
-        if settings.fold and (settings.codon or structures is not None):
-            raise UsageError("--fold is for RNA, and --codon and --structures for proteins; choose")
-        if settings.fold:
-            require_extra("RNA", "fold")
+        if settings.fold and (settings.codon or structures is not None or weights):
+            raise UsageError(
+                "--fold is for RNA, and --codon, --structures and --language-model for proteins; "
+                "choose"
+            )
         old = OldAlignment.of(add_to, realign_new, settings)
         folder = None if structures is None else StructureFolder.of(structures)
-        return cls(settings, molecule, anchors, old, tree, structures=folder)
+        return cls(
+            settings, molecule, anchors, old, tree, structures=folder, language_model=weights
+        )
 
     def assessing(self) -> Self:
         return replace(self, assesses=True)
@@ -82,13 +92,15 @@ class Request:
         files: dict[str, Any] = {
             name: Snapshot.of(path) for name in named if (path := getattr(self, name))
         }
+        if self.language_model:
+            self.language_model.fetched()
         return replace(self, structures=self.structures and self.structures.shared(), **files)
 
     def require_old_alignment(self) -> None:
         if self.add_to is None:
             raise UsageError("--keep-length keeps the width of an alignment; add --add-to ALN")
 
-    def new_run(self, source: Source | None) -> Run:
+    def new_run(self, source: Source | None, workers: Workers = ONE_THREAD) -> Run:
         """Without a source, the structures are the input."""
         reading = self._read(source)
         constraints = _constraints(reading, self.anchors)
@@ -96,7 +108,10 @@ class Request:
         method = method_named(self.settings.method)
         run = Run.new(method.arranged(family, constraints), self.settings, constraints)
         run = admitted(method.prepared(run, self.tree))
-        return replace(run, family=folded(run.family)) if self.settings.fold else run
+        if weights := self.language_model:
+            sequences = Posterior().compared(run, workers)
+            return replace(run, family=embedded(run.family, sequences, weights, workers))
+        return replace(run, family=folded(run.family, workers)) if self.settings.fold else run
 
     def structures_fingerprint(self, source: Snapshot) -> str:
         """Tell apart the contents of the structure files that this family would use."""
@@ -114,6 +129,11 @@ class Request:
         label, is_protein = label_of_source(source), reading.molecule == "protein"
         if self.settings.fold and is_protein:
             raise InputError(f"{label} holds proteins, and --fold is for RNA; leave it out")
+        if self.language_model and not is_protein:
+            raise InputError(
+                f"{label} holds nucleotides, and --language-model is for proteins; "
+                "add --codon for genes, or else leave it out"
+            )
         if not self.structures:
             return reading
         if not is_protein:

@@ -85,6 +85,7 @@ def _hear_shapes() -> None:
     pairs = BasePairs(ids([0]), ids([1]), ids([UNIT])).packed()
     for record in (Record("", "GC", trace=trace), Record("", "GC", base_pairs=pairs)):
         for source in sources_for(Family.in_order([record, record], "protein")):
+            source = source.taught(likely, ONE_THREAD)
             source.log_odds(window, None)
             source.log_odds(window, likely)
 

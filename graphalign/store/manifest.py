@@ -43,7 +43,7 @@ def manifest_of(run: Run) -> dict[str, Any]:
 
 def sequences_of(family: Family) -> list[dict[str, Any]]:
     """Leave out a shape that is unused: few records have one, and a run may have 200,000."""
-    unused = {"trace": "", "base_pairs": None}.items()
+    unused = {"trace": "", "base_pairs": None, "embedding": ""}.items()
     return [
         dict(item for item in vars(record).items() if item not in unused)
         | {"row": row, "original": original}

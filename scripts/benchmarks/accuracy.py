@@ -5,10 +5,11 @@
 A SET is a folder with in/*.fa and, for accuracy, ref/*.fa; SET:GLOB picks some of its families. An
 aligner is a method of graphalign, with any options, or one of the peers. graphalign does a set in
 one process, after a small family: run `graphalign compile` first, for the kernels of large ones.
-`speed` is a ratio to the last aligner named. With --held-out, a family is aligned with a context
-network that saw none of its relatives, from `scripts/fitting/context.py --fold`.
+`speed` is a ratio to the last aligner named. Where a set has trees/*.nwk, --trees adds the error of
+FastTree's tree, as the share of the true splits that it lacks, and the alignment's length over the
+true one. The aligner `true` is the reference itself.
 
-Install the peers with: apt-get install dialign dialign-tx mafft muscle clustalo kalign
+Install the peers with: apt-get install dialign dialign-tx mafft muscle clustalo kalign prank
 and for famsa and kalign-pypi: .venv/bin/pip install pyfamsa kalign-python
 """
 
@@ -29,10 +30,10 @@ from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
+from trees import reference_of, tree_scores
 
 from graphalign.audit.compare import compare
 from graphalign.cli.tables import print_table
-from graphalign.evidence.sources.context import FITTED
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import read_records, read_sequences
 from graphalign.model.records import Record
@@ -64,6 +65,7 @@ PEERS = {
         f"{MAFFT} --6merpair --addfragments rest one > out.fa"
     ),
     **{name: Peer(shlex.join([sys.executable, str(FROM_PYPI), name])) for name in MODULES},
+    "prank": Peer("prank -quiet -d=in -o=out {} && mv out.best.fas out.fa", "-DNA"),
     "kalign": Peer("kalign -i in -o out.fa --nthreads 1"),
 }
 
@@ -86,13 +88,8 @@ def measured(command: str, folder: Path) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
-def run_graphalign(
-    options: str, inputs: list[Path], folder: Path, networks: Path | None
-) -> Outcome:
-    def align(paths: list[Path], network: Path | None = None) -> tuple[float, float]:
-        if network:  # Python finds the package in the current folder first
-            shutil.copytree(FITTED.parents[1], folder / "graphalign", dirs_exist_ok=True)
-            shutil.copy(network, folder / FITTED.relative_to(FITTED.parents[2]))
+def run_graphalign(options: str, inputs: list[Path], folder: Path) -> Outcome:
+    def align(*paths: Path) -> tuple[float, float]:
         program = [sys.executable, "-m", "graphalign", "align", *map(str, paths), "-o", "out/"]
         return measured(
             f"{shlex.join(program)} --threads 1 --case aligned --method {options}", folder
@@ -100,25 +97,10 @@ def run_graphalign(
 
     if "--structures" not in options:
         is_protein = molecule_of(read_sequences(inputs[0]), str(inputs[0]), None) == "protein"
-        align([EXAMPLES / ("proteins.fa" if is_protein else "dna.fa")])
-    parts = by_network(inputs, networks) if networks else {None: inputs}
-    seconds, megabytes = zip(*map(align, parts.values(), parts), strict=True)
-    alignments = [read_records(folder / "out" / path.name) for path in inputs]
-    return Outcome(alignments, sum(seconds), max(megabytes))
-
-
-def by_network(inputs: list[Path], networks: Path) -> dict[Path | None, list[Path]]:
-    network_of = {
-        Path(reference).resolve(): listing.with_suffix(".npz").resolve()
-        for listing in networks.glob("*.txt")
-        for reference in listing.read_text().splitlines()
-    }
-    parts: dict[Path | None, list[Path]] = {}
-    for path in inputs:
-        if not (network := network_of.get(path.parents[1] / "ref" / path.name)):
-            sys.exit(f"no network in {networks} was trained without {path}")
-        parts.setdefault(network, []).append(path)
-    return parts
+        small = "genes.fa" if "--codon" in options else "proteins.fa" if is_protein else "dna.fa"
+        align(EXAMPLES / small)
+    usage = align(*inputs)
+    return Outcome([read_records(folder / "out" / path.name) for path in inputs], *usage)
 
 
 def run_peer(peer: Peer, inputs: list[Path], folder: Path) -> Outcome:
@@ -150,11 +132,13 @@ def with_gaps_of(row: str, record: Record) -> Record:
     return replace(record, letters="".join(cased))
 
 
-def run(aligner: str, inputs: list[Path], networks: Path | None = None) -> Outcome:
+def run(aligner: str, inputs: list[Path]) -> Outcome:
+    if aligner == "true":
+        return Outcome([read_records(reference_of(path)) for path in inputs], np.nan, 0)
     with tempfile.TemporaryDirectory() as folder:
         if aligner in PEERS:
             return run_peer(PEERS[aligner], inputs, Path(folder))
-        return run_graphalign(aligner, inputs, Path(folder), networks)
+        return run_graphalign(aligner, inputs, Path(folder))
 
 
 def kept_alignment(peer: str, path: Path) -> Path:
@@ -170,7 +154,7 @@ def kept_alignment(peer: str, path: Path) -> Path:
 
 
 def accuracy_of(outcome: Outcome, inputs: list[Path]) -> dict[str, float]:
-    references = [path.parents[1] / "ref" / path.name for path in inputs]
+    references = list(map(reference_of, inputs))
     if not all(reference.exists() for reference in references):
         return {"identical pairs": sum(map(identical_pairs, outcome.alignments))}
     scores = list(map(compare, outcome.alignments, map(read_records, references)))
@@ -193,7 +177,7 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth family")
     parser.add_argument("--jobs", type=int, default=1, help="aligners to run at once")
     parser.add_argument("--floor", type=float, nargs=2, metavar=("SP", "TC"), help="fail under it")
-    parser.add_argument("--held-out", type=Path, metavar="FOLDER", help="of context networks")
+    parser.add_argument("--trees", action="store_true", help="measure the trees that result")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw TC against time")
     options = parser.parse_args()
     for name in set(options.aligners) & PEERS.keys():
@@ -208,10 +192,10 @@ def main() -> None:
         if not inputs:
             parser.error(f"{label} has no families in in/*.fa")
         with ThreadPoolExecutor(options.jobs) as pool:
-            run_one = partial(run, inputs=inputs, networks=options.held_out)
-            outcomes = list(pool.map(run_one, options.aligners))
+            outcomes = list(pool.map(partial(run, inputs=inputs), options.aligners))
         rows = [
             {"aligner": aligner, **accuracy_of(outcome, inputs)}
+            | (tree_scores(outcome.alignments, inputs) if options.trees else {})
             | {"CPU s": round(outcome.seconds, 1), "MB": round(outcome.megabytes)}
             | {"speed": round(outcomes[-1].seconds / outcome.seconds, 1)}
             for aligner, outcome in zip(options.aligners, outcomes, strict=True)

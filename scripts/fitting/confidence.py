@@ -98,6 +98,7 @@ def sample_of(run: Run, truth: Ids, unrelated_weight: float, least_purity: float
 def reference_samples(folder: Path, motifs: bool, peer: str | None, source: str) -> list[Sample]:
     samples = []
     options = {"structures": {"structures": folder / "structures"}, "fold": {"fold": True}}
+    options["embeddings"] = {"language_model": "esm2-35m"}
     paths = sorted((folder / "in").glob("*.fa"))
     for path in paths[:: -(-len(paths) // MOST_FAMILIES)]:
         run = aligned(path, peer, **options.get(source, {}))

@@ -234,6 +234,7 @@ def main() -> None:
         labels, shares = labels + [label] * len(own), shares + [share / len(own)] * len(own)
     kind, is_codon = options.kind.replace("codon", "protein"), options.kind == "codon"
     FREE.update(term for term in fitted(kind) if ("codons" in term or "silent" in term) == is_codon)
+    FREE.difference_update(term for term in fitted(kind) if "language" in term or "heard" in term)
     FREE.difference_update(term for term in fitted(kind) if term.split()[0] in options.hold)
     parameters = fit(fitted(kind), labels, np.array(shares), options.steps)
     print(json.dumps(parameters))

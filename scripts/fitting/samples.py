@@ -97,7 +97,7 @@ def from_superposed_pairs(folder: Path, rng: random.Random) -> Iterator[Sample]:
         centre, others = max(of_domain.items(), key=lambda item: len(item[1]))
         names = sorted([centre, *rng.sample(others, min(len(others), FEWEST_ROWS - 1))])
         matches = {
-            (a, b): _along(paths[one, other])
+            (a, b): along(paths[one, other], "PM")
             for a, one in enumerate(names)
             for b, other in enumerate(names)
             if (one, other) in paths
@@ -105,10 +105,11 @@ def from_superposed_pairs(folder: Path, rng: random.Random) -> Iterator[Sample]:
         yield Sample([letters[name] for name in names], matches)
 
 
-def _along(path: str) -> Pairs:
+def along(path: str, kinds: str) -> Pairs:
+    """A path's P is a close pair, M a distant one, and D or I a residue of one side only."""
     pairs, i, j = [], 0, 0
     for step in "".join(int(count) * kind for count, kind in re.findall(r"(\d+)(\D)", path)):
-        pairs += [(i, j)] * (step in "PM")
+        pairs += [(i, j)] * (step in kinds)
         i, j = i + (step != "I"), j + (step != "D")
     return pairs
 

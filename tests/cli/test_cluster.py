@@ -110,6 +110,16 @@ def test_python_takes_a_scheduler(scheduler):
     assert dict(spread.alignment) == dict(alone.alignment)
 
 
+def test_workers_load_the_language_model(scheduler):
+    families("in", 2)
+    command = "align", "in", "--language-model", "esm2-8m", "-o"
+    succeed(*command, "here")
+    succeed(*command, "out", "--scheduler", scheduler)
+    assert alignments("out") == alignments("here")
+    one = "align", PROTEINS, *command[2:4]
+    assert succeed(*one, "--scheduler", scheduler) == succeed(*one)
+
+
 def test_a_worker_with_other_code_is_refused(scheduler, monkeypatch):
     monkeypatch.setattr(dask_cluster, "code_fingerprint", lambda: "of another release")
     assert "another graphalign" in fail("align", PROTEINS, "--scheduler", scheduler)

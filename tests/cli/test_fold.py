@@ -1,16 +1,16 @@
 """--fold, and what a Stockholm file says beside its rows."""
 
 import io
-import sys
 
 import numpy as np
 import pytest
 from Bio import AlignIO
 
+from graphalign.evidence.sources.folding import WINDOW
 from graphalign.model.markup import pairs_in
 from graphalign.model.shapes import BasePairs
 from graphalign.store import runfile
-from tests.support.commands import fail, graphalign, succeed
+from tests.support.commands import fail, succeed
 from tests.support.families import random_letters
 from tests.support.files import PROTEINS, aligned, written
 from tests.support.shapes import hairpins
@@ -50,7 +50,7 @@ def test_a_long_sequence_is_folded_in_windows(tmp_path):
     flank = random_letters(rng, 400, "rna")
     aligned(tmp_path, {name: flank + RNAS[name] for name in ("r1", "r2")}, "--fold", "--save", run)
     left, right, _ = BasePairs.of(runfile.load(run).family)
-    assert 50 < (right - left).max() <= 120
+    assert 50 < (right - left).max() < WINDOW
 
 
 def test_a_given_structure_takes_the_place_of_a_prediction(tmp_path):
@@ -90,15 +90,6 @@ def test_explain_says_what_the_base_pairs_contributed(tmp_path):
     aligned(tmp_path, RNAS, "--fold", "--save", run := tmp_path / "run.galign")
     first, second = (RNAS[name].index("GAAA") for name in ("r1", "r2"))
     assert "Their base pairs" in succeed("explain", run, f"r1:{first}", f"r2:{second}")
-
-
-def test_only_the_flag_needs_the_extra(tmp_path, monkeypatch):
-    expected, _ = aligned(tmp_path, RNAS)
-    folded, _ = aligned(tmp_path, RNAS, "--fold", "--save", run := tmp_path / "run.galign")
-    monkeypatch.setitem(sys.modules, "RNA", None)
-    assert aligned(tmp_path, RNAS)[0] == expected
-    assert succeed("resume", run) == folded
-    assert "graphalign[fold]" in graphalign("align", written(tmp_path, RNAS), "--fold").err
 
 
 @pytest.mark.parametrize(("option", "status"), [((), 1), (("--codon",), 2)])

@@ -120,7 +120,9 @@ def test_the_newest_fixtures_use_every_table_column_and_field():
             used = (getattr(getattr(run, name), column) for run in runs)
             assert any((values >= 0).any() for values in used), f"{name}.{column}"
     records = [record for run in runs for record in run.family.records]
-    assert all(any(getattr(r, name) for r in records) for name in ("trace", "base_pairs"))
+    assert all(
+        any(getattr(r, name) for r in records) for name in ("trace", "base_pairs", "embedding")
+    )
     assert any("-" in record.coding for record in records)
     given = [each for run in runs for each in run.constraints.given]
     assert any(each.assessed for each in given)

@@ -61,6 +61,7 @@ COMMANDS = [
     f"align shaped.fa --structures models --neo4j --name {PREFIX}shaped",
     f"pin {PREFIX}shaped s1:10 s2:14",
     f"resume {PREFIX}shaped --name {PREFIX}tied",
+    f"align three.fa --language-model esm2-8m --neo4j --name {PREFIX}embedded",
     f"align genomes.fa --neo4j --name {PREFIX}banded",
     f"assess theirs.fa --neo4j --name {PREFIX}assessed",
 ]

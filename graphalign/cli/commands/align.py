@@ -1,7 +1,9 @@
 """graphalign align, assess, resume and compare"""
 
 import os
+from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -82,7 +84,9 @@ def align(
         return
     source = inputs[0] if inputs else str(Path(last).resolve())
     delivery = delivery.for_one(source, found.others)
-    _carry_out(request.new_run(source if inputs else None), source, venue, delivery, stop_after)
+    _carry_out(
+        partial(request.new_run, source if inputs else None), source, venue, delivery, stop_after
+    )
 
 
 def _venue_taken_from(options: dict[str, Any]) -> "Venue":
@@ -92,12 +96,17 @@ def _venue_taken_from(options: dict[str, Any]) -> "Venue":
 
 
 def _carry_out(
-    run: "Run", source: str, venue: "Venue", delivery: "Delivery", stop_after: str | None = None
+    new_run: "Callable[[Workers], Run]",
+    source: str,
+    venue: "Venue",
+    delivery: "Delivery",
+    stop_after: str | None = None,
 ) -> "Run":
     from graphalign.cli.blocks import show_blocks
     from graphalign.pipeline.delivery import stem_of
 
     with progress_bar() as progress:
+        run = new_run(Workers.of(venue.threads, progress))
         run, _ = venue.computed(run, stem_of(source), stop_after, progress)
     delivery.deliver(run, show_blocks)
     return run
@@ -151,7 +160,9 @@ def assess(alignment: str, delivery: "Delivery", **options: Any) -> None:
     venue = _venue_taken_from(options)
     request = _request(options, delivery, None, venue.neo4j).assessing()
     delivery = delivery.for_one(alignment)
-    say(told_confidence(_carry_out(request.new_run(alignment), alignment, venue, delivery)))
+    say(
+        told_confidence(_carry_out(partial(request.new_run, alignment), alignment, venue, delivery))
+    )
 
 
 @click.command()

@@ -44,6 +44,7 @@ class Cluster(NamedTuple):
     row: Ids
     letters: Codes
     standing: Standing
+    settles_ties: bool = True  # if it is a small part of its family, the other rows do that better
 
     def tidied(self, column: Ids) -> tuple[Ids, Flags]:
         """Return new columns, or NONE for a clipped end, and which residues were realigned."""
@@ -144,10 +145,16 @@ class _Placed(NamedTuple):
         is_loose = cluster.standing.is_loose[
             residues[spans(starts_of(lengths)[kept], lengths[kept])]
         ]
-        new, firm_pairs = stretch.tidied(ids(old)), sum(stretch.pairs(ids(old), ~is_loose))
+        new = stretch.tidied(ids(old))
+        equal, unequal = stretch.pairs(new, ~is_loose & (new != NONE))
+        if unequal > tuned.diverged * (equal + unequal):
+            return None
         # What the evidence holds together is not put into new columns, unless that saves gaps.
-        parts_firm = sum(stretch.pairs(new, ~is_loose & (new != NONE))) < firm_pairs
-        saves_gaps = stretch.changes(new)[-1] < stretch.changes(ids(old))[-1]
+        parts_firm = equal + unequal < sum(stretch.pairs(ids(old), ~is_loose))
+        saved = stretch.changes(ids(old)) > stretch.changes(new)
+        if not (cluster.settles_ties or saved.any()):
+            return None
+        saves_gaps = saved[-1]
         if np.array_equal(new, old) or (parts_firm and new.max() > old.max() and not saves_gaps):
             return None
         settled.discard(pieces.tobytes())  # the same rows may stand elsewhere too

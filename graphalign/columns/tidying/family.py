@@ -38,9 +38,8 @@ def tidied(
             ids(np.repeat(np.arange(len(members)), family.lengths[members])),
             standing.is_lone[own],
         )
-        rows = Cluster(
-            family.alphabet, row, family.codes[own], Standing._make(s[own] for s in standing)
-        )
+        held = Standing._make(flags[own] for flags in standing)
+        rows = Cluster(family.alphabet, row, family.codes[own], held, 2 * len(members) >= len(family))
         new, touched = rows.tidied(column[own])
         if touched.any():
             grouped = (new != NONE) & ~lone

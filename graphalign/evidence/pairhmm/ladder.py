@@ -103,7 +103,7 @@ class Ladder:
             lean = share * (own("match_hydropathy") * HYDROPATHY + own("match_rare") * RARE)
         odds = _balanced(np.exp(own("sharpness")) * scores, descent.composition)
         odds = with_ambiguity(odds * np.exp(lean + lean[:, None]), alphabet)
-        odds *= sites.odds ** own("context")
+        odds *= sites.odds ** own("substitution")
         odds *= np.exp(own("match")) / _mean_of(odds, descent.composition)
         steps = [own(n) if n in SHARES else np.exp(min(own(n), 0)) for n in Steps._fields]
         loudness = portable(np.array([own(voice) if voice else 1 for voice in self._voices], float))

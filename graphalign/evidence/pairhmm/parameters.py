@@ -24,7 +24,7 @@ Parameters = Mapping[str, float]
 FITTED, EXCHANGES = (
     Path(__file__).with_name(name) for name in ("parameters.json", "exchanges.txt")
 )
-SHARES = {"trust", "structure", "context", "short_extend", "long_extend"}
+SHARES = {"trust", "structure", "context", "heard", "short_extend", "long_extend"}
 
 
 def kind_of(family: Family) -> str:

@@ -33,6 +33,16 @@ class Source(ABC):
         """How often `log_odds` is asked. Each round sees what the one before found likely."""
         return 0
 
+    @property
+    def passes(self) -> int:
+        """How often it is `taught`, and the whole family compared again."""
+        return 0
+
+    @property
+    def is_optional(self) -> bool:
+        """Did the user bring it? Then the run also records what the letters say without it."""
+        return bool(self.rounds or self.passes)
+
     @abstractmethod
     def knows_of(self, record: Record) -> bool: ...
 
@@ -43,6 +53,10 @@ class Source(ABC):
     def adapted(self, model: Model, workers: Workers) -> Model:
         """Add what it has to say of each site by itself: features, and factors on gaps."""
         return model
+
+    def taught(self, likely: Matches, workers: Workers) -> "Source":
+        """Return it as it is once it knows the matches that the whole family supports."""
+        return self
 
     def log_odds(self, window: Window, likely: Matches | None) -> Floats:
         """Return how much each cell speaks for a match, in nats and by IEEE arithmetic alone."""

@@ -5,9 +5,10 @@ from graphalign.evidence.sources.base_pairs import Pairing
 from graphalign.evidence.sources.bases import Bases
 from graphalign.evidence.sources.contacts import Contacts
 from graphalign.evidence.sources.context import Context
+from graphalign.evidence.sources.language import Language
 from graphalign.model.family import Family
 
-SOURCES: list[type[Source]] = [Context, Bases, Contacts, Pairing]
+SOURCES: list[type[Source]] = [Context, Bases, Language, Contacts, Pairing]
 
 
 def sources_for(family: Family) -> list[Source]:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from graphalign.model.family import Family
     from graphalign.model.run import Run
     from graphalign.model.stage import Context, Stage
+    from graphalign.runtime.workers import Workers
 
 # At the peak, in bytes. A match is a pair of residues that the comparisons can align.
 PROGRAM, PER_MATCH, PER_SITE = 9e7, 80, 400
@@ -22,7 +23,7 @@ WIDENING = 3  # of an alignment, against its typical row
 
 class Posterior(Method):
     name = "posterior"
-    options = ("terminals", "cycles", "min_confidence", "structures", "fold")
+    options = ("terminals", "cycles", "min_confidence", "structures", "fold", "language_model")
     checks = ("fates", *RESOLUTION_CHECKS, *COMPLETION_CHECKS)
     confidence = "the probability that it is rightly placed"
     places_rows = weighs_probabilities = True
@@ -47,8 +48,13 @@ class Posterior(Method):
 
         return with_backbone(family, constraints)
 
-    def estimate(self, run: Run) -> Estimate:
+    def compared(self, run: Run, workers: Workers) -> list[int]:
+        """Return the sequences whose pairs will make the graph."""
+        pairs = self._task(run).comparisons(run, workers)
+        named = {*pairs.one.tolist(), *pairs.other.tolist()}
+        return sorted(named or range(len(run.family.backbone)))
 
+    def estimate(self, run: Run) -> Estimate:
         family = run.family
         graph = PER_MATCH * self._task(run).most_matches(run) + PER_SITE * len(run.sites)
         leading = min(

@@ -101,7 +101,8 @@ class Job:
         # It is read once, so the receipt is for what was aligned even if the file changes.
         content = Snapshot.of(source, self.base)
         inputs = self._fingerprint_of(content)
-        run, name = self._advanced(self.request.new_run(content), stem_of(source), inputs)
+        run = self.request.new_run(content, Workers(self.threads))
+        run, name = self._advanced(run, stem_of(source), inputs)
         delivery.deliver(run)
         return Receipt(
             output=self.folders.name_for(stem_of(source)),

@@ -21,12 +21,13 @@ WINDOW = Window(0, ROWS, ROWS, ROWS + COLUMNS, 0, ROWS)
 
 def described(sequences, threads=1):
     family = family_in_order(sequences)
-    return context.in_context(silent_sites(family), family, Workers(threads)).context
+    return context.Context(family).adapted(silent_sites(family), Workers(threads)).context
 
 
-def test_the_network_is_small_and_none_of_its_sums_can_be_rounded():
-    network = context.fitted_network()
-    assert context.FITTED.stat().st_size < 1e6
+@pytest.mark.parametrize("kind", ["protein", "nucleotide"])
+def test_the_network_is_small_and_none_of_its_sums_can_be_rounded(kind):
+    network = context.fitted_network(kind)
+    assert context.network_file(kind).stat().st_size < 1e6
     assert all(np.array_equal(array, np.rint(array)) for array in network)
     assert np.abs(network.embedding).max() <= context.MOST_ACTIVATION
     for layer in (network.first, *network.dilated, network.output):
@@ -35,9 +36,12 @@ def test_the_network_is_small_and_none_of_its_sums_can_be_rounded():
 
 
 def test_single_precision_gives_what_double_precision_does():
-    codes, network = np.random.default_rng(0).integers(0, 22, 500), context.fitted_network()
+    codes, network = (
+        np.random.default_rng(0).integers(0, 21, 500),
+        context.fitted_network("protein"),
+    )
     exact = context.Network(*(array.astype(float) for array in network))
-    assert np.array_equal(network.outputs(codes), exact.outputs(codes))
+    assert np.array_equal(*(each.described(codes, ids([500])) for each in (network, exact)))
 
 
 def test_a_sequence_is_described_alike_in_any_company():
@@ -105,8 +109,11 @@ def test_base_pairs_are_scored_as_defined(seed):
     )
     packed = [BasePairs(*np.nonzero(table), table[table > 0]).packed() for table in (one, other)]
     likely, root = some_matches(rng), np.zeros((ROWS, COLUMNS))
-    root[likely.first, likely.second - ROWS] = np.sqrt(likely.probability)
+    root[likely.first, likely.second - ROWS] = likely.probability**0.25
     sums = (one @ root @ other.T + one.T @ root @ other) / UNIT**2
-    expected = tuning.folding.nats * np.sqrt(np.minimum(sums, 1))
-    found = base_pairs.Pairing(two_with(base_pairs=packed)).log_odds(WINDOW, likely)
-    assert np.allclose(found, expected, atol=1e-4)
+    unequal = 1 / (likely.probability.sum() + 1)  # all bases are equal, but for an imagined one
+    expected = tuning.folding.nats * unequal * np.sqrt(np.minimum(sums, 1))
+    family = two_with(base_pairs=packed)
+    lesson = base_pairs._Lesson.of(BasePairs.of(family), likely, family)
+    found = base_pairs.Pairing(family, lesson).log_odds(WINDOW, None)
+    assert np.allclose(found, expected, atol=1e-6)
