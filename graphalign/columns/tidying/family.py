@@ -39,7 +39,9 @@ def tidied(
             standing.is_lone[own],
         )
         held = Standing._make(flags[own] for flags in standing)
-        rows = Cluster(family.alphabet, row, family.codes[own], held, 2 * len(members) >= len(family))
+        rows = Cluster(
+            family.alphabet, row, family.codes[own], held, 2 * len(members) >= len(family)
+        )
         new, touched = rows.tidied(column[own])
         if touched.any():
             grouped = (new != NONE) & ~lone

@@ -55,6 +55,10 @@ def surveyed(matches: Matches, windows: Ids, pairs: Comparisons, family: Family)
 
     room = np.minimum(windows[:, -1] - windows[:, -2], window_sides(windows)[:, 1])
     room = np.bincount(pair_numbers(windows[:, 0], windows[:, 2], pairs, family), room, len(pairs))
+    known = np.bincount(
+        family.sequence_of, family.codes < len(family.alphabet.standard), len(family)
+    )
+    room = np.minimum(room, np.minimum(known[pairs.one], known[pairs.other]).clip(1))
     likeness = (sure * (1 - divergence)) ** 2 + 1e-9 * room
     probes = Probes.among(matches, blocks, divergence[pair], family)
     lengths = family.lengths[family.lengths > 0]

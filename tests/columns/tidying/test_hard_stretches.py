@@ -37,11 +37,11 @@ def test_staggered_deletions_are_not_stacked(seed):
     assert changes(aligned(rows, "protein")) == (0, 7)
 
 
-def test_an_array_too_long_for_its_band_is_still_put_in_phase(monkeypatch):
-    monkeypatch.setattr(tuning, "tidying", tuning.tidying._replace(widest_band=200))
+def test_an_array_too_long_for_its_band_is_still_put_in_phase():
     rng = np.random.default_rng(0)
     head, unit, tail = dna(rng, 200), dna(rng, 41), dna(rng, 200)
-    rows = [variant(rng, head + unit * count + tail, 0.01) for count in (50, 53, 57, 60, 62)]
+    rows = [variant(rng, head + unit * count + tail, 0.01) for count in (100, 106, 114, 120, 124)]
+    assert len(rows[-1]) - len(rows[0]) > tuning.tidying.widest_band
     grid = [np.array(list(row)) for row in aligned(rows, "dna")]
     for one, other in combinations(grid, 2):
         shorter = min(np.sum(one != "-"), np.sum(other != "-"))

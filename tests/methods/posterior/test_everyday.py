@@ -18,12 +18,8 @@ from tests.support.properties import rows_of
 
 SEEDS = range(3)
 KNOWN_MISSES = {
-    ("reads_with_adapters", 2, "graph"): "two adapters are alike by chance",
     ("reads_with_adapters", 2, "followers"): "two adapters are alike by chance",
-    ("a_stranger_among_proteins", 2, "followers"): "a few of its residues count as aligned",
     ("lineages_with_deletions", 0, "followers"): "a follower's gap leaves one mismatch too many",
-    ("primers_on_their_genes", 0, "followers"): "a primer with a mismatch is placed in pieces",
-    ("primers_on_their_genes", 2, "followers"): "a primer with a mismatch is placed in pieces",
 }
 
 
