@@ -4,7 +4,7 @@ import click
 
 ALIGN_SECTIONS = {
     "Most needed": "output format save adjust_direction trim threads",
-    "Kinds of data": "type codon genetic_code events structures fold",
+    "Kinds of data": "type codon genetic_code events structures fold language_model",
     "Adding to an alignment": "add_to keep_length insertions realign_new",
     "More output": (
         "order tree_out distances confidence case min_confidence trim_threshold trim_map"

@@ -61,6 +61,7 @@ def _jobs() -> Iterator[Callable[[], object]]:
     yield partial(align, _simulated("protein", 1400, 60))
     yield partial(align, _simulated("dna", 3, 2100))
     yield partial(align, _simulated("dna", 3, 90), translate=True)
+    yield partial(align, _simulated("rna", 3, 30), type="rna", fold=True)
     yield partial(align, {"a": "ATGGCTTGGTTTAAACAT", "b": "ATGGCTTGTTTAAACAT"}, codon=True)
     yield _hear_shapes
     codes = np.arange(20, dtype=np.uint8)

@@ -28,11 +28,12 @@ from graphalign.evidence.sources.context import (
     WEIGHT_UNIT,
     Context,
     Network,
+    gap_rule,
     network_file,
     spaced,
     symbols_of,
 )
-from graphalign.evidence.sources.features import FEATURES, centred
+from graphalign.evidence.sources.features import FEATURES, GAP, centred
 from graphalign.formats.sequences import read_sequences
 from graphalign.model.family import Family
 from graphalign.runtime.workers import ONE_THREAD
@@ -78,6 +79,7 @@ class Student(torch.nn.Module):
         super().__init__()
         self.shape, self.model, self.teacher = shape, corpus.model, teacher
         self.symbols, self.rng = symbols_of(corpus.family, ONE_THREAD), np.random.default_rng(1)
+        self.gap_rule = torch.tensor(gap_rule(corpus.family)).float()
         linear, channels = torch.nn.Linear, shape.channels
         self.embedding = torch.nn.Embedding(shape.symbols + 1, EMBEDDED)
         self.first = linear(shape.first_width * EMBEDDED, channels)
@@ -89,6 +91,7 @@ class Student(torch.nn.Module):
 
     def forward(self, sites: Longs, lengths: Longs) -> Described:
         outputs = self.output(self.last_layer(self.symbols[sites], lengths))
+        outputs[:, GAP] += self.gap_rule[sites]
         loss = TEACHING * self.error_on_some_domains() if self.teacher and self.training else 0.0
         return Described(outputs, self.substitution + self.substitution.T, loss)
 

@@ -5,7 +5,6 @@ These traits say how a family differs from a typical one, which has 0 of each. S
     depth        the mean divergence of its pairs, less a half
     span         the share of the shorter sequence that is matched, in the most alike pairs, less 1
     length       the logarithm of its mean length, over a typical family's
-    fewness      1 for a pair, and less the more sequences can support a match
     unevenness   the standard deviation of its lengths, over their mean
     gaps         the logarithm of its gaps for each substitution, over a typical family's
     spread       the logarithm of the variance of its sites' rates
@@ -66,7 +65,6 @@ def surveyed(matches: Matches, windows: Ids, pairs: Comparisons, family: Family)
         "depth": divergence[room > 0].mean() - 0.5,
         "span": np.sum(likeness * matched / np.maximum(room, 1)) / likeness.sum() - 1,
         "length": np.log(lengths.mean() / TYPICAL_LENGTH),
-        "fewness": 1 / max(len(lengths) - 1, 1),
         "unevenness": min(lengths.std() / lengths.mean(), 1),
         "gaps": np.log(probes.gaps() / TYPICAL_GAPS),
         "spread": np.log(probes.spread()),

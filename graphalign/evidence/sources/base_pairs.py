@@ -2,7 +2,7 @@
 
 Once the family has been compared, each sequence is folded again, and favours the pairs that its
 relatives have there (as in TurboFold; Harmanci et al. 2011). With base-pair probabilities A and B
-for two sequences, and match probabilities P, a cell then gains, the more the further apart they are,
+for two sequences, and match probabilities P, a cell then gains in proportion to their distance and
 
     Q(i, k) = sqrt(min(1, sum over j and l of A(i, j) B(k, l) P(j, l) ** (1 / 4)))
 

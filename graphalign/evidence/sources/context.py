@@ -17,6 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from graphalign.algorithms.arrays import (
     UNIT,
     Codes,
+    Doubles,
     Floats,
     Ids,
     batches,
@@ -26,6 +27,7 @@ from graphalign.algorithms.arrays import (
     starts_of,
 )
 from graphalign.evidence.pairhmm.hmm import Model, portable
+from graphalign.evidence.pairhmm.ladder import HYDROPATHY
 from graphalign.evidence.pairhmm.parameters import kind_of
 from graphalign.evidence.pairhmm.source import Source
 from graphalign.evidence.pairhmm.survey import Probes, Traits
@@ -41,6 +43,7 @@ WEIGHT_UNIT, ACTIVATION_UNIT, MOST_ACTIVATION = 256, 64, 1023
 LEVELS = 4  # of the probability that a base pairs with a later one, and with an earlier one
 SITES_AT_ONCE = 2048
 TYPICAL_KINSHIP, IMAGINED_SITES, MOST_PROBED = 0.15, 125, 20_000
+IN_LOOPS = np.array([letter in "GPDNS" for letter in PROTEIN.standard]) - 0.25
 
 
 class Network(NamedTuple):
@@ -110,7 +113,7 @@ class Context(Source):
         self._outputs = outputs = np.concatenate(workers.map(describe, tasks, "context"))
         return model._replace(
             odds=portable(model.odds * np.exp(network.substitution / WEIGHT_UNIT, dtype=float)),
-            gap_factors=portable(model.gap_factors * np.exp(outputs[:, GAP], dtype=float)),
+            gap_factors=portable(model.gap_factors * np.exp(outputs[:, GAP] + gap_rule(family))),
         ).with_features(outputs[:, BIAS:])
 
     def corrected(self, traits: Traits, probes: Probes) -> Traits:
@@ -142,6 +145,19 @@ def symbols_of(family: Family, workers: Workers) -> Codes:
         for side in sides
     )
     return np.asarray(symbols + (unknown + 1) * (later * LEVELS + earlier), np.uint8)
+
+
+def gap_rule(family: Family) -> Doubles:
+    """A network corrects this rule: a protein's gaps lie in loops and at ends, not in its core."""
+    if family.alphabet is not PROTEIN:
+        return np.zeros(family.site_count)
+    lengths, unknown = family.lengths, len(PROTEIN.standard)
+    codes, places = spaced(np.minimum(family.codes, unknown), lengths, 4, unknown)
+    by_code = np.append(0.677 * IN_LOOPS - 0.386 * HYDROPATHY, 0)
+    nearby = np.convolve(by_code[codes], np.array([1, 2, 3, 4, 5, 4, 3, 2, 1]) / 25, "valid")
+    position = spans(0 * lengths, lengths)
+    to_end = np.minimum(position, lengths.repeat(lengths) - 1 - position)
+    return np.asarray(nearby[places] + 0.737 * np.exp(-to_end / 8))
 
 
 def spaced(symbols: Codes, lengths: Ids, reach: int, outside: int) -> tuple[Codes, Ids]:
