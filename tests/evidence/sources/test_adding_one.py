@@ -16,8 +16,8 @@ LETTERS = letters_of(FAMILY)
 
 
 def test_it_is_heard_beside_the_structures_and_shows_in_explain(tmp_path, monkeypatch):
-    pair = {"x": "MKWEDHGASPNCTTRQIVLY", "y": "GPDNSEQCKRHAWFMILVYT"}
-    folder, sites = folder_of(FAMILY, tmp_path / "structures"), ("x:12", "y:8")
+    pair = {"x": "MKWEDHGASPNCTTRQIVLY", "y": "GPDNSEQKRHAWFMILCVYT"}
+    folder, sites = folder_of(FAMILY, tmp_path / "structures"), ("x:12", "y:17")
     before = graphalign.align(LETTERS | pair, structures=folder)
     monkeypatch.setattr(sources, "SOURCES", [*sources.SOURCES, Cysteines])
     graphalign.align(LETTERS | pair, structures=folder).save(tmp_path / "run.galign")
