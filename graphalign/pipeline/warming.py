@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -20,6 +19,7 @@ from graphalign.model.shapes import BasePairs, Trace
 from graphalign.pipeline.execution import in_memory
 from graphalign.pipeline.request import Request
 from graphalign.runtime.jit import KERNELS
+from graphalign.runtime.logs import silenced
 from graphalign.runtime.workers import ONE_THREAD, Progress
 
 # Repeated domains call for cuts, breaks and drops, so aligning these takes nearly every kernel.
@@ -40,7 +40,8 @@ def compile_kernels(progress: Progress) -> int:
     jobs = list(_jobs())
     for done, job in enumerate(jobs):
         progress("compiling", done, len(jobs))
-        with _silence():
+        # What these jobs find is of no interest, but a fault of the cache is.
+        with silenced("graphalign", below=logging.WARNING):
             job()
     compiled = 0
     for kernel in KERNELS:
@@ -99,15 +100,3 @@ def _simulated(molecule: str, count: int, length: int) -> dict[str, str]:
         row = np.where(rng.random(length) < 0.4, rng.choice(letters, length), ancestor)
         rows += "".join(row), "".join(np.delete(row, length // 2))
     return {f"s{number}": row for number, row in enumerate(rows[:count])}
-
-
-@contextmanager
-def _silence() -> Iterator[None]:
-    """What these jobs find is of no interest, but a fault of the cache is."""
-    logger = logging.getLogger("graphalign")
-    level = logger.level
-    logger.setLevel(logging.WARNING)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)

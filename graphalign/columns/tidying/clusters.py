@@ -145,7 +145,8 @@ class _Placed(NamedTuple):
         is_loose = cluster.standing.is_loose[
             residues[spans(starts_of(lengths)[kept], lengths[kept])]
         ]
-        new = stretch.tidied(ids(old))
+        if np.array_equal(new := stretch.tidied(ids(old)), old):
+            return None
         equal, unequal = stretch.pairs(new, ~is_loose & (new != NONE))
         if unequal > tuned.diverged * (equal + unequal):
             return None
@@ -155,7 +156,7 @@ class _Placed(NamedTuple):
         if not (cluster.settles_ties or saved.any()):
             return None
         saves_gaps = saved[-1]
-        if np.array_equal(new, old) or (parts_firm and new.max() > old.max() and not saves_gaps):
+        if parts_firm and new.max() > old.max() and not saves_gaps:
             return None
         settled.discard(pieces.tobytes())  # the same rows may stand elsewhere too
         return residues, new[spans(starts[piece], lengths)]

@@ -12,6 +12,7 @@ import numpy as np
 from graphalign.algorithms.arrays import Floats
 from graphalign.errors import InputError, ServiceError, UsageError, require_extra
 from graphalign.evidence.language.transformer import EXTRA, Transformer
+from graphalign.runtime.logs import silenced
 
 log = logging.getLogger(__name__)
 
@@ -79,7 +80,8 @@ class Weights(NamedTuple):
             return Path(kept)
         log.info("fetching %s from the Hugging Face hub: %s MB, once", repository, f"{megabytes:,}")
         try:
-            with _silenced(hub.__name__):
+            # The hub's client logs each retry, where one line is to say what failed.
+            with silenced(hub.__name__, below=logging.CRITICAL):
                 return Path(hub.hf_hub_download(repository, FILE, revision=revision, token=False))
         except Exception as error:  # each of the hub's transports raises its own kinds
             cause = getattr(error, "strerror", None) or type(error.__cause__ or error).__name__
@@ -116,15 +118,3 @@ def _remedy(path: Path) -> str:
     if path.parent.parent.name == "snapshots":
         return f"delete {path.parents[2]}, and it will be fetched again"
     return _CHOICES
-
-
-@contextmanager
-def _silenced(name: str) -> Iterator[None]:
-    """The hub's client logs each retry, where one line is to say what failed."""
-    logger = logging.getLogger(name)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
