@@ -41,8 +41,6 @@ services:
       NEO4J_PASSWORD: ${NEO4J_PASSWORD:?choose a password of 8 characters or more}
     volumes:
       - ${PWD}:/data
-      - kernels:/cache
 
 volumes:
   graph:
-  kernels:

@@ -146,7 +146,20 @@ def damaged_genes() -> Iterator[tuple[str, str]]:
     return ((f"gene{number} simulated", gene) for number, gene in enumerate(genes, 1))
 
 
+def write_orthogroups(folder: Path) -> None:
+    """Three genes of seven species, as OrthoFinder names them. The last lacks one species."""
+    folder.mkdir(exist_ok=True)
+    for gene in range(3):
+        rows = list(true_alignment(RECIPES["proteins"]._replace(seed=gene, prefix="sp")).items())
+        lines = (
+            f">{name.split()[0]}_g{gene}\n{row.replace('-', '')}\n"
+            for name, row in rows[gene // 2 :]
+        )
+        (folder / f"OG{gene:07}.fa").write_text("".join(lines))
+
+
 def write_families(folder: Path) -> None:
+    write_orthogroups(folder / "orthogroups")
     (folder / "genes.fa").write_text("".join(f">{name}\n{x}\n" for name, x in damaged_genes()))
     for name, recipe in RECIPES.items():
         rows = true_alignment(recipe).items()

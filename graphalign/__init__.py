@@ -13,7 +13,18 @@ from graphalign.errors import GraphalignError, InputError, ServiceError, UsageEr
 from graphalign.version import __version__
 
 if TYPE_CHECKING:
-    from graphalign.api import Result, align, assess, consensus, layout, load, pair, score
+    from graphalign.api import (
+        Result,
+        align,
+        assess,
+        compare,
+        concat,
+        consensus,
+        layout,
+        load,
+        pair,
+        score,
+    )
 
 __all__ = [
     "GraphalignError",
@@ -24,6 +35,8 @@ __all__ = [
     "__version__",
     "align",
     "assess",
+    "compare",
+    "concat",
     "consensus",
     "layout",
     "load",

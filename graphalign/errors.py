@@ -1,9 +1,11 @@
 """Failures that are expected, each with a message that gives the cause and the remedy."""
 
+import re
 import shlex
 import sys
 from collections.abc import Collection
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 
 
@@ -43,6 +45,16 @@ def require_extra(module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError:
-        # This Python already has graphalign, however it got there, so pip adds only the extra.
-        command = f'{shlex.quote(sys.executable)} -m pip install "graphalign[{extra}]"'
-        raise ServiceError(f"this needs {module}; run `{command}`") from None
+        from importlib.metadata import requires
+
+        # The project is in no index, so its name must not be asked for there.
+        wanted = [
+            need.partition(";")[0].strip()
+            for need in requires("graphalign") or ()
+            if re.search(f"extra == .{extra}.$", need)
+        ]
+        installer = [sys.executable, "-m", "pip", "install"]
+        if not find_spec("pip"):
+            installer = ["uv", "pip", "install", "--python", sys.executable]
+        command = shlex.join([*installer, *wanted])
+        raise ServiceError(f"this needs {module}, of the extra {extra}; run `{command}`") from None

@@ -1,7 +1,7 @@
 """The values of the default method that are set by hand: one frozen object for each step.
 
 Steps look their object up when they run, and hand it to their kernels. So an experiment replaces
-it, as in `tuning.support = tuning.support._replace(rounds=3)`, and nothing compiles again.
+it, as in `tuning.thorough = tuning.thorough._replace(rounds=2)`, and nothing compiles again.
 """
 
 from typing import NamedTuple
@@ -62,10 +62,24 @@ class Tying(NamedTuple):
     least_share: float = 0.75  # of its votes
 
 
+class Effort(NamedTuple):
+    """How much work a family gets. The first four say how many rows are compared together."""
+
+    all_pairs: int = 48
+    near: int = 8
+    far: int = 14
+    nearest: int = 4
+    rounds: int = 3  # of support. Nucleic acids gain nothing from a third.
+    faint: int = 10  # smallest steps. Two matches that are less probable make no path.
+    backbone: float = 1  # a factor on its sites
+    voters: int = 6  # for each follower
+
+
 class Pairing(NamedTuple):
     """Which pairs of a large family are compared."""
 
     long: int = 5000  # sequences this long align only if they are close, so few partners will do
+    of_long: tuple[int, ...] = (12, 4, 5, 2)  # as the first four of an effort
     thinning: int = 4  # from one level of cliques to the next
     overlapping: int = 250_000  # the least correlation of words, in millionths, along a chain
     neighbours: int = 20  # from which the family's rough tree is built
@@ -93,8 +107,6 @@ class Overlapping(NamedTuple):
 class Support(NamedTuple):
     """The consistency transformation, and the edges that it leaves."""
 
-    rounds: int = 2
-    rows_for_extra_round: int = 12  # of proteins. Among fewer, it only repeats what they said.
     own_weight: float = 0.4  # of a pair's own probability, beside that of a third sequence
     redundant_from: float = 0.3  # the identity at which two sequences start to say the same
     sure: float = 0.95  # such a match does not fade
@@ -108,12 +120,7 @@ class Support(NamedTuple):
 class Cutting(NamedTuple):
     """Which edges are brought in for minimum cuts."""
 
-    levels: tuple[float, ...] = (
-        0.9,
-        0.7,
-        0.5,
-        0.3,
-    )  # an edge comes in at the first that it reaches
+    levels: tuple[float, ...] = (0.9, 0.7, 0.5, 0.3)  # an edge takes the first that it reaches
     most_for_all_levels: int = 100  # rows. Among more, later levels link whole runs of columns.
     most_searched: float = 1e7  # edges, by all the cuts of one component
 
@@ -121,7 +128,6 @@ class Cutting(NamedTuple):
 class Refinement(NamedTuple):
     """Realigning part by part, and mending a zone after a pin."""
 
-    sweeps: int = 2
     growth: float = 1.15  # since the last cluster realigned within, or a ladder costs the square
     margin: int = 6  # residues beside a pin, among which the gaps that a shift needs can go
     inertia: int = 100  # what an edge there gains by being aligned already
@@ -158,19 +164,41 @@ class Rating(NamedTuple):
     sure: float = 0.75  # a row with too few residues this sure is related to no other
     fewest_sure: int = 12
     least_strength: float = 0.1  # of a lost edge
-    least_appeal: float = (
-        0.03  # the product of the shares that two residues give each other's column
-    )
+    least_appeal: float = 0.03  # the product of the shares that two give each other's column
     least_contested: float = 0.65  # the share that a residue gives the two columns together
     most_doubts: int = 100
+    alike_by_chance: float = 1.6  # times the identity of random letters, once they are aligned
+    deviations: float = 6.0  # beyond that, two rows are of one family
+
+
+class Replicating(NamedTuple):
+    """The noise on the edges' weights."""
+
+    stretch: int = 8  # the columns that share their luck
+    noise: float = 0.87  # a standard deviation of logarithms
+    power: float = 0.7  # on the weights, which support has made too sure
+
+
+class Suspicion(NamedTuple):
+    """When a row or a stretch is suspect, beyond what is fitted. Scores are in nats."""
+
+    panel: int = 256  # rows
+    relatives: int = 12
+    inserted: float = 0.4  # what a residue that no relative has adds, of the row's usual score
+    least_shortfall: float = 4.0
+    gap_open: float = 4.0
+    gap_extend: float = 0.2
+    unrelated: float = 0.1  # of a typical row's score, and of a nat for each residue
+    least_chance: float = 0.4  # of being foreign
+    exon: int = 25  # codons. A shorter insertion or deletion is an everyday one.
+    domain: int = 80
+    most_lacking: float = 0.3
 
 
 class Backbone(NamedTuple):
     """Which sequences go through the graph."""
 
-    fewest_sites: int = (
-        20_000  # taken in any case, and more while a row is left that is no near copy
-    )
+    fewest_sites: int = 20_000  # in any case, and more while a row is left that is no near copy
     fewest_rows: int = 3
     near_copy: int = 940  # an identity, in thousandths
     nearest_copy: int = 990  # a family that fits spares only these the graph
@@ -195,7 +223,6 @@ class Backbone(NamedTuple):
 class Following(NamedTuple):
     """How a follower's leaders vote."""
 
-    voters: int = 6
     most_leaders: int = 8000
     most_leading_sites: int = 600_000
     cells_per_follower: float = 7e6  # so a long one hears fewer leaders
@@ -205,9 +232,7 @@ class Following(NamedTuple):
     own_letter: float = 0.2  # of a site's odds; the rest is its column's
     observed: float = 0.5  # of a column's odds, its letters as they are, not what they may become
     prior_rows: int = 2  # that have the site's own letter, so that a thin column says little
-    usual_dissent: float = (
-        0.15  # the share of rows that step to another column, where gaps are usual
-    )
+    usual_dissent: float = 0.15  # the share of rows that change column, where gaps are usual
     least_dissent: float = 0.05
     levels: tuple[int, ...] = (300, 550, 750, 900)  # a segment ends where its weight crosses one
 
@@ -273,6 +298,8 @@ pair_model = PairModel()
 banding = Banding()
 closeness = Closeness()
 tying = Tying()
+thorough, fast = Effort(), Effort(8, 4, 4, 2, rounds=2, faint=20, backbone=0.5, voters=2)
+glancing = Effort(10, 4, 5, 2)  # for the first look
 pairing = Pairing()
 overlapping = Overlapping()
 support = Support()
@@ -280,6 +307,8 @@ cutting = Cutting()
 refinement = Refinement()
 tidying = Tidying()
 rating = Rating()
+replicating = Replicating()
+suspicion = Suspicion()
 backbone = Backbone()
 following = Following()
 copying = Copying()

@@ -1,2 +1,2 @@
-// The names of the constraints
-SHOW CONSTRAINTS YIELD name
+// The names of the indexes, which include those of the constraints
+SHOW INDEXES YIELD name

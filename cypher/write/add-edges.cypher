@@ -10,6 +10,6 @@ WITH i, sites[$first[i]] AS first, sites[$second[i]] AS second
 CREATE (first)-[:$($types[$fate[i]]) {
   id: $id[i], fragment: $fragment[i], weight: $weight[i], level: nullIf($level[i], 0),
   decision: nullIf($decision[i], 0), turn: nullIf($turn[i], 0),
-  evidence: nullIf($evidence[i], 0), own: nullIf($own[i], 0)
+  evidence: nullIf($evidence[i], 0), own: nullIf($own[i], 0), score: $weight[i] / 1000.0
 }]->(second)
 RETURN count(*) AS rows

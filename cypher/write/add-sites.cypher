@@ -6,6 +6,6 @@ USING INDEX SEEK sequence:Sequence(graphalign_run, id)
 UNWIND rows AS i
 CREATE (:Site {
   graphalign_run: $run, id: $id[i], sequence: sequence.name, position: $position[i],
-  residue: $residue[i]
+  residue: $residue[i], context: $context[i], number: $number[i]
 })-[:OF]->(sequence)
 RETURN count(*) AS rows

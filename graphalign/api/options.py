@@ -40,11 +40,13 @@ class _Centres(TypedDict, total=False):
 
 
 class AssessOptions(_Typed, total=False):
+    fast: bool | None
     codon: bool | None
     genetic_code: int | None
     structures: File
     fold: bool | None
     language_model: File
+    features: File | Sequence[str | Path]
     min_confidence: float | None
 
 
@@ -53,6 +55,7 @@ class AlignOptions(AssessOptions, ScoringOptions, _Weighing, _Centres, total=Fal
     translate: bool | None
     add_to: Source | HasAlignment | None
     realign_new: bool | None
+    existing: Literal["rename", "skip", "replace"] | None
     keep_length: bool | None
     anchors: File
     threshold: float | None
@@ -67,6 +70,8 @@ class WriteOptions(TypedDict, total=False):
     format: str | None
     case: Literal["input", "aligned"] | None
     order: Literal["input", "tree"] | None
+    reference: str | None
+    clean: bool | None
     trim: bool | None
     trim_threshold: float | None
     keep_length: bool | None

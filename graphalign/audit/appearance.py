@@ -3,7 +3,6 @@
 import numpy as np
 
 from graphalign.algorithms.arrays import UNIT, Doubles, Flags
-from graphalign.model.alignment import letters_per_site
 from graphalign.model.graph import Fate
 from graphalign.model.placement import Placement
 from graphalign.model.run import Run
@@ -29,7 +28,7 @@ def marked_fate(run: Run) -> Fate:
 
 def column_confidence(run: Run) -> Doubles:
     """A codon is drawn as one column."""
-    return Placement.of(run).column_confidence[:: letters_per_site(run.family)] / UNIT
+    return Placement.of(run).column_confidence[:: run.family.letters_per_site] / UNIT
 
 
 def weight_share(run: Run, chosen: Flags) -> Doubles:

@@ -11,11 +11,12 @@ from typing import Any
 from urllib.parse import quote, urlencode, urlsplit
 
 from graphalign.audit.labels import Labels
-from graphalign.errors import UsageError
+from graphalign.errors import InputError, UsageError
+from graphalign.model.run import COMPLETE
 from graphalign.runtime.workers import Progress
 from graphalign.store import runfile
 from graphalign.store.connection import Address, Connection
-from graphalign.store.graph.catalogue import header_of, list_runs
+from graphalign.store.graph.catalogue import has_evidence, header_of, is_outdated, list_runs
 from graphalign.store.graph.reader import read_outline, read_run
 from graphalign.store.graph.store import Neo4jStore
 from graphalign.store.queries import cypher, named_queries
@@ -24,6 +25,17 @@ from graphalign.store.server.control import PrivateServer
 
 PICTURE = "picture"  # the column that holds the nodes and paths to draw
 RUNS, SITES, NUMBERS = ("run", "other_run"), ("site", "other"), ("column", "decision")
+TEXTS = ("sequence", "note")
+# The queries that need no evidence: those on a run's own node, and those on its findings.
+OUTLINES = ("overview", "doubts")
+FINDINGS = (
+    "counterparts",
+    "bridge",
+    "disagreements",
+    "unexplained",
+    "doubtful-features",
+    "annotate",
+)
 DEFAULTS: dict[str, Any] = {"decision": None}
 
 _PARAMETER = re.compile(r"\$(\w+)")
@@ -67,10 +79,20 @@ def require_parameters(name: str, given: Mapping[str, Any]) -> None:
 def resolved(connection: Connection, name: str, given: Mapping[str, str]) -> dict[str, Any]:
     """Return the values as the graph spells them. A mistyped one would only match nothing."""
     values = DEFAULTS | {key: int(given[key]) for key in NUMBERS if key in given}
-    values |= {key: header_of(connection, given[key])["name"] for key in RUNS if key in given}
+    values |= {key: given[key] for key in TEXTS if key in given}
+    whole = "run" in parameters_of(name) and name not in OUTLINES + FINDINGS
+    headers = {key: header_of(connection, given[key], whole=whole) for key in RUNS if key in given}
+    for key, header in headers.items():
+        values[key] = header["name"]
+        if name in FINDINGS and "columns" not in header:
+            command = "db upgrade" if header["stage"] == COMPLETE else "resume"
+            raise InputError(
+                f"the run {header['name']} has no nodes for its columns yet; "
+                f"add them with `graphalign {command} RUN`"
+            )
     for key in SITES:
         if key in given:
-            outline = read_outline(connection, header_of(connection, given["run"]))
+            outline = read_outline(connection, headers["run"])
             names = outline.family.input_names
             values[key] = names.label(*names.residue(given[key]))
     if len(sites := [values[key] for key in SITES if key in values]) > len(set(sites)):
@@ -110,6 +132,7 @@ def _without_comments(text: str) -> str:
 
 def _option(key: str) -> str:
     value = "RUN" if key in RUNS else "NAME:POSITION" if key in SITES else "NUMBER"
+    value = "TEXT" if key in TEXTS else value
     return "--run RUN" if key == "run" else f"-p {key}={value}"
 
 
@@ -125,6 +148,11 @@ def choices_for(given: Mapping[str, str]) -> list[str]:
 def first_query(connection: Connection, given: Mapping[str, str]) -> str:
     """Return the first of the choices that has something to show."""
     *choices, last = choices_for(given)
+    header = header_of(connection, given["run"], whole=False)
+    if is_outdated(header):
+        log.info("an older release wrote this run; `graphalign db upgrade` completes its pictures")
+    if not has_evidence(header) and not {"other", "decision"} & set(given):
+        choices, last = ([], "counterparts") if "site" in given else (["doubts"], "overview")
     for name in choices:
         if connection.read(cypher(name), **resolved(connection, name, given)):
             return name
@@ -133,13 +161,14 @@ def first_query(connection: Connection, given: Mapping[str, str]) -> str:
 
 def guide_values(connection: Connection, given: Mapping[str, str]) -> dict[str, str]:
     """Return parameters that suit a run: those given, or else those of its first doubt."""
-    header = header_of(connection, given["run"])
+    header = header_of(connection, given["run"], whole=False)
     outline = read_outline(connection, header)
     labels, last = Labels(outline), outline.family.site_count - 1
     doubted = [site - 1 for site in header.get("doubts", [])[:2]] or [0, last]
     site, other = (labels.segment(each, 1) for each in doubted)
     values = {"run": header["name"], "site": site, "other": other}
-    values |= {key: given[key] for key in SITES if key in given}
+    names = outline.family.input_names
+    values |= {key: names.label(*names.residue(given[key])) for key in SITES if key in given}
     doubts = connection.read(cypher("doubts"), run=header["name"])
     values |= {"column": doubts[0]["column"] if doubts else 1, **DEFAULTS}
     values |= {key: int(given[key]) for key in NUMBERS if key in given}
@@ -186,7 +215,7 @@ def name_in_database(connection: Connection, file: str, progress: Progress) -> s
     """
     run, stem = runfile.load(file), Path(file).stem
     for row in list_runs(connection):
-        alike = (row["stage"], row["edges"]) == (run.stage, len(run.edges))
+        alike = (row["stage"], row["edges"], row["evidence"]) == (run.stage, len(run.edges), True)
         if alike and row["name"].startswith(stem):
             stored = read_run(connection, header_of(connection, row["name"]))
             # Pins and bans made in the Browser since do not make it another run.

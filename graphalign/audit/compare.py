@@ -7,9 +7,9 @@ import numpy as np
 
 from graphalign.algorithms.arrays import Codes, Flags, Integers
 from graphalign.errors import InputError
-from graphalign.model.alphabet import GAP_LETTERS, ascii_codes
+from graphalign.model.alphabet import ascii_codes
 from graphalign.model.names import unique_names
-from graphalign.model.records import Record
+from graphalign.model.records import GAP_LETTERS, Record
 
 
 class Accuracy(NamedTuple):

@@ -1,16 +1,18 @@
-"""What moved between two runs on the same sequences, and which decisions did it."""
+"""What moved between two runs on the sequences that they share, and which decisions did it."""
 
 import zlib
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from graphalign.algorithms.arrays import NONE, Flags, Ids, Longs, joint_keys, runs_where, spans
+from graphalign.algorithms.arrays import NONE, Flags, Ids, Longs, blank, joint_keys, runs_where
 from graphalign.audit.curation import listing
 from graphalign.audit.decisions import Register
-from graphalign.audit.labels import Labels
+from graphalign.audit.labels import Labels, counted
 from graphalign.audit.walks import company
 from graphalign.errors import InputError
 from graphalign.formats.trees import newick
@@ -46,7 +48,7 @@ class Difference:
 
 
 class _Side:
-    """One run, seen through the old one's sites, copies included. `site` is its own for each."""
+    """One run, seen through the sites that both have, copies too. `site` is its own for each."""
 
     def __init__(self, run: Run, site: Ids) -> None:
         self.run, self.site, self.group = run, site, run.residues.group[site]
@@ -59,19 +61,21 @@ class _Side:
 def diff(old_run: Run, new_run: Run) -> Difference:
     require_complete(old_run)
     require_complete(new_run)
-    old = _Side(old_run, np.arange(old_run.family.site_count, dtype=np.int32))
-    new = _Side(new_run, _counterparts(old_run, new_run))
+    old, new = (
+        _Side(*each)
+        for each in zip((old_run, new_run), _shared_sites(old_run, new_run), strict=True)
+    )
     _, cell = np.unique(joint_keys(old.group, new.group), return_inverse=True)
     stayed = company(cell)
     lost, gained = company(old.group) - stayed, company(new.group) - stayed
-    stretches = _stretches(old_run, ~(_leads(cell, old.group) & _leads(cell, new.group)))
+    stretches = _stretches(old, ~(_leads(cell, old.group) & _leads(cell, new.group)))
     changed = _changed_edges(old, new), _changed_edges(new, old)
     blamed = _decisions_at(old, changed[0], stretches), _decisions_at(new, changed[1], stretches)
     labels = Labels(old_run)
     moved = (
         Stretch(
-            labels.segment(sites[0], len(sites)),
-            old_run.family.letters[sites[0] : sites[-1] + 1].upper(),
+            labels.segment(old.site[sites[0]], len(sites)),
+            old_run.family.letters[old.site[sites[0]] : old.site[sites[-1]] + 1].upper(),
             old.columns(sites),
             new.columns(sites),
             int(lost[sites].sum()),
@@ -86,22 +90,37 @@ def diff(old_run: Run, new_run: Run) -> Difference:
         kept=int(stayed.sum()) // 2,
         lost=int(lost.sum()) // 2,
         gained=int(gained.sum()) // 2,
-        causes=_causes(old_run, new_run),
+        causes=(*_causes(old_run, new_run), *_told_unshared(old, new)),
         moved=tuple(sorted(moved, key=lambda stretch: -stretch.lost - stretch.gained)),
         decisions=tuple(sorted(decisions, key=lambda row: -row["changed"])),
     )
 
 
-def _counterparts(old: Run, new: Run) -> Ids:
-    """Return the new run's site for each of the old run's. Sequences are matched by name."""
-    ours, theirs = ({name: n for n, name in enumerate(run.family.names)} for run in (old, new))
-    if strays := sorted(ours.keys() ^ theirs.keys()):
-        raise InputError(f"only one of the runs has {strays[0]}; compare runs of one family")
-    for name, sequence in ours.items():
-        one, other = old.family.records[sequence], new.family.records[theirs[name]]
-        if one.letters.upper() != other.letters.upper():
-            raise InputError(f"{name} differs between the runs; compare runs of one family")
-    return spans(new.family.starts[[theirs[name] for name in ours]], old.family.lengths)
+def _shared_sites(old: Run, new: Run) -> tuple[Ids, Ids]:
+    """Sequences are matched by their residues, and among equal ones by name."""
+    ours, theirs = (
+        [(r.letters.upper(), name) for r, name in zip(family.records, family.names, strict=True)]
+        for family in (old.family, new.family)
+    )
+    pairs: dict[int, int] = {}
+    for size in (2, 1):
+        taken, free = set(pairs.values()), defaultdict[tuple[str, ...], list[int]](list)
+        for other in (each for each in range(len(theirs)) if each not in taken):
+            free[theirs[other][:size]].append(other)
+        for one, key in enumerate(ours):
+            if one not in pairs and free[key[:size]]:
+                pairs[one] = free[key[:size]].pop()
+    if len(pairs) < min(2, max(len(ours), len(theirs))):
+        raise InputError("the runs have fewer than two sequences in common; compare related runs")
+    ones, others = np.transpose(sorted(pairs.items()))
+    return old.family.sites_in(ones), new.family.sites_in(others)
+
+
+def _told_unshared(old: _Side, new: _Side) -> Iterator[str]:
+    for which, side in (("old", old), ("new", new)):
+        family = side.run.family
+        if own := np.count_nonzero(family.lengths) - len(np.unique(family.sequence_of[side.site])):
+            yield f"{which}: {counted(own, 'sequence')} that the other lacks, left out here"
 
 
 def _leads(cell: Longs, group: Ids) -> Flags:
@@ -113,18 +132,20 @@ def _leads(cell: Longs, group: Ids) -> Flags:
     return leads
 
 
-def _stretches(run: Run, moved: Flags) -> list[Longs]:
+def _stretches(side: _Side, moved: Flags) -> list[Longs]:
     sites = np.flatnonzero(moved)
-    heads, _ = runs_where(rising=[sites], equal=[run.family.sequence_of[sites]])
+    heads, _ = runs_where(rising=[sites], equal=[side.run.family.sequence_of[side.site[sites]]])
     return np.split(sites, heads)[1:]
 
 
 def _changed_edges(side: _Side, other: _Side) -> Longs:
     """Return the edges that a decision acted on, and whose pair only one of the runs aligns."""
-    edges, ours, theirs = side.run.edges, side.run.sites.group, np.empty_like(other.group)
-    theirs[side.site] = other.group
+    edges, ours = side.run.edges, side.run.sites.group
+    theirs = blank(side.run.family.site_count)
+    theirs[side.run.family.original_site[side.site[::-1]]] = other.group[::-1]
     together = ours[edges.first] == ours[edges.second]
     differs = together != (theirs[edges.first] == theirs[edges.second])
+    differs &= (theirs[edges.first] != NONE) & (theirs[edges.second] != NONE)
     # A refusal is no cause of a pair that is aligned in spite of it.
     return np.flatnonzero(differs & (edges.decision != NONE) & (together == edges.holds))
 

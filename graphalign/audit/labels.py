@@ -11,6 +11,7 @@ from graphalign.algorithms.arrays import NONE, UNIT, Doubles, Flags
 from graphalign.errors import InputError, UsageError
 from graphalign.model.alignment import require_complete, width_of
 from graphalign.model.decisions import Action, Decisions
+from graphalign.model.numbering import Number
 from graphalign.model.run import Run
 
 
@@ -23,6 +24,7 @@ class Residue:
     position: int
     letter: str
     column: int | None
+    number: Number | None = None  # its own, if its row has such
 
     @property
     def label(self) -> str:
@@ -30,7 +32,7 @@ class Residue:
         return f"{self.name}:{self.position}"
 
     def __str__(self) -> str:
-        return f"{self.label} ({self.letter})"
+        return f"{self.label} ({self.letter}{'' if self.number is None else self.number})"
 
 
 class Labels:
@@ -42,12 +44,15 @@ class Labels:
     def __getitem__(self, site: int) -> Residue:
         family = self._family
         column = int(self._run.residues.column[site])
+        row, position = self._family.place_of(site)
+        numbering = family.input_names.numbering(row)
         return Residue(
             id=int(site) + 1,
             name=self.name_of(family.sequence_of[site]),
-            position=int(family.position_of[site]) + 1,
+            position=position + 1,
             letter=family.letters[site].upper(),
             column=None if column == NONE else column + 1,
+            number=numbering.number_at(position) if numbering.is_own else None,
         )
 
     def name_of(self, sequence: int) -> str:
@@ -57,9 +62,15 @@ class Labels:
         return self._family.site_at(*self._family.input_names.residue(label))
 
     def segment(self, site: int, length: int) -> str:
-        family = self._family
-        place = family.rows[family.sequence_of[site]], int(family.position_of[site])
-        return family.input_names.label(*place, int(length))
+        return self._family.input_names.label(*self._family.place_of(site), int(length))
+
+    def told_features(self, site: int, length: int = 1) -> list[str]:
+        row, position = self._family.place_of(site)
+        found = self._family.input_names.numbering(row).features_in(
+            range(position, position + length)
+        )
+        named = dict.fromkeys(map(str, found))
+        return [f"{self.segment(site, length)} has the feature {each}." for each in named]
 
 
 def weight_of(thousandths: int) -> float:

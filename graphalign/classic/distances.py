@@ -14,8 +14,8 @@ import numpy as np
 from graphalign.algorithms.arrays import Codes, Doubles, Integers, Longs, batches
 from graphalign.classic.pairwise import best_score
 from graphalign.classic.scoring import Scoring
-from graphalign.model.alignment import GAP
 from graphalign.model.family import Family
+from graphalign.model.records import GAP
 from graphalign.runtime.workers import Workers
 
 log = logging.getLogger(__name__)

@@ -13,9 +13,9 @@ from graphalign.classic.pairwise import scores_through
 from graphalign.classic.path import DOWN, PAIR, RIGHT, Path
 from graphalign.classic.scoring import Scoring
 from graphalign.errors import InputError, UsageError
-from graphalign.model.alignment import GAP, Alignment
+from graphalign.model.alignment import Alignment
 from graphalign.model.alphabet import ascii_codes
-from graphalign.model.records import DECIMALS, Record, plain_number, printable
+from graphalign.model.records import DECIMALS, GAP, Record, plain_number, printable
 
 _BLOCK = 60
 _LARGEST_TABLE = 2**24  # points, at 32 bytes each while it is computed

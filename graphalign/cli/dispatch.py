@@ -11,7 +11,7 @@ from typing import Any
 import click
 from click.shell_completion import BashComplete, FishComplete, ZshComplete
 
-from graphalign.cli.commands import align, audit, classic, db, setup, view
+from graphalign.cli.commands import align, audit, classic, db, mapping, setup, view
 from graphalign.cli.examples import attach_examples
 from graphalign.cli.messages import say, show_log
 from graphalign.errors import GraphalignError, UsageError
@@ -32,8 +32,9 @@ def completion(shell: str) -> None:
 
 # As `--help` lists them.
 SECTIONS = {
-    "Align": (align.align, align.assess, align.resume, align.compare),
+    "Align": (align.align, align.assess, align.resume, mapping.concat, align.compare),
     "Ask why, and correct": (
+        audit.suspects,
         audit.doubts,
         audit.explain,
         audit.cuts,
@@ -42,7 +43,7 @@ SECTIONS = {
         audit.diff,
         audit.verify,
     ),
-    "Look at a run": (view.report, view.export, view.browse, db.db),
+    "Look at a run": (mapping.map_, view.report, view.export, view.browse, db.db),
     "Classic algorithms": (classic.pair, classic.layout, classic.score, classic.consensus),
     "Set up": (setup.compile_, completion),
 }

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from graphalign.errors import UsageError
-from graphalign.formats.choices import CASES, EXTENSIONS, ORDERS, TRIM_THRESHOLD
+from graphalign.formats.choices import CASES, EXISTING, EXTENSIONS, ORDERS, TRIM_THRESHOLD
 from graphalign.methods import CLASSIC_METHODS, METHODS, METHODS_USING
 from graphalign.model.settings import CHOICES, MOLECULES, STOPS, Settings
 
@@ -92,17 +92,29 @@ _MIN_CONFIDENCE = _setting(
     "min-confidence", "Below this, a residue counts as unaligned.", type=float
 )
 
-_SHAPE_OPTIONS = together(
+_KNOWLEDGE_OPTIONS = together(
     _file("structures", "Use the proteins' structures: DIR/NAME.pdb or DIR/NAME.cif.", "DIR"),
     _switch("fold", "Use the base pairs of RNA: those of a given SS_cons, or else predicted."),
     _file(
         "language-model",
-        "Use a protein language model: esm2-35m (recommended), esm2-8m, or a folder with one.",
+        "Use a protein language model: esm2-8m, esm2-35m (recommended), esm2-150m, esm2-650m, or "
+        "a folder with one.",
         "NAME|DIR",
+    ),
+    click.option(
+        "--features",
+        type=PATH,
+        metavar="FILE",
+        multiple=True,
+        help="Keep these with the run, for `map`: GFF3, Jalview's or a table. It may be repeated.",
     ),
 )
 
-assessing_options = together(type_option, _CODON_OPTIONS, _SHAPE_OPTIONS, _MIN_CONFIDENCE)
+_FAST = _switch("fast", "Compare fewer pairs: less time, for a little less accuracy.")
+
+assessing_options = together(
+    type_option, _FAST, _CODON_OPTIONS, _KNOWLEDGE_OPTIONS, _MIN_CONFIDENCE
+)
 
 neo4j_options = together(
     click.option("--neo4j", is_flag=True, help="Keep the run in Neo4j, and compute through it."),
@@ -114,12 +126,20 @@ neo4j_options = together(
 method_options = together(
     _setting("method", f"Each resolves a graph of evidence, or optimises a cost ({_CLASSIC})."),
     type_option,
+    _FAST,
     _switch("adjust-direction", "Reverse-complement records that lie on the other strand."),
     _CODON_OPTIONS,
-    _SHAPE_OPTIONS,
+    _KNOWLEDGE_OPTIONS,
     _switch("translate", "Compare DNA as peptides, in all three frames."),
-    _file("add-to", "Add the input to this alignment, whose columns do not change.", "ALN"),
+    _file(
+        "add-to",
+        "Add the input to this alignment or saved run, whose columns do not change.",
+        "ALN",
+    ),
     _switch("realign-new", "With --add-to: ignore the input's own columns, if it is aligned."),
+    _choice(
+        "existing", EXISTING, "With --add-to: for rows that ALN has already.  [default: rename]"
+    ),
     _file("anchors", "A table of segments that must be aligned, as DIALIGN takes it."),
     _MIN_CONFIDENCE,
     scoring_options,
@@ -158,23 +178,28 @@ run_options = together(
     _choice("stop-after", STOPS, "Stop early, to `resume` later."), threads_option
 )
 
+output_option = click.option(
+    "-o",
+    "--output",
+    type=PATH,
+    metavar="OUT",
+    callback=_file_name,
+    help="The alignment's file; .gz, .bz2 or .xz compresses it.  [default: standard output]",
+)
+format_option = click.option(
+    "--format",
+    type=click.Choice(list(EXTENSIONS), case_sensitive=False),
+    metavar="NAME",
+    help=f"One of {', '.join(EXTENSIONS)}.  [default: by OUT's extension, else fasta]",
+)
+
 _OUTPUT_OPTIONS = together(
-    click.option(
-        "-o",
-        "--output",
-        type=PATH,
-        metavar="OUT",
-        callback=_file_name,
-        help="The alignment's file; .gz, .bz2 or .xz compresses it.  [default: standard output]",
-    ),
-    click.option(
-        "--format",
-        type=click.Choice(list(EXTENSIONS), case_sensitive=False),
-        metavar="NAME",
-        help=f"One of {', '.join(EXTENSIONS)}.  [default: by OUT's extension, else fasta]",
-    ),
+    output_option,
+    format_option,
     _choice("case", CASES, "Letters as typed, or upper case only where aligned.  [default: input]"),
     _file("confidence", "Write the confidence of each residue and its column.", "FILE.tsv"),
+    click.option("--reference", metavar="NAME", help="For VCF: its row.  [default: the first]"),
+    _switch("clean", "Mask suspect stretches and leave out unrelated rows, listed beside OUT."),
     _switch("trim", "Remove the columns of low confidence, or with under two aligned residues."),
     click.option(
         "--trim-threshold",

@@ -3,11 +3,12 @@
 import click
 
 ALIGN_SECTIONS = {
-    "Most needed": "output format save adjust_direction trim threads",
-    "Kinds of data": "type codon genetic_code events structures fold language_model",
-    "Adding to an alignment": "add_to keep_length insertions realign_new",
+    "Most needed": "output format save adjust_direction clean fast threads",
+    "Kinds of data": "type codon genetic_code events structures fold language_model features",
+    "Adding to an alignment": "add_to keep_length insertions realign_new existing",
     "More output": (
-        "order tree_out distances confidence case min_confidence trim_threshold trim_map"
+        "reference order tree_out distances "
+        "confidence case min_confidence trim trim_threshold trim_map"
     ),
     "Where and how far it runs": "neo4j name scheduler stop_after",
     "Steering the method": "method anchors terminals cycles",

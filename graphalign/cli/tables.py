@@ -29,10 +29,9 @@ def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
 
 
 def print_tsv(fields: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None:
-    from graphalign.formats.cells import as_text, format_tsv
+    from graphalign.formats.cells import format_rows
 
-    cells = ((as_text(v) if isinstance(v, str) else v for v in row.values()) for row in rows)
-    click.echo(format_tsv(fields, cells), nl=False)
+    click.echo(format_rows(fields, rows), nl=False)
 
 
 def print_fields(fields: Mapping[str, Any]) -> None:

@@ -6,19 +6,18 @@ import numpy as np
 
 from graphalign import tuning
 from graphalign.algorithms.arrays import NONE, UNIT, Floats, Ids, different, ids
+from graphalign.evidence.first_look import first_look
 from graphalign.evidence.pairhmm.hmm import Matches, Model, Window, portable
 from graphalign.evidence.pairhmm.ladder import (
     RUNGS,
     Ladder,
     fair_log_odds,
-    first_model,
     rungs_of,
-    silent_sites,
 )
 from graphalign.evidence.pairhmm.parameters import Parameters, Values, fitted, kind_of
 from graphalign.evidence.pairhmm.posteriors import likely_under
-from graphalign.evidence.pairhmm.source import Source
-from graphalign.evidence.pairhmm.survey import Probes, Traits, surveyed
+from graphalign.evidence.pairhmm.source import Hearing, Source
+from graphalign.evidence.pairhmm.survey import Probes, Traits
 from graphalign.evidence.sources import sources_for
 from graphalign.evidence.support.overlaps import overlaps_of
 from graphalign.evidence.support.transformation import Gathered, supported
@@ -35,17 +34,15 @@ class Comparer(NamedTuple):
     pairs: Comparisons
     divergence: Floats  # by pair
     traits: Traits
-    sites: Model  # what the sources say of each
-    voices: list[str]  # for each column of its `context`
+    hearing: Hearing
     sources: list[Source]  # the optional ones
     plain: "Comparer | None" = None  # without them, if there are any
     parameters: Parameters | None = None  # in place of the fitted ones
 
     @classmethod
     def of(cls, family: Family, pairs: Comparisons, windows: Ids, workers: Workers) -> "Comparer":
-        found = likely_under([(windows, first_model(family), ())], workers)
-        divergence, doubt, traits, probes = surveyed(*found, pairs, family)
-        comparer = cls(family, pairs, portable(divergence), traits, silent_sites(family), [], [])
+        divergence, doubt, traits, probes = first_look(family, pairs, windows, workers)
+        comparer = cls(family, pairs, portable(divergence), traits, Hearing.silent(family), [])
         sources = sources_for(family)
         plain = comparer._hearing(
             [each for each in sources if not each.is_optional], probes, workers
@@ -60,19 +57,15 @@ class Comparer(NamedTuple):
         return plain
 
     def _hearing(self, sources: list[Source], probes: Probes, workers: Workers) -> "Comparer":
-        sites, traits, voices = self.sites, self.traits, self.voices
+        hearing, traits = self.hearing.of(sources, workers), self.traits
         for source in sources:
-            sites, traits = source.adapted(sites, workers), source.corrected(traits, probes)
-            # The first source with features weighs the biases. Padding repeats a source's last.
-            own = source.voices or ("",)
-            voices = [*(voices or own[:1]), *own, *own[-1:] * sites.context.shape[1]]
-            del voices[sites.context.shape[1] :]
+            traits = source.corrected(traits, probes)
         traits = {name: round(float(trait), 2) for name, trait in traits.items()}
-        return self._replace(sites=sites, traits=traits, voices=voices)
+        return self._replace(hearing=hearing, traits=traits)
 
     @property
     def ladder(self) -> Ladder:
-        return Ladder(self.family, self.traits, self.sites, self.voices, self.parameters)
+        return Ladder(self.family, self.traits, *self.hearing, self.parameters)
 
     def distances(self) -> Distances:
         descent = self.ladder.descent
@@ -84,13 +77,17 @@ class Comparer(NamedTuple):
     def conditioned_on(self, ties: Ids) -> "Comparer":
         """Condition the model on these sites being aligned."""
         plain = self.plain and self.plain.conditioned_on(ties)
-        return self._replace(sites=self.sites._replace(ties=ties), plain=plain)
+        hearing = self.hearing._replace(sites=self.hearing.sites._replace(ties=ties))
+        return self._replace(hearing=hearing, plain=plain)
 
-    def gather(self, windows: Ids, workers: Workers) -> Gathered:
+    def gather(
+        self, windows: Ids, workers: Workers, effort: tuning.Effort = tuning.thorough
+    ) -> Gathered:
         sources = self.sources
         gathered = self._pass(windows, sources, workers)
         for _ in range(max((source.passes for source in sources), default=0)):
-            likely = supported(gathered, self.pairs, self.family, workers).of_kept(gathered.matches)
+            weighing = supported(gathered, self.pairs, self.family, workers, effort)
+            likely = weighing.of_kept(gathered.matches)
             sources = [source.taught(likely, workers) for source in sources]
             gathered = self._pass(windows, sources, workers)
         return gathered
@@ -102,7 +99,7 @@ class Comparer(NamedTuple):
         matches, filled = self._likely(windows, models, sources, workers)
         log_odds = fair_log_odds(family, list(models.values()))
         overlaps = overlaps_of(matches, pairs, family, ids(step), log_odds)
-        if len(ties := self.sites.ties):
+        if len(ties := self.hearing.sites.ties):
             pair = pair_numbers(windows[:, 0], windows[:, 2], pairs, family)
             corner = ties[windows[:, 1] - 1]
             overlaps.is_related[pair[(corner == ties[windows[:, 3] - 1]) & (corner != NONE)]] = True

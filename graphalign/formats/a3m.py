@@ -8,10 +8,9 @@ from dataclasses import replace
 from graphalign.errors import InputError
 from graphalign.formats.compression import unpacked_name
 from graphalign.formats.detection import Parsed
-from graphalign.formats.text import MOST_BYTES
-from graphalign.model.alignment import GAP
+from graphalign.formats.text import MOST_IN_A_BLOCK
 from graphalign.model.markup import MATCH_COLUMNS, Markup
-from graphalign.model.records import Record
+from graphalign.model.records import GAP, Record
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +29,7 @@ def with_room_for_insertions(parsed: Parsed, label: str) -> Parsed:
         return parsed
     if is_even and any("." in row.letters for row in rows):
         return _marked(parsed, re.sub("[^.]", "x", re.sub("[a-z]", ".", rows[0].letters)))
-    if sum(widths) * len(rows) > MOST_BYTES:
+    if sum(widths) * len(rows) > MOST_IN_A_BLOCK:
         raise InputError(
             f"{label} would have {len(rows):,} rows of {sum(widths):,} columns with its insertions "
             "written out; remove the lower-case letters, or take a sample of the rows"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from graphalign.errors import InputError
-from graphalign.formats.cells import number_in, splittings, without_comments
+from graphalign.formats.cells import number_in, splittings, whole_number_in, without_comments
 from graphalign.formats.text import Line, label_of, read_lines
 from graphalign.model.constraints import Anchor
 from graphalign.model.names import Names
@@ -15,7 +15,6 @@ from graphalign.model.records import Record
 log = logging.getLogger(__name__)
 
 _COLUMNS = "SEQUENCE SEQUENCE START START LENGTH PRIORITY"
-_WHOLE = re.compile(r"[-+]?[0-9]{1,12}(?:[.,]00?)?")  # 1.000 may mean a thousand
 # What a header row calls each kind of column. The first pattern that fits decides.
 _TITLES = {
     "start": r"start|beg|pos",
@@ -83,11 +82,11 @@ def _layout_under(line: Line) -> tuple[int, list[int]] | None:
 
 def _anchor(cells: list[str], names: Names) -> Anchor:
     priority = number_in(cells[5])
-    if priority is None or not all(map(_WHOLE.fullmatch, cells[2:5])):
+    first_start, second_start, length = map(whole_number_in, cells[2:5])
+    if priority is None or first_start is None or second_start is None or length is None:
         raise InputError(
             f"starts and lengths must be whole numbers, and priorities numbers; write {_COLUMNS}"
         )
-    first_start, second_start, length = map(_whole, cells[2:5])
     if length < 1:
         raise InputError("give a length of 1 or more")
     first, second = (_row(cell, names) for cell in cells[:2])
@@ -104,15 +103,11 @@ def _anchor(cells: list[str], names: Names) -> Anchor:
     return Anchor(first, first_start - 1, second, second_start - 1, length, priority)
 
 
-def _whole(cell: str) -> int:
-    return int(re.split("[.,]", cell)[0])
-
-
 def _row(cell: str, names: Names) -> int:
     """A number counts records from 1, as in DIALIGN. Anything else is a name."""
-    is_number = _WHOLE.fullmatch(cell)
-    if is_number and 1 <= _whole(cell) <= len(names.records):
-        return _whole(cell) - 1
-    if is_number and cell not in names:
+    number = whole_number_in(cell)
+    if number is not None and 1 <= number <= len(names.records):
+        return number - 1
+    if number is not None and cell not in names:
         raise InputError(f"there is no sequence {cell}; count from 1 to {len(names.records)}")
     return names.row(cell)

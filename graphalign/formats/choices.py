@@ -19,9 +19,23 @@ EXTENSIONS = {
     "msf": (".msf",),
     "a2m": (".a2m",),
     "a3m": (".a3m",),
+    "vcf": (".vcf",),
 }
 CASES = ("input", "aligned")
 ORDERS = ("input", "tree")
+EXISTING = ("rename", "skip", "replace")
+# What a run holds, and what is worked out from it
+TABLES: tuple[str, ...] = (
+    "sequences",
+    "sites",
+    "edges",
+    "outvoted",
+    "by_letters",
+    "fragments",
+    "successions",
+)
+TABLES += ("decisions", "effects", "segments")
+VIEWS = ("columns", "features", "suspects", "doubts", "variants")
 TRIM_THRESHOLD = 0.5
 # In a batch these options name folders, where each family's file ends like this.
 ENDINGS = {
@@ -56,6 +70,8 @@ class OutputChoices(Options):
     tree_out: str | Path | None = None
     distances: str | Path | None = None
     events: str | Path | None = None
+    clean: bool = False
+    reference: str | None = None
 
     def __post_init__(self) -> None:
         require_choice("format", self.format, (None, *EXTENSIONS))
@@ -91,4 +107,10 @@ class OutputChoices(Options):
         name = self.format or next((f for f, known in EXTENSIONS.items() if suffix in known), None)
         if name in ("a2m", "a3m") and self.case == "aligned":
             raise UsageError("in A2M and A3M, case marks insertions; leave out --case aligned")
+        if name == "vcf" and (self.threshold is not None or self.keep_length):
+            raise UsageError(
+                "VCF counts along the whole reference; leave out --trim and --keep-length"
+            )
+        if name != "vcf" and self.reference is not None:
+            raise UsageError("--reference is for VCF; write to a file that ends in .vcf")
         return name or "fasta"

@@ -5,10 +5,9 @@ from dataclasses import replace
 from functools import cache
 from itertools import product
 
-from graphalign.model.alignment import GAP
 from graphalign.model.alphabet import NUCLEIC
 from graphalign.model.coding import STOP
-from graphalign.model.records import Record, reverse_complement
+from graphalign.model.records import GAP, Record, reverse_complement
 
 STOPS_BY_CHANCE = 2  # a pseudogene may have so many, and an open reverse strand as well
 

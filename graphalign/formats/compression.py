@@ -6,7 +6,7 @@ import io
 import lzma
 import re
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -17,7 +17,7 @@ from graphalign.errors import InputError
 class Codec(NamedTuple):
     name: str
     signature: bytes  # a regular expression
-    open: Callable[[BinaryIO], Any]
+    open: Callable[[Any], Any]
     compress: Callable[[bytes], bytes]
 
 
@@ -32,16 +32,40 @@ _OTHER_PACKINGS = {
     b"PK\x03\x04": "a zip archive or an office document",
     b"\x28\xb5\x2f\xfd": "packed with zstd",
 }
+PIECE = 2**22  # bytes
 _MOST_LAYERS = 3  # a download is sometimes compressed again on its way
 
 
-def unpacked(data: bytes, label: str, limit: int) -> bytes:
-    """Undo any compression. Give up, and return what there is, on passing `limit` bytes."""
-    for _ in range(_MOST_LAYERS):
-        codec = _codec_of(data)
-        if codec is None or len(data) > limit:
-            break
-        data = _decompress(data, codec, label, limit)
+class _Rewound:
+    """A stream with its first bytes put back, as a pipe cannot seek."""
+
+    def __init__(self, head: bytes, rest: BinaryIO) -> None:
+        self._head, self._rest = io.BytesIO(head), rest
+
+    def read(self, size: int) -> bytes:
+        data = self._head.read(size)
+        return data + self._rest.read(size - len(data))
+
+
+def unpacked(stream: Any, label: str) -> Iterator[bytes]:
+    """Yield what a stream holds in pieces, with any compression undone."""
+    codec = None
+    try:
+        piece = stream.read(PIECE)
+        for _ in range(_MOST_LAYERS):
+            if inner := _codec_of(piece):
+                codec, stream = inner, inner.open(_Rewound(piece, stream))
+                piece = stream.read(PIECE)
+        yield _unless_packed(piece, label)
+        yield from iter(partial(stream.read, PIECE), b"")
+    except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+        if not codec:
+            raise
+        fault = "cut-off" if isinstance(error, EOFError) else "damaged"
+        raise InputError(f"{label} is a {fault} {codec.name} file; copy it again") from None
+
+
+def _unless_packed(data: bytes, label: str) -> bytes:
     if re.match(RUN_SIGNATURE, data):
         raise InputError(
             f"{label} is a saved run; get its alignment with `graphalign resume RUN -o FILE`, "
@@ -71,13 +95,3 @@ def unpacked_name(path: str | Path) -> Path:
 
 def _codec_of(data: bytes) -> Codec | None:
     return next((codec for codec in CODECS.values() if re.match(codec.signature, data)), None)
-
-
-def _decompress(data: bytes, codec: Codec, label: str, limit: int) -> bytes:
-    try:
-        with codec.open(io.BytesIO(data)) as stream:
-            return bytes(stream.read(limit + 1))
-    except EOFError:
-        raise InputError(f"{label} is a cut-off {codec.name} file; copy it again") from None
-    except (OSError, zlib.error, lzma.LZMAError):
-        raise InputError(f"{label} is a damaged {codec.name} file; copy it again") from None

@@ -5,17 +5,16 @@ names and headers that other programs write.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from graphalign.errors import InputError
 from graphalign.formats import fasta, flatfile, interleaved, nexus
-from graphalign.formats.letters import with_plain_spaces
+from graphalign.formats.letters import NO_WIDTH, with_plain_spaces
 from graphalign.formats.text import Line, LineError, brief
 from graphalign.model.markup import Markup
 from graphalign.model.records import Record
 
-MOST_RECORDS = 200_000
 _LONGEST_TITLE = 1000  # lines
 _CLUSTAL_TITLE = r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign|DIALIGN) .*alignment"
 
@@ -40,19 +39,28 @@ class Parsed(NamedTuple):
     glued: Sequence[int] = ()  # the header lines that seem to end in sequence
 
 
+def parse_blocks(blocks: Iterable[Sequence[Line]], label: str) -> Parsed:
+    first, *rest = parts = [parse(lines, label) for lines in blocks]
+    if not rest:
+        return first
+    return first._replace(
+        records=[record for part in parts for record in part.records],
+        ignored=list(dict.fromkeys(note for part in parts for note in part.ignored)),
+        glued=[line for part in parts for line in part.glued],
+    )
+
+
 def parse(lines: Sequence[Line], label: str) -> Parsed:
-    lines = _with_plain_spaces(lines)
+    notes: set[str] = set()
+    lines = _with_plain_spaces(lines, notes)
     try:
         name, start = _detect(lines, label)
-        notes: set[str] = set()
         for line in lines[:start]:
             fasta.require_title(line)
         if name == "FASTA":
-            _require_few(sum(map(fasta.is_header, lines)), label)
             records = fasta.parse_fasta(lines[start:], notes)
         else:
             records = (fasta.parse_pir if name == "PIR" else _PARSERS[name][1])(lines[start:])
-            _require_few(len(records), label)
     except LineError as error:
         raise InputError(f"{label}, {error}") from None
     title = [f"the text above the first record ({brief(lines[0].text.strip())})"] if start else []
@@ -73,15 +81,19 @@ def starts_as_sequences(head: bytes) -> bool:
     return is_signed or bool(re.search(r"\A>|^>.*\n+[A-Za-z*.-]+ *$", text, re.MULTILINE))
 
 
-def _with_plain_spaces(lines: Sequence[Line]) -> list[Line]:
+def _with_plain_spaces(lines: Sequence[Line], notes: set[str]) -> list[Line]:
     """Headers stay as they were typed."""
-    plain = (
-        line
-        if line.text.isascii() or fasta.is_header(line)
-        else Line(line.number, with_plain_spaces(line.text))
-        for line in lines
-    )
-    return [line for line in plain if line.text.strip()]
+
+    def plain(line: Line) -> Line:
+        before, sign, header = line.text.partition(">")
+        if with_plain_spaces(before).strip():
+            before, sign, header = line.text, "", ""
+        if found := NO_WIDTH.search(before):
+            notes.add(f"characters of no width (U+{ord(found[0]):04X})")
+        return Line(line.number, with_plain_spaces(before) + sign + header)
+
+    changed = (line if line.text.isascii() else plain(line) for line in lines)
+    return [line for line in changed if line.text.strip()]
 
 
 def _detect(lines: Sequence[Line], label: str) -> tuple[str, int]:
@@ -107,11 +119,3 @@ def _detect(lines: Sequence[Line], label: str) -> tuple[str, int]:
 def _may_hold_headers(name: str, lines: Sequence[Line]) -> bool:
     """Lines that start with > may also be qualities, or part of a NEXUS comment."""
     return name == "NEXUS" or (name == "FASTQ" and any(line.text[0] == "+" for line in lines))
-
-
-def _require_few(count: int, label: str) -> None:
-    if count > MOST_RECORDS:
-        raise InputError(
-            f"{label} holds {count:,} records, and at most {MOST_RECORDS:,} are read; "
-            "split it into families, or take a sample"
-        )

@@ -11,6 +11,7 @@ _PASTED_FRAME = ("ORIGIN", "//")  # what surrounds the letters in a GenBank entr
 _PIR_HEADER = re.compile(r">(?:P1|F1|D[LC1]|R[LC]|N[13]|XX);")
 _ANNOTATION = re.compile(r">(ss_(pred|conf|dssp)|(sa|aa)_dssp)(\s|$)")  # as HH-suite adds
 _GLUED = re.compile(r"[A-Z*-]{30,}|[acgtun-]{30,}")
+_FRAMESHIFTED = re.compile(r"[A-Za-z*!-]+")
 _LONG_WORD = re.compile(r"[A-Z*-]{10,}|[a-z*-]{10,}")
 
 
@@ -32,6 +33,9 @@ def parse_fasta(lines: Sequence[Line], notes: set[str]) -> list[Record]:
         elif text.startswith((";", "#")):
             notes.add("comments")
         elif text not in _PASTED_FRAME or not _is_numbered(lines[index - 1 : index + 2]):
+            if "!" in text and _FRAMESHIFTED.fullmatch(text):
+                notes.add("the ! with which MACSE fills up a frameshift, by reading it as a gap")
+                line = line._replace(text=line.text.replace("!", "-"))
             letters = letters_of(line)
             entries[-1][1].append(letters)
             if len(letters) < len(text):

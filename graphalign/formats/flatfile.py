@@ -1,11 +1,12 @@
-"""The entries of GenBank, EMBL and UniProt. Only names, descriptions and letters are read."""
+"""The entries of GenBank, EMBL and UniProt. Names, descriptions, features and letters are read."""
 
 import re
 from collections.abc import Sequence
 
-from graphalign.formats.letters import letters_of
+from graphalign.formats.features.entries import features_of, table_entries
+from graphalign.formats.letters import letters_of, without_gaps
 from graphalign.formats.text import Line, LineError
-from graphalign.model.records import Record
+from graphalign.model.records import Record, readable
 
 _OPENING, _LETTERS = ("LOCUS", "ID"), ("ORIGIN", "SQ")
 _LENGTH = re.compile(r"(?i)\s([0-9]{1,12}) (?:bp|aa)\b")
@@ -36,12 +37,20 @@ def _keyword(line: Line) -> str:
 def _entry(lines: Sequence[Line]) -> Record:
     fields: dict[str, list[str]] = {}
     words: list[str] = []
+    table: list[str] = []
     for index, line in enumerate(lines):
         keyword = _keyword(line)
         if keyword in _LETTERS:
             letters = "".join(map(letters_of, lines[index + 1 :]))
+            length = len(without_gaps(letters))
+            is_protein = re.search(r"(?i)\d aa\b", lines[0].text)
+            features = (
+                features_of(table_entries(table, length, not is_protein), length) if table else ()
+            )
             # These formats prescribe a case, so it says nothing about the letters.
-            return Record(_header(fields), letters.upper())
+            return Record(_header(fields), letters.upper(), features=features)
+        if keyword == "FT" or (not keyword and words is fields.get("FEATURES")):
+            table.append(readable(line.text[5:]))
         if keyword:
             words = fields.setdefault(keyword, [])
         words += line.text[len(keyword) :].split()

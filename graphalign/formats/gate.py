@@ -27,7 +27,9 @@ _KNOWN_SUFFIXES = _SEQUENCE_SUFFIXES | {".vcf", ".bcf", ".sam", ".bam", ".cram",
 _KNOWN_SUFFIXES |= {".gff", ".gff3", ".bed", ".nwk", ".tsv", ".csv", ".xlsx", ".json", ".graphml"}
 _KNOWN_SUFFIXES |= {".html", ".pdf", ".png", ".svg", ".jpg", ".zip", ".zst", ".galign"}
 # How a figure, a page, a tree, a listing, a matrix and a table of ours begin.
-_NO_SEQUENCES = re.compile(rb"\x89PNG|\s*([<(]|JALVIEW|#  program|\d+\n)|[^>\n]*\t")
+_NO_SEQUENCES = re.compile(
+    rb"\x89PNG|\s*([<(]|JALVIEW|##gff|##fileformat|#NEXUS\nbegin sets|#  program|\d+\n)|[^>\n]*\t"
+)
 
 
 class Content(NamedTuple):

@@ -48,13 +48,23 @@ def stockholm_markup(lines: Sequence[Line], width: int, ignored: set[str]) -> Ma
 
 def parse_msf(lines: Sequence[Line]) -> list[Record]:
     head, body = _split_at_slashes(lines)
-    records = _joined([line for line in body if not "".join(line.text.split()).isdigit()])
+    rows = [line for line in body if not "".join(line.text.split()).isdigit()]
+    names = [declared[1] for line in head if (declared := _MSF_NAME.match(line.text))]
+    # IMGT leaves a short row out of the later blocks, so unique names count for more than places.
+    if sorted(names) == sorted({_label(row.text) for row in rows}):
+        by_name = defaultdict[str, list[Line]](list)
+        for row in rows:
+            by_name[_label(row.text)].append(row)
+        records = [_joined(own, 1)[0] for own in by_name.values()]
+    else:
+        records = _joined(rows)
     lengths = {record.header.split()[0]: len(record.letters) for record in records}
     for line in head:
         declared = _MSF_NAME.match(line.text)
         if declared and lengths.get(declared[1], 0) < int(declared[2]):
             raise LineError(line, "the rows below hold less of this sequence; copy the file again")
-    return records
+    width = max(lengths.values(), default=0)
+    return [Record(record.header, record.letters.ljust(width, ".")) for record in records]
 
 
 def _split_at_slashes(lines: Sequence[Line]) -> tuple[Sequence[Line], Sequence[Line]]:

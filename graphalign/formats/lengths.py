@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from graphalign.errors import InputError
 
 LONGEST_SEQUENCE = 2_000_000
+MOST_RESIDUES = 2_000_000_000  # a site's number has 31 bits
 # By how a file starts: the line above a record's letters, and the line below them.
 _FRAMES = {b">": (b"\n>", b"\n>"), b"LOCUS": (b"\nORIGIN", b"\n//"), b"ID ": (b"\nSQ ", b"\n//")}
 _NO_LETTERS = bytes(range(256)).translate(None, string.ascii_letters.encode())
@@ -17,6 +18,13 @@ def require_short(lengths: Iterable[int], letters_per_residue: int = 1) -> None:
         raise InputError(
             f"a sequence of {longest:,} residues is longer than the limit of "
             f"{LONGEST_SEQUENCE:,}; align it region by region"
+        )
+
+
+def require_countable(residues: int, label: str) -> None:
+    if residues > MOST_RESIDUES:
+        raise InputError(
+            f"{label} has {residues:,} residues, and the limit is {MOST_RESIDUES:,}; split it"
         )
 
 

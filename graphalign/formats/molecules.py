@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from graphalign.algorithms.arrays import Longs
+from graphalign.algorithms.arrays import Integers, Longs
 from graphalign.errors import InputError
 from graphalign.formats.text import listed
 from graphalign.model.alphabet import ascii_codes
@@ -19,12 +19,15 @@ _BASES = "ACGTU"
 _PROTEIN_ONLY = "EFIJLOPQZ"
 _RARE_IN_DNA = "DHV"  # codes for three bases, but common amino acids
 _KNOWN = "ABCDEFGHIJKLMOPQRSTUVWYZ"  # N and X mask stretches of any length, so they say nothing
+_LETTERS = 27
+_NUMBER = np.array([chr(code).isalpha() * (code % 32) for code in range(128)])  # 0 for any other
 
 
 def molecule_of(records: Sequence[Record], label: str, given: str | None = None) -> str:
     """Return the type that was given, or else the one that the letters suggest."""
-    rows = (ascii_codes(record.letters.upper()) for record in records)
-    counts = np.array([np.bincount(row, minlength=ord("Z") + 1) for row in rows])
+    counts = np.zeros((len(records), _LETTERS), np.int32)
+    for own, record in zip(counts, records, strict=True):
+        own[:] = np.bincount(_NUMBER[ascii_codes(record.letters)], minlength=_LETTERS)
     total = counts.sum(axis=0)
     if given is None:
         _require_one_kind(counts, records, label)
@@ -39,8 +42,8 @@ def molecule_of(records: Sequence[Record], label: str, given: str | None = None)
     return molecule
 
 
-def _sum(counts: Longs, letters: str) -> Longs:
-    return np.asarray(counts[..., list(letters.encode())].sum(axis=-1))
+def _sum(counts: Integers, letters: str) -> Longs:
+    return np.asarray(counts[..., _NUMBER[ascii_codes(letters)]].sum(axis=-1))
 
 
 def _likeliest(total: Longs) -> str:
@@ -54,10 +57,10 @@ def _likeliest(total: Longs) -> str:
     return "rna" if _sum(total, "U") > _sum(total, "T") else "dna"
 
 
-def _require_one_kind(counts: Longs, records: Sequence[Record], label: str) -> None:
+def _require_one_kind(counts: Integers, records: Sequence[Record], label: str) -> None:
     """Only records that leave no doubt count: a short or repetitive peptide can look like DNA."""
     known, foreign = _sum(counts, _KNOWN), _sum(counts, _PROTEIN_ONLY)
-    varied = np.count_nonzero(counts[:, list(_BASES.encode())], axis=1) >= 4
+    varied = np.count_nonzero(counts[:, _NUMBER[ascii_codes(_BASES)]], axis=1) >= 4
     protein = (foreign >= 3) & (foreign > 0.1 * known)
     nucleic = (known >= 15) & varied & (foreign == 0) & (_sum(counts, _BASES) >= 0.95 * known)
     if protein.any() and nucleic.any():

@@ -11,10 +11,10 @@ import numpy as np
 from graphalign.algorithms.arrays import NONE, Codes, Doubles, Ints
 from graphalign.formats.nexus import quoted
 from graphalign.formats.respelling import a2m_rows, mrbayes_rows, row_names, taxon_names
-from graphalign.model.alignment import GAP, Alignment
+from graphalign.model.alignment import Alignment
 from graphalign.model.alphabet import alphabet_of, ascii_codes
 from graphalign.model.placement import Placement
-from graphalign.model.records import readable
+from graphalign.model.records import GAP, readable
 from graphalign.version import __version__
 
 Placer = Callable[[], Placement]  # most formats need none, and it is large
@@ -46,7 +46,12 @@ def _a2m(alignment: Alignment, place: Placer, filler: str = ".") -> Iterator[str
 def _clustal(alignment: Alignment, _: Placer) -> Iterator[str]:
     yield f"CLUSTAL multiple sequence alignment by graphalign {__version__}"
     yield ""
-    labels = _padded([*row_names(alignment), ""])
+    # Biopython wants the rows to start at one character, and HMMER at one byte. A no-break space
+    # has a byte to spare, as an accented letter has.
+    spare = {name: len(name.encode()) - len(name) for name in row_names(alignment)}
+    most = max(spare.values())
+    labels = _padded([name + "\N{NO-BREAK SPACE}" * (most - own) for name, own in spare.items()])
+    labels.append(" " * len(labels[0]))
     for block in _blocks([*alignment.values(), conservation(alignment)], 60):
         yield ""
         yield from map(str.__add__, labels, block)

@@ -1,10 +1,10 @@
 """Writes a run's alignment, whole or cut back to some columns, and the tables that go with it."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,34 +12,34 @@ from graphalign.algorithms.arrays import NONE, UNIT, Flags, ids
 from graphalign.errors import InputError, UsageError
 from graphalign.formats.cells import as_text, format_tsv
 from graphalign.formats.choices import OutputChoices
+from graphalign.formats.cleaning import Cleaning
 from graphalign.formats.compression import unpacked_name
-from graphalign.formats.gate import DISTANCES, TABLE, TREE, Output, admit, alignment_in, spare
+from graphalign.formats.gate import DISTANCES, TABLE, TREE, Output, alignment_in, spare
 from graphalign.formats.letters import without_gaps
 from graphalign.formats.output import Target, is_stream, is_terminal, write_parts, write_text
 from graphalign.formats.relatedness import clustering_in_newick, distance_lines
 from graphalign.formats.rendering import RENDERERS
 from graphalign.formats.similarity import Clustering
 from graphalign.formats.text import brief, listed, listed_places
-from graphalign.model.alignment import GAP, Alignment, given_columns, letters_per_site, width_of
+from graphalign.formats.variants.vcf import vcf_lines
+from graphalign.model.alignment import Alignment, given_columns, width_of
 from graphalign.model.alphabet import ascii_codes
 from graphalign.model.coding import Event, events_in
 from graphalign.model.placement import Placement
-from graphalign.model.records import printable
+from graphalign.model.records import GAP, printable
 from graphalign.model.run import Run
+from graphalign.model.suspects import Suspect
 
 log = logging.getLogger(__name__)
 
 
-def write_alignment(run: Run, target: Target, **options: Any) -> None:
-    """Write with the output options of `graphalign align`, by the names of their flags."""
-    choices = OutputChoices.of(**options)
-    admit(outputs_of(target, choices))
-    write_chosen(run, target, choices)
-
-
 def outputs_of(target: Target, choices: OutputChoices) -> list[Output]:
     """Return the alignment's file, then those that are written beside it."""
-    tables = _map_file(target, choices), _insertions_file(target, choices)
+    tables = (
+        _map_file(target, choices),
+        _insertions_file(target, choices),
+        _clean_file(target, choices),
+    )
     beside = [(path, TABLE) for path in (choices.confidence, choices.events, *tables)]
     beside += [(choices.tree_out, TREE), (choices.distances, DISTANCES)]
     return [(target, alignment_in(choices.format)), *(each for each in beside if each[0])]
@@ -49,19 +49,24 @@ def write_chosen(
     run: Run,
     target: Target,
     choices: OutputChoices,
+    suspects: Sequence[Suspect] = (),
     show: Callable[[Alignment], None] | None = None,
 ) -> None:
     """Write the tables, then the alignment, unless `show` is there to take that."""
-    render = RENDERERS[choices.format_for(target)]
-    whole = alignment = Alignment.of(run, choices.case)
+    format_ = choices.format_for(target)
+    whole = alignment = Alignment.streamed(run, choices.case)
     place, kept = cache(lambda: Placement.of(run)), None
     if choices.threshold is not None:
         kept = _trim(place(), choices.threshold, old_columns(run), _map_file(target, choices))
     if choices.keep_length:
         kept = drop_insertions(run, whole, _insertions_file(target, choices))
+    if cleaning := Cleaning(run, suspects) if choices.clean else None:
+        cleaning.tell(_clean_file(target, choices))
+        alignment = cleaning.masked(whole)
+        kept = cleaning.columns() | old_columns(run) if kept is None else kept
     if kept is not None:
-        alignment, placement = whole.keeping(kept), place().keeping(kept)
-        place = cache(lambda: placement)
+        alignment, uncut = alignment.keeping(kept), place
+        place = cache(lambda: uncut().keeping(kept))
     if choices.confidence:
         header = ("sequence", "position", "residue", "column", "aligned", "confidence")
         rows = _residue_rows(whole, place())
@@ -73,13 +78,17 @@ def write_chosen(
     clustering = cache(lambda: Clustering.of(run))
     if choices.tree_out:
         write_lines(choices.tree_out, iter([clustering_in_newick(run, clustering())]))
-    if choices.order == "tree":
-        order, unsorted = ids(run.family.rows)[clustering().order()], place
+    if choices.order == "tree" or cleaning:
+        sequences = clustering().order() if choices.order == "tree" else run.family.in_input_order
+        order, unsorted = ids(run.family.rows)[sequences], place
+        order = cleaning.rows(order) if cleaning else order
         alignment, place = alignment.in_order(order), cache(lambda: unsorted().in_order(order))
     if show:
         show(alignment)
+    elif format_ == "vcf":
+        write_lines(target, vcf_lines(alignment, choices.reference or whole.names[0]))
     else:
-        write_lines(target, render(alignment, place))
+        write_lines(target, RENDERERS[format_](alignment, place))
 
 
 def write_lines(target: Target, lines: Iterator[str]) -> None:
@@ -93,6 +102,10 @@ def _map_file(target: Target, choices: OutputChoices) -> Target:
 
 def _insertions_file(target: Target, choices: OutputChoices) -> Target:
     return choices.insertions or _beside(target, "insertions") if choices.keep_length else None
+
+
+def _clean_file(target: Target, choices: OutputChoices) -> Target:
+    return _beside(target, "cleaned") if choices.clean else None
 
 
 def _beside(target: Target, kind: str) -> Target:
@@ -114,8 +127,8 @@ def _report_events(run: Run, asked_for: Target, by_default: Target) -> None:
     is_stale = is_coding and by_default and Path(by_default).exists()
     spare([(by_default, TABLE)] if is_stale and not asked_for else [], ())
     if table := asked_for or (by_default if events or is_stale else None):
-        column = run.residues.column
-        rows = ((as_text(name), *event, 3 * column[site] + 1) for name, event, site in events)
+        column = run.locator.columns_at(family.original_site[[site for *_, site in events]])
+        rows = ((as_text(e[0]), *e[1], 3 * at + 1) for e, at in zip(events, column, strict=True))
         write_text(table, format_tsv(("sequence", *Event._fields, "column"), rows))
     if events:
         told = [f"{event.event} at {brief(name, 30)}:{event.position}" for name, event, _ in events]
@@ -179,7 +192,7 @@ def old_columns(run: Run) -> Flags:
     is_old = np.zeros(width_of(run), bool)
     if run.constraints.fixed:
         is_old[given_columns(run, run.constraints.given[0])] = True
-    return is_old.repeat(letters_per_site(run.family))
+    return is_old.repeat(run.family.letters_per_site)
 
 
 def drop_insertions(run: Run, whole: Alignment, table: str | Path | None) -> Flags:
@@ -207,7 +220,8 @@ def drop_insertions(run: Run, whole: Alignment, table: str | Path | None) -> Fla
 
 def _insertions(whole: Alignment, kept: Flags) -> Iterator[Insertion]:
     kept_so_far = np.cumsum(kept)
-    for name, row in whole.items():
+    for name, record in zip(whole, whole.records, strict=True):
+        row = record.letters
         columns = np.flatnonzero(ascii_codes(row) != ord(GAP))
         lost, letters = np.flatnonzero(~kept[columns]), without_gaps(row)
         places = np.unique(kept_so_far[columns[lost]], return_index=True, return_counts=True)

@@ -7,8 +7,11 @@ need not wait for Numba.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
+
+from graphalign.errors import UsageError
 
 if TYPE_CHECKING:
     from graphalign.model.constraints import Constraints
@@ -17,6 +20,7 @@ if TYPE_CHECKING:
     from graphalign.model.run import Run
     from graphalign.model.settings import Settings
     from graphalign.model.stage import Stage
+    from graphalign.runtime.workers import Workers
 
 # The claims that `verify` checks, in order. Each rests on those before it.
 RESOLUTION_CHECKS = ("components", "cuts", "flows", "candidates", "breaks", "drops")
@@ -55,13 +59,24 @@ class Method(ABC):
     def check_options(self, settings: Settings, tree: str | Path | None) -> None:  # noqa: B027
         """Refuse values that make no sense for this method."""
 
-    def arranged(self, family: Family, constraints: Constraints) -> Family:
+    def arranged(self, family: Family, constraints: Constraints, settings: Settings) -> Family:
         """Return the family with any followers that this method wants."""
         return family
 
     def prepared(self, run: Run, tree: str | Path | None) -> Run:
         """Return a new run as its first stage needs it."""
         return run
+
+    def inheriting(self, child: Run, parent: Run) -> Run:
+        """Return a run that realigns another, with what it keeps of that."""
+        return child
+
+    def replicates(self, run: Run, workers: Workers) -> Iterator[Run]:
+        """Yield alternative alignments of a finished run, without end. They keep no record."""
+        raise UsageError(
+            f"the method {self.name} keeps no probabilities to draw replicates from; "
+            "give its alignment to `graphalign assess`, and resume that run"
+        )
 
     def suits(self, run: Run) -> bool:
         """Does a stored run have the parts that this method leaves, and no others?"""

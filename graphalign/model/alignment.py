@@ -1,33 +1,53 @@
 """An alignment as gapped text, derived from the column of each site."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from graphalign.algorithms.arrays import NONE, Codes, Flags, Ids, Longs, blank, chunks, ids, spans
+from graphalign.algorithms.arrays import NONE, Codes, Flags, Ids, Longs, blank, chunks, ids
 from graphalign.errors import InputError, UsageError
 from graphalign.model.alphabet import ascii_codes
 from graphalign.model.colours import in_html
 from graphalign.model.family import Family
-from graphalign.model.given import GivenAlignment
+from graphalign.model.given import GivenAlignment, spread_over
 from graphalign.model.markup import STRUCTURE, Markup
 from graphalign.model.names import unique_names
-from graphalign.model.records import Record, readable
+from graphalign.model.records import GAP, Record, readable
 from graphalign.model.run import Run
 from graphalign.model.shapes import BasePairs
 
-GAP = "-"
 CELLS_AT_ONCE = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class _Streamed(Sequence[Record]):
+    """Rows that are made when they are asked for, a few at a time."""
+
+    make: Callable[[Ids], list[Record]]
+    rows: Ids
+    width: int
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, row: Any) -> Any:
+        return (
+            self.make(self.rows[row]) if isinstance(row, slice) else self.make(self.rows[[row]])[0]
+        )
+
+    def __iter__(self) -> Iterator[Record]:
+        for some in chunks(len(self), 1 + CELLS_AT_ONCE // (self.width + 1)):
+            yield from self[some]
 
 
 @dataclass(frozen=True, eq=False)
 class Alignment(Mapping[str, str]):
     """Gapped rows by name, in input order."""
 
-    records: tuple[Record, ...]
+    records: Sequence[Record]
     molecule: str
     markup: Markup = Markup()  # noqa: RUF009, as it is a tuple
     _names: tuple[str, ...] = ()  # once the rows are sorted, for names depend on the input order
@@ -38,24 +58,44 @@ class Alignment(Mapping[str, str]):
 
         Records that were aligned as proteins come back as their DNA, three columns to a site.
         """
+        streamed = cls.streamed(run, case)
+        return replace(streamed, records=tuple(streamed.records))
+
+    @classmethod
+    def streamed(cls, run: Run, case: str = "input") -> "Alignment":
+        """Like `of`, but going through the records holds only a few of them."""
         require_complete(run)
         if case not in ("input", "aligned"):
             raise UsageError(f"there is no case {case!r}; choose input or aligned")
-        family, molecule, width, records = run.family, run.family.molecule, width_of(run), []
-        for batch in chunks(len(family), 1 + CELLS_AT_ONCE // (width + 1)):
-            records += _rows(run, family.in_input_order[batch], width, case)
+        family, molecule, width = run.family, run.family.molecule, width_of(run)
         if bases := "".join(record.coding for record in family.records).upper():
             molecule = "rna" if bases.count("U") > bases.count("T") else "dna"
-        return cls(tuple(records), molecule, markup_of(run))
+        rows = _Streamed(lambda some: _rows(run, some, width, case), family.in_input_order, width)
+        return cls(rows, molecule, markup_of(run))
 
-    def keeping(self, columns: Flags) -> "Alignment":
-        rows = (ascii_codes(record.letters)[columns].tobytes().decode() for record in self.records)
-        headers = (record.header for record in self.records)
-        records = tuple(map(Record, headers, rows))
-        return replace(self, records=records, markup=self.markup.keeping(columns))
+    def keeping(self, columns: Flags) -> Self:
+        def cut(row: Record) -> Record:
+            return Record(row.header, ascii_codes(row.letters)[columns].tobytes().decode())
 
-    def in_order(self, rows: Ids) -> "Alignment":
-        names, records = list(self), tuple(self.records[row] for row in rows)
+        return replace(self.edited(lambda _, row: cut(row)), markup=self.markup.keeping(columns))
+
+    def edited(self, edit: Callable[[int, Record], Record]) -> Self:
+        """Take a function of a row's number and record."""
+        if not isinstance(old := self.records, _Streamed):
+            return replace(self, records=tuple(map(edit, range(len(old)), old)))
+
+        def make(rows: Ids) -> list[Record]:
+            return list(map(edit, rows.tolist(), old.make(old.rows[rows])))
+
+        return replace(self, records=_Streamed(make, ids(np.arange(len(old))), old.width))
+
+    def in_order(self, rows: Ids) -> Self:
+        names, old = self.names, self.records
+        records = (
+            replace(old, rows=old.rows[rows])
+            if isinstance(old, _Streamed)
+            else tuple(old[row] for row in rows)
+        )
         return replace(self, records=records, _names=tuple(names[row] for row in rows))
 
     def to_biopython(self) -> Any:
@@ -79,15 +119,18 @@ class Alignment(Mapping[str, str]):
         return len(self.records[0].letters)
 
     @cached_property
+    def names(self) -> Sequence[str]:
+        return self._names or unique_names(self.records)
+
+    @cached_property
     def _rows(self) -> dict[str, str]:
-        rows = (record.letters for record in self.records)
-        return dict(zip(self._names or unique_names(self.records), rows, strict=True))
+        return dict(zip(self.names, (record.letters for record in self.records), strict=True))
 
     def __getitem__(self, name: str) -> str:
         return self._rows[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._rows)
+        return iter(self.names)
 
     def __len__(self) -> int:
         return len(self.records)
@@ -99,11 +142,6 @@ def require_complete(run: Run) -> None:
             f"the run stopped after {run.stage}; finish it with `graphalign resume RUN`, and for a "
             "file add `--save FILE` to keep the result"
         )
-
-
-def is_aligned(run: Run) -> Flags:
-    """For each site of the family, copies included: is it aligned with any other?"""
-    return run.residues.aligned
 
 
 def rows_reaching(column: Ids, family: Family, among: Flags | bool = True) -> Longs:
@@ -132,27 +170,24 @@ def site_grid(run: Run) -> Ids:
 def width_of(run: Run) -> int:
     """A given alignment may end in columns that hold only gaps."""
     lasts = [given_columns(run, alignment)[-1] for alignment in run.constraints.given]
-    beyond = (run.segments.column + run.segments.length)[run.segments.leader == NONE] - 1
+    is_root = run.segments.leader == NONE
+    beyond = run.segments.column[is_root] + run.segments.length[is_root] - 1
     return int(max([run.sites.column.max(initial=NONE), beyond.max(initial=NONE), *lasts])) + 1
 
 
 def given_columns(run: Run, given: GivenAlignment) -> Ids:
-    """Return where each column of a given alignment now stands.
-
-    One that held only gaps stays next to the last that held a residue, or else to the first.
-    """
+    """Return where each column of a given alignment now stands."""
     if given.assessed:
         return ids(np.arange(given.width))
-    sites = run.family.original_site[run.family.sites_in_rows(given.rows)]
-    shift, column = np.zeros(given.width, np.int32), np.arange(given.width)
-    shift[given.columns] = run.sites.column[sites] - given.columns
-    beside = np.maximum(np.searchsorted(given.filled, column, "right") - 1, 0)
-    return ids(column + shift[given.filled[beside]])
+    family, (rows, positions) = run.family, given.holders
+    sequences = ids(family.originals)[family.in_input_order[rows]]
+    placed = run.locator.columns_at(ids(family.starts[sequences] + positions))
+    return spread_over(given.width, given.filled, placed)
 
 
 def markup_of(run: Run) -> Markup:
     """Return what the given alignment came with, and for folded RNA a structure if it had none."""
-    markup, width, step = Markup(), width_of(run), letters_per_site(run.family)
+    markup, width, step = Markup(), width_of(run), run.family.letters_per_site
     for given in run.constraints.given[:1]:
         columns = step * given_columns(run, given)[:, None] + np.arange(step)
         markup = given.markup.widened(columns.ravel(), width * step)
@@ -163,25 +198,30 @@ def markup_of(run: Run) -> Markup:
     return markup._replace(of_columns=((STRUCTURE, structure), *markup.of_columns))
 
 
-def letters_per_site(family: Family) -> int:
-    return 3 if any(record.coding for record in family.records) else 1
-
-
 def _rows(run: Run, sequences: Ids, width: int, case: str) -> list[Record]:
-    family, step = run.family, letters_per_site(run.family)
+    family, step = run.family, run.family.letters_per_site
     records, lengths = [family.records[s] for s in sequences.tolist()], family.lengths[sequences]
-    sites = spans(family.starts[sequences], lengths)
     typed = "".join(record.coding or record.letters for record in records)
     letters = ascii_codes(typed)
     if case == "aligned":
-        aligned = run.residues.aligned[sites].repeat(step)
+        aligned = run.locator.residues_of(sequences).aligned.repeat(step)
         letters = np.where(aligned, ascii_codes(typed.upper()), ascii_codes(typed.lower()))
     row = np.arange(len(records)).repeat(lengths)
-    cell = row * width + run.residues.column[sites]
+    cell = row * width + run.locator.columns_of(sequences)
     if len(scrambled := np.flatnonzero(np.diff(cell) <= 0)):
         name = records[row[scrambled[0]]].name
         raise InputError(f"the run's columns scramble {name}; align it again")
     grid = np.full((len(records) * width, step), ord(GAP), np.uint8)
     grid[cell] = letters.reshape(-1, step)
     text, size = grid.tobytes().decode(), width * step
-    return [Record(r.header, text[n * size : (n + 1) * size]) for n, r in enumerate(records)]
+    return [
+        Record(
+            r.header,
+            text[n * size : (n + 1) * size],
+            "",
+            r.flipped,
+            numbers=r.numbers,
+            features=r.features,
+        )
+        for n, r in enumerate(records)
+    ]

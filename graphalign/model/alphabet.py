@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from graphalign.algorithms.arrays import Codes, Doubles, Flags
+from graphalign.model.records import GAP_LETTERS
 
 RESIDUE_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz*?"
-GAP_LETTERS = "-.~"
 SHORTEST_MASK = 10
 
 
@@ -34,6 +34,10 @@ class Alphabet:
     standard: str
     ambiguous: Mapping[str, str]
     synonyms: Mapping[str, str]
+
+    def __reduce__(self) -> str:
+        """An alphabet is told by its identity, so it must stay itself on a cluster's worker."""
+        return "PROTEIN" if self is PROTEIN else "NUCLEIC"
 
     @cached_property
     def letters(self) -> str:

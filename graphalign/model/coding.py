@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from graphalign.algorithms.arrays import Longs, starts_of
-from graphalign.model.alignment import GAP
 from graphalign.model.alphabet import gaps_in
-from graphalign.model.records import Record
+from graphalign.model.records import GAP, Record
 
 STOP = "*"
 

@@ -1,6 +1,6 @@
 """The colours of residues, and an alignment drawn in them for a notebook."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 from itertools import groupby, islice
 
@@ -8,6 +8,8 @@ from graphalign.model.records import printable
 
 OTHER_RESIDUE_COLOUR = "#e3e3e3"
 ROWS_SHOWN, COLUMNS_SHOWN, LONGEST_NAME = 40, 500, 30
+
+_BARS = " \u2581\u2582\u2583\u2584\u2585\u2586\u2587\u2588"
 
 _AMINO_ACID_COLOURS = {
     "AILMV": "#b5d0f2",  # aliphatic
@@ -27,15 +29,20 @@ def residue_colours(molecule: str) -> dict[str, str]:
     return {letter: colour for letters, colour in classes.items() for letter in letters}
 
 
-def in_html(rows: Mapping[str, str], molecule: str) -> str:
+def in_html(rows: Mapping[str, str], molecule: str, confidence: Sequence[float] = ()) -> str:
     """Draw only a corner of a large alignment, which would otherwise swell the notebook."""
     palette, width = residue_colours(molecule), len(next(iter(rows.values())))
     names = {name: printable(name)[:LONGEST_NAME] for name in islice(rows, ROWS_SHOWN)}
-    indent = max(map(len, names.values())) + 2
+    indent = max(map(len, [*names.values(), "confidence" * bool(confidence)])) + 2
     ruler = "".join(f"{column:>10}" for column in range(10, min(width, COLUMNS_SHOWN) + 1, 10))
     lines = [" " * indent + ruler]
     for name, label in names.items():
         lines.append(escape(label.ljust(indent)) + _coloured(rows[name][:COLUMNS_SHOWN], palette))
+    if confidence:
+        bars = "".join(
+            _BARS[round(share * (len(_BARS) - 1))] for share in confidence[:COLUMNS_SHOWN]
+        )
+        lines.append("confidence".ljust(indent) + bars)
     size = f"{len(rows):,} rows, {width:,} columns"
     if len(rows) > ROWS_SHOWN or width > COLUMNS_SHOWN:
         size += f"; the first {len(names)} and {min(width, COLUMNS_SHOWN)} are shown"

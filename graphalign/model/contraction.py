@@ -23,6 +23,7 @@ class Contraction:
     node: Ids  # of each site
     site: Ids  # the lowest of each node
     given_in: Ids  # for each site: the number of the alignment that it was given in, or NONE
+    filled: tuple[Ids, ...] = ()  # for each of those: its columns that are nodes
 
     @classmethod
     def of(cls, family: Family, given: Sequence[GivenAlignment]) -> "Contraction":
@@ -33,17 +34,19 @@ class Contraction:
         taken = {row for alignment in given for row in alignment.rows}
         records = [backbone.records[s] for s, row in enumerate(backbone.rows) if row not in taken]
         free_nodes = nodes = sum(len(record.letters) for record in records)
+        filled = []
         for number, alignment in enumerate(given):
-            column = alignment.columns_in(family)[: len(node)]
+            column = alignment.columns_in(family, backbone)
             sites = np.flatnonzero(column != NONE)
-            filled, rank = np.unique(column[sites], return_inverse=True)
+            own, rank = np.unique(column[sites], return_inverse=True)
             node[sites], given_in[sites] = nodes + rank, number
-            records.append(Record("", "X" * len(filled)))
-            nodes += len(filled)
+            records.append(Record("", "X" * len(own)))
+            filled.append(own)
+            nodes += len(own)
         node[given_in == NONE] = np.arange(free_nodes)
         site = np.full(nodes, len(node), np.int32)
         np.minimum.at(site, node, np.arange(len(node), dtype=np.int32))
-        return cls(Family.in_order(records, family.molecule), node, site, given_in)
+        return cls(Family.in_order(records, family.molecule), node, site, given_in, tuple(filled))
 
     @cached_property
     def is_column(self) -> Flags:

@@ -12,15 +12,16 @@ from graphalign.model.family import Family
 from graphalign.model.history import sites_of_pair
 from graphalign.model.names import Names
 from graphalign.model.run import Run
+from graphalign.model.settings import Settings
 
-Arranger = Callable[[Family, Constraints], Family]
+Arranger = Callable[[Family, Constraints, Settings], Family]
 
 
-def successor(run: Run, parent: str, arranged: Arranger = lambda family, _: family) -> Run:
+def successor(run: Run, parent: str, arranged: Arranger = lambda family, *_: family) -> Run:
     """Return the run, not yet begun, that honours this one's constraints and its curation."""
     require_consistent(run)
     constraints = run.constraints + run.curation
-    family = arranged(_family_for(run, constraints), constraints)
+    family = arranged(_family_for(run, constraints), constraints, run.settings)
     return replace(Run.new(family, run.settings, constraints), parent=parent)
 
 

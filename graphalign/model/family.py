@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graphalign.algorithms.arrays import Codes, Ids, ids, spans, starts_of
+from graphalign.algorithms.arrays import Codes, Flags, Ids, Integers, batches, ids, spans, starts_of
 from graphalign.model.alphabet import Alphabet, alphabet_of
 from graphalign.model.names import Names
 from graphalign.model.records import Record
@@ -110,8 +110,22 @@ class Family:
         return "".join(record.letters for record in self.records)
 
     @cached_property
+    def letters_per_site(self) -> int:
+        """As they were typed: three, if codons are aligned."""
+        return 3 if any(record.coding for record in self.records) else 1
+
+    @cached_property
     def codes(self) -> Codes:
-        return self.alphabet.encode(self.letters)
+        codes = np.empty(self.site_count, np.uint8)
+        for some in batches(self.lengths, 2**22):
+            letters = "".join(record.letters for record in self.records[some])
+            codes[self.starts[some.start] : self.starts[some.stop]] = self.alphabet.encode(letters)
+        return codes
+
+    @property
+    def is_known(self) -> Flags:
+        """For each site: is it other than N or X?"""
+        return np.asarray(self.alphabet.meanings.min(axis=1) == 0)[self.codes]
 
     @cached_property
     def sequence_of(self) -> Ids:
@@ -124,7 +138,7 @@ class Family:
     @cached_property
     def original_site(self) -> Ids:
         """For each site, the one that it copies, or itself."""
-        return spans(self.starts[ids(self.originals)], self.lengths)
+        return self.sites_in(ids(self.originals))
 
     @cached_property
     def in_input_order(self) -> Ids:
@@ -160,7 +174,17 @@ class Family:
         if count == len(self):
             return self
         parts = self.records[:count], self.rows[:count], self.originals[:count]
-        return Family(self.molecule, *parts, count + self.followers - len(set(self.originals)))
+        part = Family(self.molecule, *parts, count + self.followers - len(set(self.originals)))
+        vars(part)["codes"] = self.codes[: self.starts[count]]  # a huge family holds them once
+        return part
+
+    def only(self, sequences: Integers) -> "Family":
+        """These sequences as a family of their own."""
+        return Family.in_order([self.records[each] for each in sequences.tolist()], self.molecule)
+
+    def with_more(self, records: Sequence[Record]) -> "Family":
+        """Put more records after the last, which leaves the sites their numbers."""
+        return Family.in_order([*self.records, *records], self.molecule)
 
     def followed_by(self, followers: Sequence[int]) -> "Family":
         """Make followers of these originals, in this order."""
@@ -181,7 +205,7 @@ class Family:
         """The sites of the backbone that have a copy."""
         originals = set(self.originals[len(self.distinct) :])
         copied = ids(sorted(sequence for sequence in originals if sequence < len(self.backbone)))
-        return spans(self.starts[copied], self.lengths[copied])
+        return self.sites_in(copied)
 
     def sequence_at(self, sites: ArrayLike) -> Ids:
         """Like `sequence_of`, without a table of all sites."""
@@ -190,11 +214,18 @@ class Family:
     def sites_of(self, sequence: int) -> slice:
         return slice(int(self.starts[sequence]), int(self.starts[sequence + 1]))
 
+    def sites_in(self, sequences: Integers) -> Ids:
+        return spans(self.starts[sequences], self.lengths[sequences])
+
     def sites_in_rows(self, rows: range) -> Ids:
         """Return the sites of the records that stood in these rows of the input, row after row."""
-        sequences = self.in_input_order[rows.start : rows.stop]
-        return spans(self.starts[sequences], self.lengths[sequences])
+        return self.sites_in(self.in_input_order[rows.start : rows.stop])
 
     def site_at(self, row: int, position: int) -> int:
         """Return the site at a position of the record that stood in this row of the input."""
         return int(self.starts[self.in_input_order[row]]) + position
+
+    def place_of(self, site: int) -> tuple[int, int]:
+        """Return a site's row of the input, and its position."""
+        sequence = int(self.starts.searchsorted(site, "right")) - 1
+        return self.rows[sequence], int(site - self.starts[sequence])

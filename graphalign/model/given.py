@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from graphalign.algorithms.arrays import Ids, Longs, blank, ids, spans, starts_of
-from graphalign.model.alphabet import GAP_LETTERS
+from graphalign.algorithms.arrays import NONE, Ids, Longs, blank, ids, spans, starts_of
 from graphalign.model.family import Family
 from graphalign.model.markup import Markup
+from graphalign.model.records import GAP_LETTERS
 
 _STRETCH = re.compile(f"([{re.escape(GAP_LETTERS)}]+)|[^{re.escape(GAP_LETTERS)}]+")
 _CIGAR = re.compile(r"(?:[1-9][0-9]{0,8}[MD])+")
@@ -44,23 +44,47 @@ class GivenAlignment:
     def width(self) -> int:
         return _length(self.cigars[0], "MD")
 
-    @cached_property
-    def columns(self) -> Ids:
-        """The column of each residue, row after row."""
-        text = "".join(self.cigars)
+    def columns_of(self, rows: Iterable[int]) -> Ids:
+        """Return the column of each residue of these rows of the input, row after row."""
+        text = "".join(self.cigars[row - self.first_row] for row in rows)
         lengths: Longs = np.array(re.findall("[0-9]+", text), np.int64)
-        filled = np.array(re.findall("[MD]", text)) == "M"
+        filled = np.array(re.findall("[MD]", text), "U1") == "M"
         return spans(starts_of(lengths)[:-1][filled] % self.width, lengths[filled])
+
+    @property
+    def columns(self) -> Ids:
+        return self.columns_of(self.rows)
+
+    @cached_property
+    def _holders(self) -> Ids:
+        """By column, a row that has a residue in it, and that residue's position."""
+        found = blank(self.width, 2)
+        for row in dict(zip(self.cigars, self.rows, strict=True)).values():
+            columns = self.columns_of([row])
+            positions = np.flatnonzero(found[columns, 0] == NONE)
+            found[columns[positions]] = np.column_stack([np.full(len(positions), row), positions])
+        return found
 
     @cached_property
     def filled(self) -> Ids:
         """The columns that hold a residue."""
-        return ids(np.flatnonzero(np.bincount(self.columns)))
+        return ids(np.flatnonzero(self._holders[:, 0] != NONE))
 
-    def columns_in(self, family: Family) -> Ids:
-        """Return the column of each site of the family's originals, or NONE in another row."""
-        column = blank(family.distinct.site_count)
-        column[family.original_site[family.sites_in_rows(self.rows)]] = self.columns
+    @property
+    def holders(self) -> Ids:
+        """The rows and the positions of one residue in each of those."""
+        return self._holders[self.filled].T
+
+    def columns_in(self, family: Family, among: Family | None = None) -> Ids:
+        """Return the column of each site of the originals, or NONE in another row.
+
+        `among` are the first so many originals, if only they matter.
+        """
+        among, given = among or family.distinct, family.in_input_order[self.first_row :]
+        row_of = dict(zip(ids(family.originals)[given].tolist(), self.rows, strict=False))
+        sequences = [sequence for sequence in row_of if sequence < len(among)]
+        column = blank(among.site_count)
+        column[among.sites_in(ids(sequences))] = self.columns_of(row_of[s] for s in sequences)
         return column
 
     def fits(self, lengths: Sequence[int]) -> bool:
@@ -71,6 +95,15 @@ class GivenAlignment:
             and [_length(cigar, "M") for cigar in self.cigars] == list(lengths)
             and all(_length(cigar, "MD") == self.width <= WIDEST for cigar in self.cigars)
         )
+
+
+def spread_over(width: int, held: Ids, placed: Ids) -> Ids:
+    """Take where some of an alignment's columns now stand, and return where all do.
+
+    Any other stays next to the last of those before it, or else to the first.
+    """
+    column = np.arange(width)
+    return ids(column + (placed - held)[np.maximum(held.searchsorted(column, "right") - 1, 0)])
 
 
 def _cigar(row: str) -> str:

@@ -49,6 +49,7 @@ class Sites(Table):
     confidence: Ints = number()
     refined: Ids = index(since=3)  # its group before tidying, if the method tidies
     tie: Ids = index(**_LATE)  # the sites that a pin or an anchor holds it to, or was carried to
+    inherited: Ids = index(since=4, optional=True)  # its column in the run that this one realigns
 
 
 @dataclass(frozen=True, eq=False)

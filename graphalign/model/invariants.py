@@ -6,15 +6,18 @@ from collections.abc import Mapping
 import numpy as np
 
 from graphalign.algorithms.arrays import NONE, UNIT, Integers, spans, starts_of
-from graphalign.model.alignment import GAP, letters_per_site
 from graphalign.model.alphabet import RESIDUE_LETTERS, gaps_in
 from graphalign.model.constraints import Anchor, Pair
 from graphalign.model.decisions import Action
 from graphalign.model.family import Family
 from graphalign.model.graph import ANCHOR_WEIGHT, Basis, Evidence, Fate
+from graphalign.model.numbering import Numbering, plain
+from graphalign.model.records import GAP, Feature, Record
 from graphalign.model.run import STAGES, Run
 from graphalign.model.settings import MOLECULES
 from graphalign.model.shapes import shapes_fit
+
+_RESIDUES = re.compile(f"[{re.escape(RESIDUE_LETTERS)}]*")
 
 
 def first_fault(run: Run) -> str | None:
@@ -32,12 +35,16 @@ def first_fault(run: Run) -> str | None:
         return "a source of its evidence is invalid"
     if not all(abs(trait) < 20 for trait in run.traits.values()):
         return "a trait of its family is invalid"
+    if not all(
+        _annotation_fits(each) for each in run.family.records if each.features or each.numbers
+    ):
+        return "a feature or a numbering does not fit its sequence"
     if not _optimum_fits(run):
         return "its tree or its optimum is invalid"
     if len(run.sites) != run.family.backbone.site_count:
         return "its sites do not match its sequences"
-    if run.constraints.rows_in_graph & set(run.family.distinct.rows[len(run.family.backbone) :]):
-        return "a follower is given, or named by an anchor, pin or ban"
+    if run.constraints.rows & set(run.family.distinct.rows[len(run.family.backbone) :]):
+        return "a follower is named by an anchor, pin or ban"
     if not _given_fit(run):
         return "a given alignment does not match its sequences"
     for name, (values, low, high) in _ranges(run).items():
@@ -61,6 +68,14 @@ def first_fault(run: Run) -> str | None:
     return None
 
 
+def _annotation_fits(record: Record) -> bool:
+    numbering, kinds = Numbering(record), Feature.__annotations__.values()
+    return len(list(map(plain, numbering.numbers))) == numbering.length and all(
+        all(map(isinstance, each, kinds)) and 0 <= each.start < each.stop <= numbering.length
+        for each in record.features
+    )
+
+
 def _is_sound(family: Family) -> bool:
     if not all(isinstance(number, int) for number in family.rows + family.originals):
         return False
@@ -72,7 +87,7 @@ def _is_sound(family: Family) -> bool:
         and distinct > family.followers >= 0
         and family.originals[:distinct] == tuple(range(distinct))
         and all(map(_is_header, (record.header for record in family.records)))
-        and set(family.letters) <= set(RESIDUE_LETTERS)
+        and all(_RESIDUES.fullmatch(record.letters) for record in family.records)
         and _codons_fit(family)
         and all(map(shapes_fit, family.records))
         and np.array_equal(family.lengths[list(family.originals)], family.lengths)
@@ -85,7 +100,7 @@ def _given_fit(run: Run) -> bool:
     for given in run.constraints.given:
         lengths = family.lengths[family.in_input_order[row : row + len(given.cigars)]].tolist()
         is_next = isinstance(given.first_row, int) and given.first_row == row
-        step = letters_per_site(family)
+        step = family.letters_per_site
         if not (is_next and given.fits(lengths) and given.markup.fits(given.width * step)):
             return False
         row += len(given.cigars)
@@ -181,6 +196,7 @@ def _ranges(run: Run) -> dict[str, tuple[Integers, int, int]]:
         "sites.completed": (run.sites.completed, placed, sites),
         "sites.refined": (run.sites.refined, NONE, sites),
         "sites.tie": (run.sites.tie, NONE, sites),
+        "sites.inherited": (run.sites.inherited, 0 if run.inherits else NONE, sites),
         "sites.group": (run.sites.group, placed, sites),
         "sites.column": (run.sites.column, placed, columns),
         "comparisons.one": (run.comparisons.one, 0, len(run.family)),

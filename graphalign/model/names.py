@@ -4,9 +4,22 @@ import difflib
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 
 from graphalign.errors import InputError, UsageError
+from graphalign.model.numbering import Numbering
 from graphalign.model.records import Record, readable
+
+# NAME@292, NAME@D292, NAME@100A or NAME@292-300
+_OWN_NUMBERS = re.compile(r"(.+)@([A-Za-z]?)(-?[0-9]{1,12}[A-Za-z]?)(?:-([0-9]{1,12}[A-Za-z]?))?")
+
+
+def aliases_of(name: str) -> list[str]:
+    """The name, the name without Pfam's /FROM-TO, and the accession in it, with version or not."""
+    bare = re.sub(r"/\d+-\d+$", "", name)
+    database = re.fullmatch(r"(?:sp|tr)\|([^|]+)\|(.*)|UniRef\d+_(.+)", bare)
+    names = [name, bare, *filter(None, database.groups() if database else ())]
+    return list(dict.fromkeys(names + [re.sub(r"\.\d+$", "", each) for each in names]))
 
 
 def unique_names(records: Sequence[Record]) -> list[str]:
@@ -32,6 +45,24 @@ class Names:
         self.records = records
         self.unique = unique_names(records)
         self._rows = {name: row for row, name in enumerate(self.unique)}
+        self._numberings: dict[int, Numbering] = {}
+
+    def numbering(self, row: int) -> Numbering:
+        if row not in self._numberings:
+            self._numberings[row] = Numbering(self.records[row])
+        return self._numberings[row]
+
+    def rows_from(self, name: str) -> list[int]:
+        """Return the rows of a sequence. Several domains may have been cut from one."""
+        return [self.row(name)] if name in self else self._by_alias.get(readable(name), [])
+
+    @cached_property
+    def _by_alias(self) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        for row, record in enumerate(self.records):
+            for alias in {*aliases_of(record.name), readable(record.header).strip()}:
+                rows.setdefault(alias, []).append(row)
+        return rows
 
     def __contains__(self, name: str) -> bool:
         return readable(name) in self._rows
@@ -62,6 +93,8 @@ class Names:
 
     def stretch(self, region: str, clipped: bool = True) -> tuple[int, range]:
         """Return the row and the 0-based positions of NAME:FROM-TO or NAME:POSITION."""
+        if own := _OWN_NUMBERS.fullmatch(region):
+            return self._numbered(*own.groups())
         name, _, numbers = region.rpartition(":")
         bounds = re.fullmatch(r"(\d{1,12})(?:-(\d{1,12}))?", numbers, re.ASCII)
         if not (name and bounds and int(bounds[1]) <= int(bounds[2] or bounds[1])):
@@ -77,12 +110,42 @@ class Names:
 
     def residue(self, site: str) -> tuple[int, int]:
         """Return the row and the 0-based position of NAME:POSITION."""
+        if (own := _OWN_NUMBERS.fullmatch(site)) and not own[4]:
+            row, positions = self._numbered(*own.groups())
+            return row, positions.start
         name, colon, number = site.rpartition(":")
         if not (colon and number.isascii() and number.isdigit() and len(number) < 19):
-            raise UsageError(f"{site} is not a site; write NAME:POSITION, as in {self.unique[0]}:1")
+            example = f"{self.unique[0]}:1, for one residue"
+            raise UsageError(f"{site} is not a site; write NAME:POSITION, as in {example}")
         row = self.row(name)
         length = len(self.records[row].letters)
         if not 1 <= int(number) <= length:
             has = f"positions 1 to {length}" if length else "no residues"
+            if (numbering := self.numbering(row)).is_own:
+                has += f". For its own {numbering}, write {name}@{number}"
             raise InputError(f"{site} does not exist; that sequence has {has}")
         return row, int(number) - 1
+
+    def own_label(self, row: int, positions: range) -> str:
+        numbers = (self.numbering(row).number_at(at) for at in (positions[0], positions[-1]))
+        return f"{self.unique[row]}@{'-'.join(map(str, dict.fromkeys(numbers)))}"
+
+    def _numbered(self, name: str, letter: str, first: str, last: str | None) -> tuple[int, range]:
+        ends = [int(end) if end[-1].isdigit() else end.upper() for end in (first, last or first)]
+        rows = self.rows_from(name) or [self.row(name)]
+        holding = [row for row in rows if all(end in self.numbering(row).numbers for end in ends)]
+        if not holding:
+            has = " and ".join(str(self.numbering(row)) for row in rows[:5])
+            raise InputError(
+                f"{name}@{first}{f'-{last}' * bool(last)} does not exist; it has {has}"
+            )
+        if len(holding) > 1:
+            choices = ", ".join(self.unique[row] for row in holding[:5])
+            raise InputError(f"{len(holding)} rows have {name}@{first}; name one of {choices}")
+        numbering = self.numbering(row := holding[0])
+        low, high = sorted(map(numbering.numbers.index, ends))
+        positions = numbering.positions_of(range(low, high + 1))
+        found = self.records[row].letters[positions[0]].upper()
+        if letter.upper() not in ("", found):
+            raise InputError(f"{name}@{first} is {found}, not {letter}; check the number")
+        return row, positions

@@ -17,7 +17,7 @@ from graphalign.algorithms.arrays import (
     spans,
     starts_of,
 )
-from graphalign.model.alignment import is_aligned, letters_per_site, width_of
+from graphalign.model.alignment import width_of
 from graphalign.model.alphabet import gaps_in
 from graphalign.model.run import Run
 
@@ -29,6 +29,13 @@ def shown_confidence(run: Run) -> Ints:
     others = ids(np.maximum(np.count_nonzero(family.lengths) - 1 - copies, copies == 0))
     copies, others = copies.repeat(family.lengths), others.repeat(family.lengths)
     return ids((copies * UNIT + others * run.residues.confidence) // (copies + others))
+
+
+def column_means(column: Ids, values: Ints, is_known: Flags, width: int) -> Doubles:
+    """N and X count only in a column that has nothing else."""
+    counts = is_known | (np.bincount(column, is_known, width)[column] == 0)
+    residues = np.maximum(np.bincount(column, counts, width), 1)
+    return np.asarray(np.bincount(column, values * counts, width) / residues)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +51,7 @@ class Placement:
 
     @classmethod
     def of(cls, run: Run) -> "Placement":
-        family, step = run.family, letters_per_site(run.family)
+        family, step = run.family, run.family.letters_per_site
         lengths = family.lengths[family.in_input_order]
         sites = spans(family.starts[family.in_input_order], lengths)
         column = ids((step * run.residues.column[sites][:, None] + ids(range(step))).ravel())
@@ -52,23 +59,22 @@ class Placement:
         if step > 1:
             bases = np.flatnonzero(~gaps_in("".join(r.coding for r in family.input_records)))
             starts, sites, column = bases.searchsorted(starts), sites[bases // step], column[bases]
-        confidence, aligned = shown_confidence(run)[sites], is_aligned(run)[sites]
-        is_known = (family.alphabet.meanings.min(axis=1) == 0)[family.codes[sites]]
-        return cls(starts, column, confidence, aligned, is_known, step * width_of(run))
+        confidence, aligned = shown_confidence(run)[sites], run.residues.aligned[sites]
+        return cls(
+            starts, column, confidence, aligned, family.is_known[sites], step * width_of(run)
+        )
 
     def entries_of(self, row: int) -> slice:
         return slice(int(self.starts[row]), int(self.starts[row + 1]))
 
     @cached_property
     def aligned_per_column(self) -> Doubles:
-        return self._column_sums(self.aligned)
+        return np.bincount(self.column - NONE, self.aligned, self.width + 1)[1:].astype(float)
 
     @cached_property
     def column_confidence(self) -> Doubles:
-        """The mean over each column's residues, in thousandths. N and X count only if alone."""
-        counts = self.is_known | (self._column_sums(self.is_known)[self.column] == 0)
-        residues = np.maximum(self._column_sums(counts), 1)
-        return self._column_sums(self.confidence * counts) / residues
+        """In thousandths."""
+        return column_means(self.column - NONE, self.confidence, self.is_known, self.width + 1)[1:]
 
     def strong_columns(self, threshold: float) -> Flags:
         sure = self.column_confidence >= round(threshold * UNIT, 6)
@@ -83,7 +89,3 @@ class Placement:
         entries = spans(self.starts[rows], lengths)
         ratings = self.confidence[entries], self.aligned[entries], self.is_known[entries]
         return Placement(starts_of(lengths), self.column[entries], *ratings, self.width)
-
-    def _column_sums(self, values: Ints | Flags) -> Doubles:
-        shown = self.column != NONE
-        return np.bincount(self.column[shown], values[shown], self.width).astype(np.float64)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphalign.algorithms.arrays import UNIT, Ids, Integers, different, ids, joint_keys
+from graphalign.algorithms.arrays import NONE, UNIT, Ids, Integers, different, ids, joint_keys
 from graphalign.model.constraints import Constraints
 from graphalign.model.contraction import Contraction
 from graphalign.model.decisions import Decisions, Effects
@@ -27,7 +27,7 @@ from graphalign.model.graph import (
 )
 from graphalign.model.optimum import Optimum
 from graphalign.model.pairs import all_pairs
-from graphalign.model.residues import Residues
+from graphalign.model.residues import Locator, Residues
 from graphalign.model.settings import Settings
 from graphalign.model.table import Table
 from graphalign.model.trees import Tree
@@ -86,14 +86,24 @@ class Run:
     def is_complete(self) -> bool:
         return self.stage == COMPLETE
 
+    @property
+    def inherits(self) -> bool:
+        """Does it keep its parent's columns, away from the pins and bans?"""
+        return bool(self.sites.inherited.max(initial=NONE) != NONE)
+
     @cached_property
     def contraction(self) -> Contraction:
         return Contraction.of(self.family, self.constraints.given)
 
     @cached_property
-    def residues(self) -> Residues:
+    def locator(self) -> Locator:
         least = round(self.settings.min_confidence * UNIT)
-        return Residues.of(self.family, self.sites, self.segments, least)
+        return Locator(self.family, self.sites, self.segments, least)
+
+    @cached_property
+    def residues(self) -> Residues:
+        """Of every site. What aligns a huge family asks the locator for a few rows at a time."""
+        return self.locator.residues()
 
     def sites_at(self, sites: Integers) -> Sites:
         """Take any sites of the family. A copy's show what their original's do."""

@@ -51,6 +51,7 @@ class Settings:
 
     # Probabilities
     min_confidence: float = 0.75  # a residue below this keeps its column, but counts as unaligned
+    fast: bool = False
     fold: bool = False
     language_model: str | None = None  # its name, wherever its weights lay
 

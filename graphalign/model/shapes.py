@@ -85,17 +85,14 @@ class Embedding:
 
 
 def shapes_fit(record: Record) -> bool:
-    if record.embedding and len(_unpacked(record.embedding, "i1", Embedding.WIDTH)) != len(
-        record.letters
-    ):
-        return False
-    if not record.trace and record.base_pairs is None:
+    if not (record.trace or record.embedding) and record.base_pairs is None:
         return True
     trace, pairs = _unpacked(record.trace, "<i2", 4), _unpacked(record.base_pairs or "", "<i4", 3)
+    embedding = _unpacked(record.embedding, "i1", Embedding.WIDTH)
     left, right, probability = pairs.T
     shares = np.append(trace[:, 3], probability)
     return bool(
-        len(trace) in (0, len(record.letters))
+        {len(trace), len(embedding)} <= {0, len(record.letters)}
         and np.all((left >= 0) & (left < right) & (right < len(record.letters)))
         and np.all((shares >= 0) & (shares <= UNIT))
     )

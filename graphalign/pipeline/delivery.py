@@ -7,17 +7,20 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
+from graphalign.columns.suspects.finding import suspects_in
 from graphalign.errors import InputError, UsageError
 from graphalign.formats.choices import ENDINGS, EXTENSIONS, OutputChoices
 from graphalign.formats.compression import unpacked_name
 from graphalign.formats.gate import RUN, Output, admit
 from graphalign.formats.output import is_stream, is_terminal
 from graphalign.formats.text import STANDARD_STREAM
+from graphalign.formats.variants.calling import reference_row
 from graphalign.formats.writers import outputs_of, write_chosen
 from graphalign.model.alignment import Alignment
 from graphalign.model.run import Run
-from graphalign.pipeline.notes.rearrangements import find_rearrangements, notes_on_rearranged
-from graphalign.pipeline.notes.unrelated import notes_on_unrelated
+from graphalign.model.suspects import Suspect
+from graphalign.pipeline.notes import notes_on
+from graphalign.runtime.workers import ONE_THREAD, Workers
 from graphalign.store import runfile
 from graphalign.store.replacing import save_over
 
@@ -102,20 +105,49 @@ class Delivery:
         self.choices.format_for(self.output)
         admit(self.outputs, inputs)
 
-    def deliver(self, run: Run, show: Callable[[Alignment], None] | None = None) -> None:
+    def check_against(self, run: Run) -> None:
+        """Refuse now what could not be written once the run is aligned."""
+        if self.choices.format_for(self.output) == "vcf":
+            family = run.family
+            is_protein = family.molecule == "protein" and family.letters_per_site == 1
+            reference_row(family.input_names.unique, self.choices.reference, is_protein)
+
+    def deliver(
+        self,
+        run: Run,
+        show: Callable[[Alignment], None] | None = None,
+        workers: Workers = ONE_THREAD,
+    ) -> list[Suspect]:
         """Write all that was asked for. On a terminal, `show` gets the alignment."""
         if self.save:
             save_over(run, self.save)
         if not run.is_complete:
             log.info("stopped after %s; go on with `graphalign resume`", run.stage)
-            return
+            return []
         where = "" if self.output is None or is_stream(self.output) else f"{self.output}: "
-        rearranged = find_rearrangements(run)
-        explained = {each.row for each in rearranged}
-        for note in (*notes_on_unrelated(run, explained), *notes_on_rearranged(run, rearranged)):
+        suspects = suspects_in(run, workers)
+        for note in notes_on(run, suspects):
             log.info("%s%s", where, note)
         for_the_eye = is_terminal(self.output) and self.choices.format is None
-        write_chosen(run, self.output, self.choices, show if for_the_eye else None)
+        write_chosen(run, self.output, self.choices, suspects, show if for_the_eye else None)
+        return suspects
+
+    def for_replicates(self, count: int) -> list[str]:
+        """Return their files, which are in the folder that `output` names."""
+        if not self.output or self.output == STANDARD_STREAM:
+            raise UsageError("--replicates writes a file for each; add -o FOLDER")
+        if self.choices.for_each_family or self.choices.trim_map or self.choices.insertions:
+            raise UsageError("--replicates writes only alignments; leave out the other files")
+        make_folder(self.output)
+        stems = (f"replicate-{number:0{len(str(count))}}" for number in range(1, count + 1))
+        files = [str(Path(self.output, self.name_for(stem))) for stem in stems]
+        outputs = (each for file in files for each in outputs_of(file, self.choices))
+        admit([*outputs, *[(self.save, RUN)] * bool(self.save)])
+        if older := set(Path(self.output).glob(self.name_for("replicate-*"))) - set(
+            map(Path, files)
+        ):
+            log.warning("%s and any like it are left from before; delete them", min(older))
+        return files
 
 
 def make_folder(folder: str | Path) -> None:

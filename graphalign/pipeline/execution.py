@@ -4,22 +4,27 @@ import logging
 import os
 import re
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from graphalign.columns.suspects.finding import suspects_in
 from graphalign.errors import ServerLostError, UsageError
 from graphalign.formats.output import require_writable
+from graphalign.formats.writers import write_chosen
 from graphalign.methods import method_of, require_graph
 from graphalign.model.curation import successor
 from graphalign.model.run import COMPLETE, STAGES, Run
 from graphalign.model.stage import Context, Store
+from graphalign.pipeline.delivery import Delivery
 from graphalign.pipeline.request import admitted
 from graphalign.runtime.cluster import connected
 from graphalign.runtime.workers import Progress, Workers, no_progress
 from graphalign.store import locate, runfile
 from graphalign.store.base import EmbeddedStore
+from graphalign.store.replacing import save_over
 
 log = logging.getLogger(__name__)
 
@@ -135,7 +140,7 @@ def _resumed_file(path: Path, how: Resumption) -> Run:
 def _resumed_in_neo4j(name: str, how: Resumption) -> Run:
     """Go on from the database alone, or realign into a new run if pins or bans are waiting."""
     from graphalign.store.graph.catalogue import header_of
-    from graphalign.store.graph.reader import read_outline
+    from graphalign.store.graph.reader import read_outline, read_run
     from graphalign.store.graph.store import Neo4jStore
 
     with locate.connect_for(name) as connection:
@@ -146,12 +151,22 @@ def _resumed_in_neo4j(name: str, how: Resumption) -> Run:
                 raise UsageError(f"{name} has no pin or ban to make a new run of; leave out --name")
             store, state = Neo4jStore.take_over(connection, name, how.workers.progress)
             return _advance_named(state, store, store.name, how.workers, how.stop_after)
-    child = realigning(outline, name)
+        child = realigning(read_run(connection, header) if outline.is_complete else outline, name)
     return in_neo4j(child, how.name, stem_after(name, outline), how.workers, how.stop_after)
 
 
 def realigning(run: Run, parent: str) -> Run:
-    return admitted(successor(run, parent, method_of(run).arranged))
+    method = method_of(run)
+    return admitted(method.inheriting(successor(run, parent, method.arranged), run))
+
+
+def write_replicates(run: Run, files: Sequence[str], delivery: Delivery, workers: Workers) -> None:
+    choices, drawn = delivery.choices, method_of(run).replicates(run, workers)
+    suspects = suspects_in(run, workers) if choices.clean else []
+    if delivery.save:
+        save_over(run, delivery.save)
+    for file, replicate in zip(files, drawn, strict=False):
+        write_chosen(replicate, file, choices, suspects)
 
 
 def stem_after(name: str, run: Run) -> str:

@@ -7,21 +7,15 @@ from graphalign.model.run import Run
 from graphalign.model.settings import Settings
 from graphalign.runtime.memory import available_memory
 
-MOST_SEQUENCES = 200_000
 GIGABYTE = 1e9
 ALWAYS_FITS = 1.2e8  # bytes; asking what is free would slow the call for a small family
 
 
 def require_feasible(run: Run) -> None:
-    family, (memory, cells) = run.family.distinct, method_of(run).estimate(run)
+    memory, cells = method_of(run).estimate(run)
     way_out = "split the input or remove near-duplicates"
     if cells:  # the default method fills no long table whole
         way_out = f"use --method {Settings.method}, or {way_out}"
-    if len(family) > MOST_SEQUENCES:
-        raise InputError(
-            f"{len(family):,} distinct sequences are more than the limit of {MOST_SEQUENCES:,} "
-            f"and would need about {memory / GIGABYTE:.1f} GB; split the input"
-        )
     if cells > MOST_CELLS:
         raise InputError(
             f"{run.settings.method} would compare {cells:.1e} pairs of residues, more than the "

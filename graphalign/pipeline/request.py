@@ -15,10 +15,12 @@ from graphalign.evidence.language.weights import Weights
 from graphalign.evidence.sources.folding import folded
 from graphalign.formats.anchors import read_anchors
 from graphalign.formats.detection import parse
+from graphalign.formats.features.files import FeatureFiles
+from graphalign.formats.lengths import require_countable
 from graphalign.formats.matrices import read_matrix
 from graphalign.formats.sequences import Source, label_of_source
 from graphalign.formats.structures.folder import StructureFolder
-from graphalign.formats.text import Snapshot, listed, read_lines
+from graphalign.formats.text import Snapshot, listed, read_lines, require_few
 from graphalign.methods import METHODS, METHODS_USING, method_named, require_graph
 from graphalign.methods.base import Method
 from graphalign.methods.posterior.method import Posterior
@@ -50,6 +52,7 @@ class Request:
     assesses: bool = False  # the input is an alignment, whose columns are to stay
     structures: StructureFolder | None = None
     language_model: Weights | None = None
+    features: FeatureFiles | None = None
 
     @classmethod
     def of(cls, **options: Any) -> Self:
@@ -58,10 +61,13 @@ class Request:
         molecule, anchors = chosen.pop("type", None), chosen.pop("anchors", None)
         add_to, realign_new = chosen.pop("add_to", None), chosen.pop("realign_new", False)
         tree, structures = chosen.pop("tree", None), chosen.pop("structures", None)
+        features, existing = chosen.pop("features", None), chosen.pop("existing", None)
         require_choice("type", molecule, (None, *MOLECULES))
         for name in chosen:
             require_choice("option", name, [setting.name for setting in fields(Settings)])
-        in_use = [name for name in chosen if name not in ("translate", "fold") or chosen[name]]
+        in_use = [
+            name for name in chosen if name not in ("translate", "fold", "fast") or chosen[name]
+        ]
         in_use += ["tree"] * (tree is not None) + ["structures"] * (structures is not None)
         method = _method_for(in_use, chosen.pop("method", None))
         if "matrix" in chosen:
@@ -77,11 +83,10 @@ class Request:
                 "--fold is for RNA, and --codon, --structures and --language-model for proteins; "
                 "choose"
             )
-        old = OldAlignment.of(add_to, realign_new, settings)
+        old = OldAlignment.of(add_to, realign_new, settings, existing)
         folder = None if structures is None else StructureFolder.of(structures)
-        return cls(
-            settings, molecule, anchors, old, tree, structures=folder, language_model=weights
-        )
+        files = FeatureFiles.of(features) if features else None
+        return cls(settings, molecule, anchors, old, tree, False, folder, weights, files)
 
     def assessing(self) -> Self:
         return replace(self, assesses=True)
@@ -94,6 +99,7 @@ class Request:
         }
         if self.language_model:
             self.language_model.fetched()
+        files["features"] = self.features and replace(self.features, is_shared=True)
         return replace(self, structures=self.structures and self.structures.shared(), **files)
 
     def require_old_alignment(self) -> None:
@@ -103,10 +109,18 @@ class Request:
     def new_run(self, source: Source | None, workers: Workers = ONE_THREAD) -> Run:
         """Without a source, the structures are the input."""
         reading = self._read(source)
+        if self.features:
+            reading = reading._replace(records=self.features.attached(reading.records))
+        require_few(
+            len(reading.records), label := label_of_source([] if source is None else source)
+        )
+        require_countable(sum(len(record.letters) for record in reading.records), label)
         constraints = _constraints(reading, self.anchors)
         family = Family.of(reading.records, reading.molecule, constraints.rows, constraints.gapping)
         method = method_named(self.settings.method)
-        run = Run.new(method.arranged(family, constraints), self.settings, constraints)
+        run = Run.new(
+            method.arranged(family, constraints, self.settings), self.settings, constraints
+        )
         run = admitted(method.prepared(run, self.tree))
         if weights := self.language_model:
             sequences = Posterior().compared(run, workers)

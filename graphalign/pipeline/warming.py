@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphalign.algorithms.arrays import UNIT, ids
+from graphalign.columns.suspects.finding import suspects_in
 from graphalign.evidence.pairhmm.hmm import Matches, Window
 from graphalign.evidence.sources import sources_for
 from graphalign.evidence.words.local_matches import Target, amino_acid_bits
@@ -32,7 +33,9 @@ _TANGLED = {
 def warm_up(method: str, stop_after: str | None) -> None:
     """The classic methods have few kernels, and would log the result of this family."""
     if method_named(method).has_graph:
-        in_memory(Request.of(method=method).new_run(_TANGLED), ONE_THREAD, stop_after)
+        run = in_memory(Request.of(method=method).new_run(_TANGLED), ONE_THREAD, stop_after)
+        if run.is_complete:
+            suspects_in(run)
 
 
 def compile_kernels(progress: Progress) -> int:
@@ -56,7 +59,7 @@ def _jobs() -> Iterator[Callable[[], object]]:
     from graphalign.classic.commands.score import ScoreRequest
 
     def align(family: dict[str, str], **options: Any) -> None:
-        in_memory(Request.of(**options).new_run(family), ONE_THREAD)
+        suspects_in(in_memory(Request.of(**options).new_run(family), ONE_THREAD))
 
     yield from (partial(align, _TANGLED, method=name) for name in METHODS if name != "tree")
     yield partial(align, _simulated("protein", 1400, 60))

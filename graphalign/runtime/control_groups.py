@@ -43,10 +43,8 @@ def _groups(controller: str, root: Path) -> Iterator[Path]:
     for line in _text_of(root / "proc/self/cgroup").splitlines():
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
-            top, group = (
-                root / "sys/fs/cgroup" / (controllers and controller),
-                Path(path.lstrip("/")),
-            )
+            top = root / "sys/fs/cgroup" / (controllers and controller)
+            group = Path(path.lstrip("/"))
             yield from (top / above for above in (group, *group.parents))
 
 

@@ -30,5 +30,6 @@ def data_fingerprint(data: bytes) -> str:
 def code_fingerprint() -> str:
     """The version would miss a change between two releases."""
     package = Path(__file__).parents[1]
-    files = sorted(path for kind in ("*.py", "*.json", "*.npz") for path in package.rglob(kind))
+    kinds = (".py", ".json", ".npz", ".npy", ".txt")  # code, and what was fitted
+    files = sorted(path for path in package.rglob("*") if path.suffix in kinds)
     return fingerprint(*map(file_fingerprint, files))

@@ -1,6 +1,6 @@
 """The parts of a run that are not arrays, as JSON. Both stores keep them in this form."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from graphalign.model.family import Family
 from graphalign.model.graph import Evidence
 from graphalign.model.invariants import first_fault
 from graphalign.model.optimum import Optimum
-from graphalign.model.records import Record
+from graphalign.model.records import Feature, Record
 from graphalign.model.run import NEW, Heard, Run
 from graphalign.model.settings import Settings
 from graphalign.model.trees import Tree
@@ -42,10 +42,17 @@ def manifest_of(run: Run) -> dict[str, Any]:
 
 
 def sequences_of(family: Family) -> list[dict[str, Any]]:
-    """Leave out a shape that is unused: few records have one, and a run may have 200,000."""
-    unused = {"trace": "", "base_pairs": None, "embedding": ""}.items()
+    """Leave out a shape that is unused: few records have one, and a run may have millions."""
+    names = [field.name for field in fields(Record)]
+    unused = {
+        "trace": "",
+        "base_pairs": None,
+        "embedding": "",
+        "numbers": "",
+        "features": (),
+    }.items()
     return [
-        dict(item for item in vars(record).items() if item not in unused)
+        {name: value for name in names if (name, value := getattr(record, name)) not in unused}
         | {"row": row, "original": original}
         for record, row, original in zip(family.records, family.rows, family.originals, strict=True)
     ]
@@ -76,7 +83,7 @@ def sound(run: Run) -> Run:
 def run_from(manifest: dict[str, Any], sequences: list[dict[str, Any]], **parts: Any) -> Run:
     rows = tuple(entry.pop("row") for entry in sequences)
     originals = tuple(entry.pop("original") for entry in sequences)
-    records = tuple(Record(**entry) for entry in sequences)
+    records = tuple(map(_record_from, sequences))
     tree, optimum = manifest.get("tree"), manifest.get("optimum")
     family = Family(manifest["molecule"], records, rows, originals, manifest.get("followers", 0))
     sources = manifest["sources"] if "sources" in manifest else _sources_of_old(family, manifest)
@@ -93,6 +100,11 @@ def run_from(manifest: dict[str, Any], sequences: list[dict[str, Any]], **parts:
         traits=dict(manifest.get("traits", {})),
         **parts,
     )
+
+
+def _record_from(entry: dict[str, Any]) -> Record:
+    features = tuple(Feature(*each) for each in entry.pop("features", ()))
+    return Record(**entry, features=features)
 
 
 def _sources_of_old(family: Family, manifest: dict[str, Any]) -> list[Heard]:

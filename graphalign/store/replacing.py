@@ -39,13 +39,18 @@ def keep_curated(path: str | Path) -> None:
 
 @contextmanager
 def exclusively(path: str | Path) -> Iterator[None]:
-    """Lock a file that exists, even one that each holder replaces. No other file is made.
+    """Lock a file that exists, even one that each holder replaces.
 
-    The lock ends with its process. Where it cannot be had, as on a file that is read-only or a
-    file system without locks, the block runs all the same.
+    Only Windows, which cannot replace an open file, needs another file for it. The lock ends with
+    its process. Where it cannot be had, as on a file that is read-only or a file system without
+    locks, the block runs all the same.
     """
     with ExitStack() as held:
         with suppress(ImportError, OSError):
+            if os.name == "nt":
+                from filelock import FileLock
+
+                held.enter_context(FileLock(f"{path}.lock"))
             import fcntl
 
             while Path(path).is_file():

@@ -39,6 +39,15 @@ def is_file(run: str | Path) -> bool:
     return isinstance(run, Path) or run.endswith(SUFFIX) or os.path.isfile(run)  # noqa: PTH113
 
 
+def files_in(path: str | Path) -> list[Path]:
+    """Return a file, or the saved runs in a folder."""
+    if not Path(path).is_dir():
+        return [Path(path)]
+    if not (found := sorted(Path(path).glob(f"[!.]*{SUFFIX}"))):
+        raise InputError(f"{path} has no {SUFFIX} files; give the folder that --save wrote")
+    return found
+
+
 def save(run: Run, path: str | Path) -> None:
     with opened_for_writing(path) as stream:
         pack(stream, _members(run))

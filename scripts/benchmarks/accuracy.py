@@ -112,15 +112,14 @@ def run_peer(peer: Peer, inputs: list[Path], folder: Path) -> Outcome:
         letters = [r.letters.upper().replace("U", "T" if nucleic else "U") for r in records]
         (folder / "in").write_text("".join(f">s{n:05}\n{row}\n" for n, row in enumerate(letters)))
         (folder / "out.fa").unlink(missing_ok=True)
-        usages.append(measured(peer.command.format(peer.nucleotide_flag * nucleic), folder))
+        took, peak = measured(peer.command.format(peer.nucleotide_flag * nucleic), folder)
+        if usages and str(FROM_PYPI) in peer.command:  # a library starts once, as our batch does
+            took = float((folder / "seconds").read_text())
+        usages.append((took, peak))
         rows = {record.name: record.letters for record in read_records(folder / "out.fa")}
         alignments.append([with_gaps_of(rows[f"s{n:05}"], r) for n, r in enumerate(records)])
     seconds, megabytes = zip(*usages, strict=True)
-    spared = 0.0
-    if str(FROM_PYPI) in peer.command:  # a library would start Python once, as our batch does
-        (folder / "in").write_text(">a\nMKVLE\n>b\nMKVE\n")
-        spared = (len(inputs) - 1) * min(measured(peer.command, folder)[0] for _ in range(5))
-    return Outcome(alignments, sum(seconds) - spared, max(megabytes))
+    return Outcome(alignments, sum(seconds), max(megabytes))
 
 
 def with_gaps_of(row: str, record: Record) -> Record:

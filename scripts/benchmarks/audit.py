@@ -1,12 +1,13 @@
 """Measures the audit against reference alignments.
 
-    python scripts/benchmarks/audit.py SET {pins,doubts,explain} [--assessed PEER] [--every N]
+    python scripts/benchmarks/audit.py SET WHAT [--assessed PEER] [--every N]
 
 pins     In each family, up to two stretches of five core pairs or more that are all wrong get one
          true pin each, in the middle. How many of the two neighbours on each side come right?
 doubts   A doubt lies in the core if some pair of its rival has two core residues. It is an error if
          half of those pairs have a residue apart from its reference partner, and the rival is right
          if the reference has half of them. Of the first ten, the right ones are then pinned.
+replicates  How often is a pair right, against the share of twenty replicates that hold it?
 explain  Ten families, 1,000 pairs each: half at random, half of those that the pair HMM proposes.
 """
 
@@ -14,6 +15,7 @@ import argparse
 import logging
 import sys
 from functools import partial
+from itertools import islice
 from multiprocessing import Pool
 from pathlib import Path
 
@@ -23,7 +25,16 @@ from accuracy import PEERS, kept_alignment
 sys.path.append(str(Path(__file__).parents[1] / "fitting"))
 from samples import true_columns
 
-from graphalign.algorithms.arrays import NONE, Doubles, Ids, Integers, blank, ids
+from graphalign.algorithms.arrays import (
+    NONE,
+    Doubles,
+    Ids,
+    Integers,
+    blank,
+    ids,
+    joint_keys,
+    split_keys,
+)
 from graphalign.audit.compare import compare
 from graphalign.audit.curation import with_pairs
 from graphalign.audit.explain import Explainer
@@ -34,13 +45,13 @@ from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.formats.sequences import read_records
 from graphalign.methods import method_of
 from graphalign.model.alignment import Alignment
-from graphalign.model.curation import successor
 from graphalign.model.run import Run
-from graphalign.pipeline.execution import in_memory
+from graphalign.pipeline.execution import in_memory, realigning
 from graphalign.pipeline.request import Request
 from graphalign.runtime.workers import ONE_THREAD
 
 SHORTEST_WRONG, PINS_PER_FAMILY, NEIGHBOURS = 5, 2, (-2, -1, 1, 2)
+REPLICATES, BANDS = 20, 10
 
 
 class Case:
@@ -65,7 +76,7 @@ class Case:
     def pinned(self, pairs: Integers) -> Run:
         labels = Labels(self.run)
         run = with_pairs(self.run, "pin", [labels[site].label for site in pairs.ravel()])
-        return in_memory(successor(run, "", method_of(run).arranged), ONE_THREAD)
+        return in_memory(realigning(run, ""), ONE_THREAD)
 
     def score(self, run: Run) -> Doubles:
         return np.array(compare(Alignment.of(run).records, read_records(self.reference))[:2])
@@ -121,8 +132,32 @@ def explain(case: Case) -> list[list[float]]:
     return rows
 
 
+def replicates(case: Case) -> list[list[float]]:
+    """In some pairs of rows, count the pairs with a core residue that any replicate holds."""
+    family, rng, sums = case.run.family.distinct, np.random.default_rng(0), np.zeros((3, BANDS))
+    drawn = islice(method_of(case.run).replicates(case.run, ONE_THREAD), REPLICATES)
+    columns = [run.residues.column for run in drawn]
+    for _ in range(30):
+        rows = rng.choice(len(family), 2, replace=False)
+        one, other = map(family.sites_in, rows[:, None])
+        shared = (np.intersect1d(each[one], each[other], True, True)[1:] for each in columns)
+        keys = np.concatenate([joint_keys(one[here], other[there]) for here, there in shared])
+        keys, count = np.unique(
+            keys[case.truth[list(split_keys(keys))].max(axis=0) != NONE], return_counts=True
+        )
+        is_right, band = (
+            np.equal(*case.truth[list(split_keys(keys))]),
+            (count - 1) * BANDS // REPLICATES,
+        )
+        sums += [np.bincount(band, each, BANDS) for each in (None, count / REPLICATES, is_right)]
+    return sums.T.tolist()
+
+
 def measured(name: str, peer: str | None, path: Path) -> list[list[float]]:
-    return {"pins": pins, "doubts": doubts, "explain": explain}[name](Case(path, peer))
+    return MEASURES[name](Case(path, peer))
+
+
+MEASURES = {each.__name__: each for each in (pins, doubts, replicates, explain)}
 
 
 def main() -> None:
@@ -130,7 +165,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("set", type=Path)
-    parser.add_argument("what", choices=("pins", "doubts", "explain"))
+    parser.add_argument("what", choices=MEASURES)
     parser.add_argument("--assessed", choices=PEERS, metavar="PEER", help="audit its alignments")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth family")
     options = parser.parse_args()
@@ -143,6 +178,11 @@ def main() -> None:
     if options.what == "pins":
         told = "{:.1f}% of the neighbours come right; SP {:+.2f}, TC {:+.2f}"
         print(f"{len(rows)} pins:", told.format(*rows.mean(axis=0)))
+        print(f"{np.mean(rows[:, 1] < 0):.1%} of them lower SP")
+    elif options.what == "replicates":
+        pairs, held, right = rows.reshape(-1, BANDS, 3).sum(axis=0).T
+        print("share of replicates: share right (pairs)")
+        print(*map("{:.3f}: {:.3f} ({:.0f})".format, held / pairs, right / pairs, pairs), sep="; ")
     elif options.what == "doubts":
         listed, in_core, errors, cured = rows[:, :4].sum(axis=0)
         print(

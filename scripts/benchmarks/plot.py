@@ -11,7 +11,7 @@ NAMES = {
     "mafft-linsi": "L-INS-i",
     "famsa": "FAMSA",
     "kalign": "Kalign 3.3",
-    "kalign-pypi": "Kalign 3.6",
+    "kalign-pypi": "Kalign 4",
 }
 OURS, THEIRS = "#d55e00", "#3d6b99"
 

@@ -16,11 +16,10 @@ def reference_of(path: Path) -> Path:
     return path.parents[1] / "ref" / path.name
 
 
-def splits_of(newick: str) -> set[frozenset[str]]:
-    """Name each inner branch of the unrooted tree by the side that lacks the first leaf."""
+def splits_of(newick: str, leaves: frozenset[str]) -> set[frozenset[str]]:
+    """Name each inner branch among these leaves by the side that lacks the first of them."""
     tree = Phylo.read(io.StringIO(newick), "newick")
-    sides = [frozenset(leaf.name for leaf in node.get_terminals()) for node in tree.find_clades()]
-    leaves = sides[0]
+    sides = [leaves & {leaf.name for leaf in node.get_terminals()} for node in tree.find_clades()]
     inner = (side for side in sides if 1 < len(side) < len(leaves) - 1)
     return {leaves - side if min(leaves) in side else side for side in inner}
 
@@ -30,8 +29,9 @@ def tree_error(rows: list[Record], true_tree: Path) -> float:
     command = ["fasttree", "-quiet", "-nosupport", *(["-lg"] if is_protein else ["-nt", "-gtr"])]
     text = "".join(f">{row.name}\n{row.letters.upper()}\n" for row in rows)
     built = subprocess.run(command, input=text, capture_output=True, text=True, check=True).stdout
-    true = splits_of(true_tree.read_text())
-    return len(true - splits_of(built)) / len(true)
+    leaves = frozenset(row.name for row in rows)  # --clean may have left some out
+    true = splits_of(true_tree.read_text(), leaves)
+    return len(true - splits_of(built, leaves)) / len(true)
 
 
 def tree_scores(alignments: list[list[Record]], inputs: list[Path]) -> dict[str, float]:

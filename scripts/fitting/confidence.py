@@ -41,14 +41,15 @@ from graphalign.pipeline.request import Request
 from graphalign.runtime.workers import Workers
 
 FEWEST_IN_A_BAND = 200
-SIMULATED_FAMILIES = 600  # they count as two sets
+SIMULATED_FAMILIES = 900  # three sets, the last of strangers alone
 MOST_FAMILIES = 250  # of a larger set, an even sample is taken
-UNITS, DECAY, ROUNDS, STEPS = 12, 2e-4, 5, 100
-# What a set's squared error in one band of confidence costs, beside the likelihood.
-BAND_PENALTY = 0.03
-RESIDUES_FITTED = 150_000
+UNITS, DECAY, ROUNDS, STEPS = 12, 2e-4, 20, 25
+# What a set's squared error in one band of confidence costs, beyond the tolerance.
+BAND_PENALTIES, BAND_TOLERANCE = {"protein": 0.1, "nucleotide": 0.5}, 0.04
+RESIDUES_FITTED = 300_000
 # A set counts 1. These count for less, or a doubtful residue of a motif would seem wrong.
 UNRELATED_IN_MOTIF_SETS = 0.004
+STRANGERS = 0.5  # what their set counts
 
 
 class Sample(NamedTuple):
@@ -110,7 +111,8 @@ def reference_samples(folder: Path, motifs: bool, peer: str | None, source: str)
 
 
 def simulated_sample(kind: str, seed: int, peer: str | None) -> Sample:
-    rows = Simulator(kind, seed).family()
+    simulator = Simulator(kind, seed)
+    rows = simulator.strangers() if seed % 3 == 2 else simulator.family()
     with tempfile.NamedTemporaryFile("w") as file:
         file.writelines(f">s{n}\n{''.join(x for x, _ in row)}\n" for n, row in enumerate(rows))
         file.flush()
@@ -135,11 +137,12 @@ class Draw(NamedTuple):
 
 
 def drawn_from(sets: list[list[Sample]], rng: np.random.Generator) -> Draw:
-    """Each set counts alike, and within it a family by the root of its size."""
+    """Each set but the last counts alike, and within it a family by the root of its size."""
     samples, weight = [sample for own in sets for sample in own], []
     for own in sets:
         shares = [s.weight * ~s.is_lone / max(s.weight.sum(), 1) ** 0.5 for s in own]
         weight.append(np.concatenate(shares) / sum(map(np.sum, shares)))
+    weight[-1] *= STRANGERS
     number, weight = np.repeat(np.arange(len(sets)), list(map(len, weight))), np.concatenate(weight)
     features, is_right, is_core = (
         np.concatenate([getattr(s, name) for s in samples])
@@ -156,8 +159,8 @@ def drawn_from(sets: list[list[Sample]], rng: np.random.Generator) -> Draw:
 
 def fit(references: list[list[Sample]], simulated: list[Sample]) -> Network:
     """Maximise the likelihood, while each band of each reference set stays true to its word."""
-    rng = np.random.default_rng(0)
-    draw = drawn_from([*references, simulated[::2], simulated[1::2]], rng)
+    rng, penalty = np.random.default_rng(0), BAND_PENALTIES[simulated[0].kind]
+    draw = drawn_from([*references, *(simulated[n::3] for n in range(3))], rng)
     mean, spread = draw.features.mean(axis=0), draw.features.std(axis=0) + 1e-3
     inputs = np.column_stack(
         [(draw.features - mean) / spread, np.ones(RESIDUES_FITTED, np.float32)]
@@ -175,9 +178,10 @@ def fit(references: list[list[Sample]], simulated: list[Sample]) -> Network:
         said = expit(logit)
         size = np.maximum(np.bincount(band, stands_for), FEWEST_IN_A_BAND)
         off = np.bincount(band, stands_for * (said - draw.is_right)) / size
-        loss = BAND_PENALTY * off @ off - draw.counts @ (log_expit(-logit) + draw.is_right * logit)
+        off -= off.clip(-BAND_TOLERANCE, BAND_TOLERANCE)
+        loss = penalty * off @ off - draw.counts @ (log_expit(-logit) + draw.is_right * logit)
         error = draw.counts * (said - draw.is_right)
-        error += 2 * BAND_PENALTY * (off / size)[band] * stands_for * said * (1 - said)
+        error += 2 * penalty * (off / size)[band] * stands_for * said * (1 - said)
         error = error.astype(np.float32)
         by_unit = (damping**2 * error[:, None]).T @ inputs * values[:UNITS, None]
         slope = np.concatenate([error @ units, [error.sum()], by_unit.ravel()])
@@ -227,7 +231,9 @@ def main() -> None:
     parser.add_argument("sets", type=Path, nargs="*", metavar="SET")
     parser.add_argument("--motifs", type=Path, action="append", default=[], metavar="SET")
     parser.add_argument("--assessed", nargs="+", default=[None], choices=PEERS, metavar="PEER")
-    parser.add_argument("--source", choices=("structures", "fold"), help="align with this too")
+    parser.add_argument(
+        "--source", choices=("structures", "fold", "embeddings"), help="align with this too"
+    )
     parser.add_argument("--write", action="store_true", help="replace the package's network")
     options = parser.parse_args()
     logging.disable(logging.WARNING)
@@ -247,7 +253,8 @@ def main() -> None:
         sets = dict(zip(jobs, pool.starmap(reference_samples, jobs.values(), 1), strict=True))
         kind, seeds = next(iter(sets.values()))[0].kind, range(SIMULATED_FAMILIES * options.write)
         simulated = pool.starmap(simulated_sample, zip(repeat(kind), seeds, cycle(peers)), 8)
-    key = kind + (", assessed" if any(peers) else ", structures" * (options.source == "structures"))
+    variant = "assessed" if any(peers) else options.source
+    key = kind if variant in (None, "fold") else f"{kind}, {variant}"
     network = fitted_network(key)
     if options.write:
         halves = [fit([own[half::2] for own in sets.values()], simulated) for half in (1, 0)]

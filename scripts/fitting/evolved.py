@@ -67,7 +67,9 @@ def indel_model(rng: random.Random, kind: str) -> str:
 
 def evolve(rng: random.Random, kind: str, most_rows: int) -> tuple[dict[str, str], str]:
     """Return the true alignment and the tree."""
-    tree = random_tree(rng, round(between(rng, 6, most_rows)), between(rng, *HEIGHTS[kind]))
+    tree = random_tree(
+        rng, round(between(rng, min(6, most_rows), most_rows)), between(rng, *HEIGHTS[kind])
+    )
     control = f"""[TYPE] {TYPES[kind]} 1
         [SETTINGS] [output] FASTA [randomseed] {rng.randrange(1, 10**6)}
         [MODEL] model {substitution_model(rng, kind)} {indel_model(rng, kind)}

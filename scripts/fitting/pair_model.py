@@ -11,6 +11,7 @@ and reported apart.
 import argparse
 import json
 import random
+import re
 from itertools import combinations
 from math import prod
 from multiprocessing import Pool
@@ -21,6 +22,7 @@ import numpy as np
 import samples
 from samples import Sample
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import Doubles, Flags, Ids, Longs, ids, joint_keys, split_keys
 from graphalign.evidence.gathering import Comparer
 from graphalign.evidence.pairhmm.parameters import EXCHANGES, FITTED, Parameters, fitted
@@ -76,7 +78,7 @@ class Example(NamedTuple):
         """Return the likely pairs of sites as sorted keys, and their shares beside their rivals."""
         comparer = self.comparer._replace(parameters=parameters)
         family, gathered = comparer.family, comparer.gather(self.windows, ONE_THREAD)
-        weighing = supported(gathered, comparer.pairs, family, ONE_THREAD)
+        weighing = supported(gathered, comparer.pairs, family, ONE_THREAD, tuning.thorough)
         first, second, probability = weighing.of_kept(gathered.matches)
         one, other = family.sequence_of[first], family.sequence_of[second]
         appeal = probability.astype(float) ** DECISIVENESS
@@ -234,7 +236,7 @@ def main() -> None:
         labels, shares = labels + [label] * len(own), shares + [share / len(own)] * len(own)
     kind, is_codon = options.kind.replace("codon", "protein"), options.kind == "codon"
     FREE.update(term for term in fitted(kind) if ("codons" in term or "silent" in term) == is_codon)
-    FREE.difference_update(term for term in fitted(kind) if "language" in term or "heard" in term)
+    FREE.difference_update(t for t in fitted(kind) if re.search("language|heard", t))
     FREE.difference_update(term for term in fitted(kind) if term.split()[0] in options.hold)
     parameters = fit(fitted(kind), labels, np.array(shares), options.steps)
     print(json.dumps(parameters))

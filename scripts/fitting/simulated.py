@@ -48,6 +48,11 @@ class Simulator:
                 rows[number] = rows[number] + self._new(rng.integers(10, 60))
         return rows + [self._new(length)] * self._chance(0.3)
 
+    def strangers(self) -> list[Row]:
+        """Unrelated rows, whose best matches by chance must not look sure."""
+        size = 2 if self._chance(0.7) else self._rng.integers(3, 10)
+        return [self._new(int(self._between(60, 3000 / size))) for _ in range(size)]
+
     def _descendant(self, row: Row, rate: float) -> Row:
         changes = zip(
             self._rng.random(len(row)) < rate,

@@ -56,9 +56,8 @@ def test_the_cut_that_a_pin_overrules_is_named():
     assert ("old", cut, "cut") in [(d["run"], d["decision"], d["kind"]) for d in found.decisions]
 
 
-def test_runs_of_other_families_are_refused():
+def test_runs_must_share_two_sequences():
     run = run_method(["MKVL", "MKIL"], "dialign")
-    with pytest.raises(InputError, match="only one of the runs has s3"):
-        diff(run, run_method(["MKVL", "MKIL", "MKL"], "dialign"))
-    with pytest.raises(InputError, match="s2 differs"):
+    assert not diff(run, run_method(["MKVL", "MKIL", "MKL"], "dialign")).moved
+    with pytest.raises(InputError, match="fewer than two sequences in common"):
         diff(run, run_method(["MKVL", "MKLL"], "dialign"))

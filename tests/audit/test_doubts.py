@@ -1,17 +1,22 @@
 """Doubts name real rivals, each place once, and the command beside each accepts it."""
 
 import json
+import re
 import shlex
 from itertools import combinations
 
+import numpy as np
 import pytest
 
+import graphalign as library
 from graphalign.audit.doubts import places_in
 from graphalign.audit.labels import Labels
+from graphalign.audit.verify import verify
 from graphalign.store import runfile
 from tests.support.auditing import KINDS_OF_RUN, audited_run
 from tests.support.commands import EXAMPLES, fail, graphalign, succeed
 from tests.support.exploring import awkward_run, uncut_run
+from tests.support.files import rows_in
 from tests.support.following import followed_run
 
 
@@ -88,3 +93,76 @@ def test_a_run_without_doubts_or_without_evidence_says_so(tmp_path):
     assert "no other alignment came close" in graphalign("doubts", file).err
     succeed("align", EXAMPLES / "proteins.fa", "--method", "star", "--save", file)
     assert "graphalign assess" in fail("doubts", file, status=2)
+
+
+def without_empty_columns(rows):
+    return [column for column in zip(*rows, strict=True) if set(column) != {"-"}]
+
+
+def pictured_part(alignment, before, place):
+    """Cut out of an alignment the residues that a doubt shows."""
+    parts = []
+    for row in place.alignments:
+        letters, kept = row.present.replace("-", "").upper(), np.full(alignment.width, "-")
+        columns = [at for at, letter in enumerate(alignment[row.name]) if letter != "-"]
+        old = np.array([at for at, letter in enumerate(before[row.name]) if letter != "-"])
+        starts = [
+            found.start()
+            for found in re.finditer(f"(?={letters})", before[row.name].replace("-", "").upper())
+        ]
+        start = min(starts, key=lambda at: abs(old[min(at, len(old) - 1)] - place.columns[0]))
+        kept[columns[start : start + len(letters)]] = list(letters)
+        parts.append(kept)
+    return without_empty_columns(parts)
+
+
+def kinase_run(kind):
+    rows = dict(library.align(EXAMPLES / "kinases.fa", fast=kind != "aligned").alignment)
+    if kind == "adding":
+        new = {name: rows.pop(name).replace("-", "") for name in list(rows)[::3]}
+        return library.align(new, add_to=rows)
+    return library.assess(rows) if kind == "assessed" else library.align(EXAMPLES / "kinases.fa")
+
+
+@pytest.mark.parametrize("kind", ["aligned", "assessed", "adding"])
+def test_every_accepted_rival_comes_out_as_pictured(kind):
+    result = kinase_run(kind)
+    places, before = result.doubts(None), result.alignment
+    assert places
+    for accepted in filter(None, (places[:1], places[1:])):
+        after = result.pin(doubt=[place.rank for place in accepted]).resume()
+        assert not verify(after._run)[-1].faults
+        for place in places:
+            side = "rival" if place in accepted else "present"
+            pictured = without_empty_columns(getattr(row, side).upper() for row in place.alignments)
+            assert pictured_part(after.alignment, before, place) == pictured
+            assert all(row.present == row.rival for row in place.alignments if not row.moves)
+
+
+@pytest.mark.parametrize("store", ["file", "neo4j"])
+def test_a_pin_changes_nothing_far_from_where_it_acts(tmp_path, store, request):
+    result = kinase_run("aligned")
+    result.save(run := tmp_path / "run.galign")
+    one, other = list(result.alignment)[:2]
+    column = result._run.residues.column[result._run.family.site_at(0, 119)]
+    pin = f"{one}:120", f"{other}:{len(result.alignment[other][:column].replace('-', '')) + 4}"
+    if store == "neo4j":
+        succeed("db", "push", run, "--name", run := request.getfixturevalue("run_name"))
+    succeed("pin", run, *pin)
+    before, after = list(result.alignment.values()), list(rows_in(succeed("resume", run)).values())
+    assert after == list(result.pin(*pin).resume().alignment.values()) != before
+    for ends in (slice(100), slice(-100, None)):
+        assert [row[ends] for row in after] == [row[ends] for row in before]
+
+
+def test_a_rival_stays_as_pictured_beside_a_pin():
+    result = kinase_run("aligned")
+    (place,), pin = result.doubts(1), ("AKT1_HUMAN:200", "MKK1_YEAST:205")
+    after = result.pin(doubt=1).pin(*pin).resume().alignment
+    assert len(set(map(after.column_of, pin))) == 1 < len(set(map(result.alignment.column_of, pin)))
+    pictured = without_empty_columns(row.rival.upper() for row in place.alignments)
+    assert pictured_part(after, result.alignment, place) == pictured
+
+
+def test_a_doubt_that_is_not_there_is_refused(saved):
+    assert "there is no doubt 500" in fail("pin", saved(audited_run("mincut")), "--doubt", 1, 500)

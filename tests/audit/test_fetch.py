@@ -30,7 +30,8 @@ def test_a_part_read_from_neo4j_gives_the_answers_of_the_whole(kind, database, r
     Neo4jStore.create(database, run_name, run).commit(run)
     whole, sites = Explainer(run), run.sites
     eventful = [np.flatnonzero(by != NONE)[:2] for by in (sites.dropped_by, sites.moved_by)]
-    alone = [*np.concatenate(eventful), *run.decisions.source[2:5], run.family.site_count - 1]
+    terminals = run.decisions.source[run.decisions.source != NONE]
+    alone = [*np.concatenate(eventful), *terminals[2:5], run.family.site_count - 1]
     for question in [*some_of_each_verdict(run, whole), *((site,) for site in alone)]:
         labels = [whole.labels[site].label for site in question]
         part = run_for_question(run_name, labels)

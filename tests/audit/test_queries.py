@@ -216,8 +216,10 @@ def test_every_crossing_is_an_aligned_pair_that_rules_the_pair_out(stored):
 
 def test_every_picture_is_small_enough_to_read(stored):
     one, other = stored.run.edges.first[-1], stored.run.edges.second[-1]
-    for name in set(named_queries()) - {"runs", "pin", "ban"}:
-        rows = stored.ask(name, one, other, column=30, decision=None, other_run=stored.name)
+    for name in set(named_queries()) - {"runs", "pin", "ban", "annotate", "suspects"}:
+        rows = stored.ask(
+            name, one, other, column=30, decision=None, other_run=stored.name, sequence="one"
+        )
         parts = set(drawn([row["picture"] for row in rows]))
         assert sum(isinstance(part, graph.Node) for part in parts) <= 150, name
         assert bool(parts) == bool(rows), name
@@ -249,7 +251,7 @@ def test_the_guide_has_something_to_show_at_every_step(database, run_name, tmp_p
 
 
 def test_no_query_has_a_sign_that_would_cut_its_link_short():
-    values = dict.fromkeys(("run", "other_run", "site", "other"), "a&b#c") | {
+    values = dict.fromkeys(("run", "other_run", "site", "other", "sequence", "note"), "a&b#c") | {
         "column": 1,
         "decision": 1,
     }
@@ -272,4 +274,4 @@ def test_a_literal_stays_text(database, text):
 
 def test_queries_take_only_the_parameters_that_the_commands_can_check():
     used = {key for name in named_queries() for key in parameters_of(name)}
-    assert used == {"run", "other_run", "site", "other", "column", "decision"}
+    assert used == {"run", "other_run", "site", "other", "column", "decision", "sequence", "note"}

@@ -91,7 +91,10 @@ def test_no_kernel_is_loaded():
 @pytest.mark.parametrize("seed", range(5))
 def test_the_order_is_that_of_the_definition(seed):
     family = family_of_lengths([5, 6, 4, 5])
-    accepted, order = consistent_pairs(np.random.default_rng(seed), family, 14), Order(family)
+    accepted, order = (
+        consistent_pairs(np.random.default_rng(seed), family, 14),
+        Order(family, np.arange(family.site_count)),
+    )
     for pair in accepted:
         order.join(*pair)
     pairs = ids(np.argwhere(family.sequence_of[:, None] < family.sequence_of))

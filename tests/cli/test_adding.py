@@ -51,7 +51,7 @@ def test_the_old_rows_come_first_as_typed(tmp_path):
     assert (rows["long"], notes) == (f"-{NEW['long']}---", "")
 
 
-@pytest.mark.parametrize("format_", sorted(set(EXTENSIONS) - {"fasta", "a3m"}))
+@pytest.mark.parametrize("format_", sorted(set(EXTENSIONS) - {"fasta", "a3m", "vcf"}))
 def test_the_alignment_may_be_in_any_format(tmp_path, files, format_):
     """A3M cannot hold a column of gaps alone, and has tests of its own."""
     old = tmp_path / "old"

@@ -54,7 +54,14 @@ def test_bad_families_are_named_and_the_rest_are_aligned(tmp_path):
     rows = summary("out")
     failed = [source for source, row in rows.items() if row["status"] == "failed"]
     assert failed == ["in/bad.fa", r"'=gone\x1b.fa"]
-    assert list(rows["in/f000.fa"].values()) == ["in/f000.fa", "aligned", "f000.fa", "4", "", ""]
+    assert list(rows["in/f000.fa"].values())[:6] == [
+        "in/f000.fa",
+        "aligned",
+        "f000.fa",
+        "4",
+        "",
+        "",
+    ]
     assert "share a name" in rows["in/twins.fa"]["message"]
 
     assert "4 of them earlier" in graphalign(*BATCH, "=gone\x1b.fa", "--save", "runs").err

@@ -6,9 +6,11 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from playwright.sync_api import expect
 
+import graphalign as library
 from graphalign.audit.appearance import FATE_COLOURS
 from graphalign.audit.browser import link_to, parameters_of
 from graphalign.audit.doubts import places_in
+from graphalign.audit.labels import Labels
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.store import runfile
@@ -115,6 +117,15 @@ def test_a_wrong_parameter_is_named_before_any_connection(arguments, remedy):
     assert remedy in fail(*arguments, status=2)
 
 
+def log_in(page, server):
+    password = server.password_file.read_text().strip()
+    page.get_by_test_id("password").fill(password)
+    page.get_by_test_id("connect").click()
+    # The Browser stores a login only later, and a page that is loaded before that asks again.
+    is_stored = "(password) => localStorage.getItem('neo4j.connections')?.includes(password)"
+    page.wait_for_function(is_stored, arg=password)
+
+
 def test_the_browser_logs_in_runs_the_query_and_draws_it_in_our_style(
     private_server, page, tmp_path, monkeypatch
 ):
@@ -126,8 +137,7 @@ def test_the_browser_logs_in_runs_the_query_and_draws_it_in_our_style(
     expect.set_options(timeout=120_000)
     try:
         page.goto(browse(name)["link"])
-        page.get_by_test_id("password").fill(private_server.password_file.read_text().strip())
-        page.get_by_test_id("connect").click()
+        log_in(page, private_server)
         expect(page.get_by_text("Why is it aligned that way?")).to_be_visible()
         expect(page.get_by_test_id("styleResetButton")).to_be_attached()
         page.get_by_test_id("editor-Run").click()
@@ -161,18 +171,23 @@ def test_every_link_draws_a_picture_for_a_default_run_without_a_cut(
     run, name = uncut_run(), "uncut"
     runfile.save(run, tmp_path / "run.galign")
     succeed("db", "push", tmp_path / "run.galign", "--name", name)
+    rows = {record.name: record.letters for record in run.family.input_records}
+    library.align(rows | {"stranger": "WCHMY" * 30}, "dialign", neo4j=True, name="second")
     expect.set_options(timeout=120_000)
     try:
         first = browse(name)
         assert first["query"] == "doubts"
         page.goto(first["link"])
-        page.get_by_test_id("password").fill(private_server.password_file.read_text().strip())
-        page.get_by_test_id("connect").click()
+        log_in(page, private_server)
         expect(page.get_by_text(f"walks through the run '{name}'")).to_be_visible()
         site, other = (each.partition("-")[0] for each in places_in(run)[0].rival)
-        values = {"site": site, "other": other, "column": 30, "other_run": name}
-        for query in sorted(named_queries().keys() - {"runs"}, key=lambda each: each != "pin"):
+        values = {"site": site, "other": other, "column": 30, "other_run": "second"}
+        values |= {"sequence": "s1", "note": "mine"}
+        weakest = Labels(run)[run.residues.confidence.argmin()].label
+        writing = ("pin", "annotate")
+        for query in sorted(named_queries().keys() - {"runs"}, key=lambda q: q not in writing):
             values["other"] = f"{other.partition(':')[0]}:9" if query == "crossings" else other
+            values["site"] = weakest if query == "annotate" else site  # for doubtful-features
             wanted = [f"-p{key}={values[key]}" for key in parameters_of(query) if key in values]
             page.goto(browse(name, "--query", query, *wanted)["link"])
             expect(page.get_by_text("Why is it aligned that way?")).to_be_visible()
@@ -182,8 +197,11 @@ def test_every_link_draws_a_picture_for_a_default_run_without_a_cut(
             else:
                 expect(page.locator("g.node").first).to_be_attached()
             if query in ("doubts", "window", "site", "why"):
-                weighed = page.locator("g.relationship", has_text=re.compile(r"\d‰"))
+                weighed = page.locator("g.relationship", has_text=re.compile(r"\d\.\d"))
                 expect(weighed.first).to_be_attached()
-                expect(page.locator("g.node").first).to_contain_text(re.compile(r"col\.\d"))
+                expect(page.locator("g.node").first).to_contain_text(
+                    re.compile(r"[a-z]{3}[A-Z][a-z]{3}")
+                )
     finally:
+        succeed("db", "delete", "second", "--yes")
         succeed("db", "delete", name, "--yes")

@@ -20,7 +20,8 @@ from graphalign.evidence.pairhmm import posteriors
 from graphalign.runtime import cluster as dask_cluster
 from tests.support.batches import alignments, families, inodes, running, summary, wait_until
 from tests.support.commands import EXAMPLES, ROOT, fail, succeed
-from tests.support.files import written
+from tests.support.families import related_sequences
+from tests.support.files import named, written
 
 PROTEINS = EXAMPLES / "proteins.fa"
 # Even without a dashboard, Dask opens a port for HTTP. By default that is on every interface.
@@ -88,7 +89,8 @@ def test_a_batch_loses_nothing_when_a_worker_is_killed(scheduler, tmp_path):
         doomed.process.kill()
         assert len(inodes("out")) < 120
         assert batch.wait() == 1
-        assert batch.stderr.read().count("\n") == 2
+        told = batch.stderr.read().splitlines()
+        assert len([line for line in told if not line.startswith("graphalign: in/f")]) == 2
     assert len(alignments("out")) == 120
     assert (alignments("out"), summary("out")) == (alignments("here"), summary("here"))
 
@@ -103,6 +105,27 @@ def test_the_pairs_of_one_family_are_spread(scheduler, monkeypatch, method, stag
         assert succeed("align", PROTEINS, "--method", method, "--scheduler", scheduler) == expected
         after = sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
     assert after - before > 5
+
+
+def test_followers_are_spread_and_outlive_a_worker(scheduler, tmp_path):
+    family = written(tmp_path, named(related_sequences(0, 6000, 60)))
+    expected = succeed("align", family, "--fast")
+
+    def is_placing(dask_worker):
+        return (
+            any(b"Panel" in each for each in dask_worker.data.values())
+            and dask_worker.state.executing_count
+        )
+
+    with (
+        serving(WORKER, scheduler) as doomed,
+        Client(scheduler) as client,
+        running("align", family, "--fast", "-o", "out.fa", "--scheduler", scheduler) as run,
+    ):
+        wait_until(lambda: client.run(is_placing)[doomed.address])
+        doomed.process.kill()
+        assert run.wait() == 0
+    assert Path("out.fa").read_text() == expected
 
 
 def test_python_takes_a_scheduler(scheduler):

@@ -156,7 +156,7 @@ def own_nodes(database, run_name):
 
 def test_the_users_own_nodes_survive_every_command(own_nodes, run_name, family, tmp_path):
     before, saved = own_nodes(), tmp_path / "run.galign"
-    assert len(before) == 12
+    assert len(before) == 2 + 2 * len(NUMBERED_LABELS)
     assert not listed(run_name)
     succeed("align", family, "--neo4j", "--name", run_name, "--stop-after", "cuts")
     assert succeed("resume", run_name) == succeed("align", family)

@@ -266,6 +266,6 @@ def test_a_missing_extra_names_its_install_command(saved, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     monkeypatch.setitem(sys.modules, "py2neo", None)
     run = eventful_run("mincut")
-    assert 'pip install "graphalign[figures]"' in fail("export", saved(run), "--format", "svg")
-    with pytest.raises(ServiceError, match=re.escape('pip install "graphalign[py2neo]"')):
+    assert "pip install 'matplotlib>=" in fail("export", saved(run), "--format", "svg")
+    with pytest.raises(ServiceError, match=re.escape("pip install 'py2neo>=")):
         subgraph_of(run)

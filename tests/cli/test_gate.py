@@ -20,11 +20,13 @@ COMMANDS = {
     "export": "run.galign",
     "pair": "in.fa --names s1 s2",
     "layout": "in.fa",
+    "map": "run.galign --features",
+    "concat": "aligned.fa",
     "db pull": "run",
     "db offer": "run",
 }
 NEEDS = {"--trim-map": "--trim", "--insertions": "--keep-length"}
-NOT_WRITTEN = {"anchors", "add_to", "tree", "matrix", "structures"}
+NOT_WRITTEN = {"anchors", "add_to", "tree", "matrix", "structures", "features"}
 
 
 def output_options(group=cli, path=()):
@@ -57,7 +59,7 @@ def test_every_output_option_spares_inputs_sequences_and_runs(command, option):
     Path("old").write_bytes(Path("run.galign").read_bytes())
     writes_run = option == "--save" or command.startswith("db")
     writes_sequences = (
-        option == "--output" and command not in ("report", "export") and not writes_run
+        option == "--output" and command not in ("report", "export", "map") and not writes_run
     )
     targets = ["mine"] * (not writes_sequences) + ["old"] * (not writes_run)
     if not (writes_run and command.startswith(("resume", "db"))):

@@ -184,7 +184,7 @@ def test_one_typo_does_not_make_dna_a_protein(tmp_path):
 @pytest.mark.parametrize(
     ("stray", "code"),
     [
-        *[("\u200b", "200B"), ("\xad", "00AD"), ("\u0410", "0410"), ("\u2013", "2013")],
+        *[("\u0410", "0410"), ("\u2013", "2013")],
         *[("\udce9", "00E9"), ("\x1b", "001B"), ("7", "0037"), (">", "003E"), ("\x85", "0085")],
     ],
 )

@@ -113,7 +113,7 @@ def test_a_saved_run_needs_no_model(tmp_path, monkeypatch):
     succeed("pin", run, f"{ONE}:50", f"{OTHER}:58")
     succeed("resume", run, "--save", pinned := tmp_path / "pinned.galign")
     assert runfile.load(pinned).sources == saved.sources
-    assert "[language-model]" in fail("align", tmp_path / "in.fa", *OPTION)
+    assert "the extra language-model" in fail("align", tmp_path / "in.fa", *OPTION)
 
 
 def test_neo4j_gives_the_same(tmp_path, run_name):

@@ -39,7 +39,8 @@ NAMES = [readable(header).split()[0] for header in HEADERS]
 
 
 def formats_but(*others):
-    return [name for name in EXTENSIONS if name not in others]
+    """The formats that hold an alignment, which VCF does not."""
+    return [name for name in EXTENSIONS if name not in (*others, "vcf")]
 
 
 def read_back(text, format_):
@@ -100,7 +101,7 @@ def test_a_name_cannot_pass_for_markup(tmp_path):
     assert "markup" in warning
 
 
-@pytest.mark.parametrize("format_", formats_but("nexus-exact"))
+@pytest.mark.parametrize("format_", [*formats_but("nexus-exact"), "vcf"])
 def test_the_extension_chooses_format_and_compression(tmp_path, format_):
     text = aligned(tmp_path, DNA, "--format", format_)[0].encode()
     for suffix, unpack in {"": bytes, ".gz": gzip, ".bz2": bz2, ".xz": lzma}.items():

@@ -174,3 +174,9 @@ def test_what_cannot_be_done_is_refused_with_a_remedy(arguments, status, message
 def test_python_refuses_bad_options(options):
     with pytest.raises(graphalign.UsageError):
         graphalign.pair({"a": "ACGT", "b": "ACT"}, **options)
+
+
+def test_a_pair_has_no_variants(tmp_path):
+    succeed("pair", *ANDI, "-o", tmp_path / "pair.vcf")
+    assert (tmp_path / "pair.vcf").read_text().startswith(">andi")
+    assert "'vcf' is not one of" in fail("pair", *ANDI, "--format", "vcf", status=2)

@@ -64,7 +64,7 @@ def test_a_bomb_is_refused(tmp_path):
     bomb = gzip.compress(b">a\n") + gzip.compress(b"A" * 2**24) * 1000
     done = in_subprocess("align", written(tmp_path, bomb))
     assert done.returncode == 1
-    assert b"unpacks to more than the limit of 256 MiB; split it" in done.stderr
+    assert b"more than the limit of 256 MiB in one record" in done.stderr
 
 
 def test_a_terminal_gets_coloured_blocks_and_no_escapes_from_names(tmp_path):

@@ -31,6 +31,7 @@ from tests.support.auditing import (
     telling_pairs,
     usual_verdicts,
 )
+from tests.support.chromium import click_residue, colours_on
 from tests.support.commands import EXAMPLES, fail, succeed
 from tests.support.exploring import AWKWARD_NAMES, awkward_run, eventful_run, site_names
 from tests.support.families import continued, related_sequences, run_method, tangled_sequences
@@ -47,41 +48,6 @@ IN_VIEW = """async () => {
   const { firstColumn, columnsInView } = (await report).view;
   return [firstColumn, firstColumn + columnsInView];
 }"""
-COLOURS = """(canvas) => {
-  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-  const colours = new Set(new Uint32Array(data.buffer));
-  return [...colours].map((colour) => [0, 8, 16].map((shift) => (colour >> shift) & 255));
-}"""
-
-
-@pytest.fixture
-def show(page, tmp_path):
-    """Open a run's report. It must raise no error, and ask for no other file."""
-    troubles = []
-    page.on("pageerror", lambda error: troubles.append(error.stack))
-    page.on("console", lambda message: troubles.append(message.text))
-    page.on("request", lambda r: r.is_navigation_request() or troubles.append(r.url))
-
-    def show(run, *options):
-        runfile.save(run, tmp_path / "run.galign")
-        succeed("report", tmp_path / "run.galign", "-o", tmp_path / "run.html", *options)
-        page.goto((tmp_path / "run.html").as_uri())
-        page.evaluate("report.then(() => null)")
-
-    yield show
-    assert troubles == []
-
-
-def click_residue(page, site):
-    scroll = "async (site) => { const { view } = await report; view.reveal([site]); }"
-    page.evaluate(scroll, int(site))
-    x, y = page.evaluate("async (site) => (await report).view.centre(site)", int(site))
-    canvas = page.locator("#alignment-canvas").bounding_box()
-    page.mouse.click(canvas["x"] + x, canvas["y"] + y)
-
-
-def colours_on(page, canvas):
-    return {"#" + bytes(colour).hex() for colour in page.locator(canvas).evaluate(COLOURS)}
 
 
 def as_the_page_has_it(witness):
@@ -205,7 +171,6 @@ def test_the_command_that_the_page_offers_explains_the_same_residues(page, show,
     for sites in run.family.starts[:4].reshape(2, 2).tolist():
         page.evaluate("async (sites) => (await report).choose(sites)", sites)
         _, *words = shlex.split(page.locator("#more code").text_content())
-        words[words.index("RUN")] = tmp_path / "run.galign"
         assert succeed(*words).strip() == str(Explainer(run).pair(*sites))
 
 
@@ -239,7 +204,7 @@ def test_the_search_the_keys_the_dot_plot_and_the_list_choose_residues(page, sho
     show(eventful_run("mincut"))
     search = page.locator("#search")
     for text, message in (
-        ("seven", "Write NAME:POSITION"),
+        ("a b c", "one residue or two"),
         ("sevn:1", "No sequence is named sevn"),
         ("seven:999", "has positions 1 to"),
         ("twin_2:5", "Click a second"),
@@ -300,16 +265,19 @@ def test_names_stay_text(page, show):
 def test_a_run_with_next_to_nothing_in_it(page, show, sequences):
     run = run_method(sequences, METHODS[0])
     show(run)
-    sites, explainer = page.evaluate("async () => (await report).sites"), Explainer(run)
-    answer = explainer.pair(*sites) if len(run.edges) else explainer.site(*sites)
-    expect(page.locator("#reason")).to_have_text(answer.reason)
+    assert page.evaluate("async () => (await report).sites") == []
+    expect(page.locator("#doubts")).to_be_hidden()
+    page.locator("#alignment").press("ArrowRight")
+    (site,) = page.evaluate("async () => (await report).sites")
+    expect(page.locator("#reason")).to_have_text(Explainer(run).site(site).reason)
 
 
 def test_both_stores_give_the_same_page(tmp_path, run_name):
     file = tmp_path / f"{run_name}.galign"
     runfile.save(eventful_run(METHODS[0]), file)
     succeed("db", "push", file)
-    assert succeed("report", run_name, "-o", "-") == succeed("report", file, "-o", "-")
+    from_file = succeed("report", file, "-o", "-")
+    assert succeed("report", run_name, "-o", "-") == from_file.replace(str(file), run_name)
 
 
 def test_bad_requests_get_a_remedy(tmp_path):
@@ -338,31 +306,26 @@ def test_the_page_tells_of_an_earlier_moment_in_the_past_tense(page, show):
 
 
 def test_the_page_opens_on_a_doubt_and_gathers_the_accepted_ones(page, show, tmp_path):
-    show(run := eventful_run("mincut"))
+    show(run := eventful_run("posterior"))
     places = places_in(run)
     for place in (places[0], places[2]):
         expect(page.locator("#doubt-summary")).to_contain_text(place.summary)
         shown = page.locator("#doubt-rows td").all_text_contents()
         rows = [
-            (r.name, getattr(r, side)) for side in ("present", "rival") for r in place.alignments
+            (r.name, getattr(r, side).upper())
+            for side in ("present", "rival")
+            for r in place.alignments
         ]
         assert shown == [text for row in rows for text in row]
         first, last = page.evaluate(IN_VIEW)
         assert max(first, place.columns[0]) < min(last, place.columns[1])
         page.get_by_label(f"Accept rival {place.rank}", exact=True).check()
         page.locator("#doubt-list tr").nth(2).locator("button").click()
-    page.locator("#run-name").fill(str(tmp_path / "run.galign"))
     _, *words = shlex.split(page.locator("#command").text_content())
-    assert words[2:] == [*places[0].rival, *places[2].rival]
-    assert "waiting" in succeed(*words)
-
-
-def test_awkward_names_survive_the_gathered_command(page, show):
-    show(run := awkward_run())
-    for box in page.locator("#doubt-list input").all():
-        box.check()
-    stretches = [printable(each) for place in places_in(run, 30) for each in place.rival]
-    assert shlex.split(page.locator("#command").text_content())[3:] == stretches
+    assert words[2:] == ["--doubt", "1", "3"]
+    pinned = succeed(*words)
+    assert all(each.partition("-")[0] in pinned for each in (*places[0].rival, *places[2].rival))
+    assert succeed(*shlex.split(page.locator("#then").text_content())[1:]).startswith(">")
 
 
 def test_consensus_sorting_and_motifs(page, show):
@@ -384,10 +347,15 @@ def test_consensus_sorting_and_motifs(page, show):
     )
     assert abs(order.index("s2") - order.index("s4")) == 1
 
+    page.locator("#order").select_option(index=0)
     for motif, told in (
         ("N-{P}-[ST]", "1 of 3: s"),
         ("n x(1,2) w", "1 of 3: s"),
         ("QQ", "not found"),
+        ("H-I-K-[LM].", "1 of 3: s1:13-16"),
+        ("<W-x", "1 of 2: s2:1-2"),
+        ("A-[AC]>.", "1 of 2: s2:15-16"),
+        ("K-L-[G>]", "1 of 2: s1:15-16"),
         ("(a+)+$", "Write letters"),
     ):
         page.locator("#motif").fill(motif)
@@ -395,6 +363,7 @@ def test_consensus_sorting_and_motifs(page, show):
     page.locator("#motif").fill("CDEF")
     page.locator("#motif").press("Enter")
     expect(page.locator("#motif-count")).to_contain_text("2 of 5")
+    expect(page.locator("#search")).to_have_value("s2:8")
     assert "#ffe14d" in colours_on(page, "#alignment-canvas")
 
 

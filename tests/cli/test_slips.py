@@ -95,7 +95,7 @@ def test_nor_does_a_run_from_neo4j_or_from_python():
 
 
 def test_a_saved_run_is_not_taken_for_an_office_document():
-    for command in ("align run.galign", "align in.fa --add-to run.galign", "score run.galign"):
+    for command in ("align run.galign", "score run.galign"):
         assert "is a saved run; get its alignment with `graphalign resume" in fail(*command.split())
 
 

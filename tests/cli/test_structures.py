@@ -14,6 +14,7 @@ from tests.support.shapes import atoms_of, folder_of, letters_of, same_fold, sha
 
 FAMILY = same_fold(1)
 LETTERS = letters_of(FAMILY)
+SOLVED = "taken as solved and trusted in full, as they show no pLDDT: p1.pdb, p2.pdb"
 
 
 @pytest.fixture
@@ -29,7 +30,7 @@ def test_structures_align_what_letters_cannot(tmp_path, folder):
     plain, _ = aligned(tmp_path, LETTERS)
     shaped, notes = aligned(tmp_path, LETTERS, "--structures", folder)
     assert share_right(rows_in(plain), FAMILY) < 0.5 < 0.95 < share_right(rows_in(shaped), FAMILY)
-    assert notes == []
+    assert [SOLVED in note for note in notes] == [True]
     assert shaped == aligned(tmp_path, LETTERS, "--structures", folder, "--threads", 1)[0]
     assert rows_in(shaped) == dict(api.align(LETTERS, structures=folder).alignment)
 
@@ -47,7 +48,7 @@ def test_a_record_without_a_structure_gains_from_a_relative(tmp_path, folder):
     family = FAMILY | {"twin": twin}
     out, notes = aligned(tmp_path, letters_of(family), "--structures", folder)
     assert share_right(rows_in(out), {"twin": twin, "p3": FAMILY["p3"]}) > 0.9
-    assert "no structure for twin" in notes[0]
+    assert "no structure for twin" in notes[1]
 
 
 def test_a_structure_may_cover_part_of_its_sequence(tmp_path, folder):
@@ -55,7 +56,7 @@ def test_a_structure_may_cover_part_of_its_sequence(tmp_path, folder):
     (folder / "p1.pdb").write_text("".join(lines[10:40] + lines[46:]))
     out, notes = aligned(tmp_path, LETTERS, "--structures", folder)
     assert share_right(rows_in(out), FAMILY) > 0.85
-    assert notes == []
+    assert [SOLVED in note for note in notes] == [True]
 
 
 def test_files_that_do_not_fit_are_named(tmp_path, folder):
@@ -77,7 +78,8 @@ def test_files_that_do_not_fit_are_named(tmp_path, folder):
     ],
 )
 def test_a_file_is_found_by_the_name_that_an_archive_gave_it(name, file, tmp_path, folder):
-    (folder / "p1.pdb").rename(folder / file)
+    (folder / "p1.pdb").unlink()
+    (folder / file).write_text("".join(atoms_of(FAMILY["p1"], b_factors=90)))
     family = {name if old == "p1" else old: letters for old, letters in LETTERS.items()}
     aligned(tmp_path, family, "--structures", folder, "--save", tmp_path / "run.galign")
     assert all(traces(tmp_path / "run.galign").values())

@@ -15,8 +15,8 @@ from tests.support.families import run_method
 
 def test_the_script_reproduces_the_files(tmp_path):
     subprocess.run([sys.executable, EXAMPLES / "simulate.py", tmp_path], check=True)
-    made = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
-    assert set(made) == {"dna.fa", "dna.true.fa", "genes.fa", "proteins.fa", "proteins.true.fa"}
+    made = {path.relative_to(tmp_path): path.read_bytes() for path in tmp_path.rglob("*.fa")}
+    assert len(made) == 8
     assert made == {name: (EXAMPLES / name).read_bytes() for name in made}
 
 

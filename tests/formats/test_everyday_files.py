@@ -86,7 +86,7 @@ def test_whatever_we_write_reads_back(tmp_path, seed):
     }
     molecule = "--type", "protein" if "E" in letters else "rna" if "U" in letters else "dna"
     rows = list(rows_in(aligned(tmp_path, family, *molecule)[0]).values())
-    for format_ in EXTENSIONS:
+    for format_ in sorted(set(EXTENSIONS) - {"vcf"}):  # that holds variants, not rows
         text = aligned(tmp_path, family, "--format", format_, *molecule)[0]
         records = read_records(written(tmp_path, text))
         read = [record.letters.replace(".", "-") for record in records]

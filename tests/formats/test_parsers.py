@@ -12,13 +12,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphalign.errors import InputError
-from graphalign.formats import detection, text
+from graphalign.formats import compression, detection, text
 from graphalign.formats.anchors import read_anchors
 from graphalign.formats.matrices import read_matrix
 from graphalign.formats.sequences import read_records
 from graphalign.formats.trees import read_tree
-from graphalign.model.alphabet import GAP_LETTERS, RESIDUE_LETTERS
-from graphalign.model.records import Record
+from graphalign.model.alphabet import RESIDUE_LETTERS
+from graphalign.model.records import GAP_LETTERS, Record
 from tests.support.files import DNA, by_biopython, written
 
 ROWS = [("one", "ACGTAC-TACGT"), ("two", "AC--ACGTaCGT")]
@@ -48,7 +48,9 @@ ENTRIES = {name: by_biopython(DNA, name) for name in ("genbank", "embl")}
 
 def parsed(data):
     data = data.encode() if isinstance(data, str) else data
-    records = detection.parse(text.lines_of(data, "file"), "file").records
+    file = text.Snapshot("file")
+    file.data = data
+    records = detection.parse_blocks(text.read_blocks(file), "file").records
     return [(record.header, record.letters) for record in records]
 
 
@@ -106,7 +108,7 @@ def test_descriptions_join_the_header(content, header):
     [
         (SAMPLES["clustal"].replace("two GTaCGT 10\n", ""), "line 4: two has 6 columns"),
         (SAMPLES["clustal"].replace("one -T", "two -T"), "line 7: expected one"),
-        (SAMPLES["clustal"].replace("GTa", "G\u200ba"), "line 8, column 6: U.200B"),
+        (SAMPLES["clustal"].replace("GTa", "G\u2013a"), "line 8, column 6: U.2013"),
         (SAMPLES["stockholm"][:-3], "cut off"),
         (SAMPLES["stockholm"] * 2, "more follows the first alignment"),
         (SAMPLES["msf"][:-4], "line 6: the rows below hold less"),
@@ -132,13 +134,23 @@ def test_a_broken_file_loses_nothing_silently(content, message):
     ("content", "message"),
     [
         (gzip.compress(b">a\n" + b"\n" * (text.MOST_LINES + 1)), "lines, and the limit is"),
-        (b">\n" * (detection.MOST_RECORDS + 1), "200,001 records"),
+        (b">\n" * (text.MOST_RECORDS + 1), "limit of 5,000,000 records"),
     ],
     ids=["lines", "records"],
 )
 def test_limits(content, message):
     with pytest.raises(InputError, match=message):
         parsed(content)
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_blocks_change_neither_records_nor_line_numbers(monkeypatch, pack):
+    content = "".join(f">s{n} x\r\nAC GT\r\n\r\n{'A' * n}\r\n" for n in range(40)).encode()
+    whole = parsed(content)
+    monkeypatch.setattr(compression, "PIECE", 50)
+    assert parsed(pack(content)) == whole
+    with pytest.raises(InputError, match="line 161, column 2"):
+        parsed(pack(content + b"A%"))
 
 
 def test_an_endless_file_is_refused():

@@ -7,7 +7,7 @@ from itertools import islice, product
 import pytest
 
 from graphalign.errors import InputError
-from graphalign.formats import text
+from graphalign.formats import lengths, text
 from graphalign.formats.lengths import LONGEST_SEQUENCE, long_records
 from graphalign.methods import method_of
 from graphalign.pipeline import limits
@@ -32,18 +32,28 @@ def written(folder, sequences):
     return path
 
 
-def test_too_many_sequences_are_refused_with_an_estimate(tmp_path, monkeypatch):
-    assert limits.MOST_SEQUENCES >= 200_000
-    monkeypatch.setattr(limits, "MOST_SEQUENCES", 100)
-    family = written(tmp_path, words(limits.MOST_SEQUENCES + 1))
-    line = fail("align", family, "-o", tmp_path / "out.fa")
-    assert re.search(r"distinct sequences .* about [\d.]+ GB; split the input", line)
+@pytest.mark.parametrize(
+    ("module", "limit", "said"),
+    [(text, "MOST_RECORDS", "limit of 100 records"), (lengths, "MOST_RESIDUES", "808 residues")],
+)
+def test_too_large_a_family_is_refused(tmp_path, monkeypatch, module, limit, said):
+    assert (text.MOST_RECORDS, text.MOST_BYTES) == (5_000_000, 4 * 2**30)
+    monkeypatch.setattr(module, limit, 100)
+    family = written(tmp_path, words(101))
+    assert re.search(f"{said}.*; split it", fail("align", family, "-o", tmp_path / "out.fa"))
     assert list(tmp_path.iterdir()) == [family]
+    with pytest.raises(InputError, match=said):
+        Request.of().new_run(named(words(101)))
 
 
-def test_copies_do_not_count(monkeypatch):
-    monkeypatch.setattr(limits, "MOST_SEQUENCES", 100)
-    copies = new_run(words(3) * limits.MOST_SEQUENCES, "dna")
+def test_too_large_a_file_is_refused_unread(tmp_path):
+    with (family := tmp_path / "sparse.fa").open("wb") as stream:
+        stream.truncate(text.MOST_BYTES + 1)
+    assert "more than the limit of 4 GiB" in fail("align", family)
+
+
+def test_copies_take_little_memory():
+    copies = new_run(words(3) * 100, "dna")
     require_feasible(copies)
     assert estimate(copies).memory < 1.01 * estimate(new_run(words(3), "dna")).memory
 

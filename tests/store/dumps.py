@@ -4,16 +4,26 @@ import gzip
 import json
 
 _NODES = """
-    MATCH (node) WHERE node.graphalign_run STARTS WITH $prefix
+    MATCH (node) WHERE node.graphalign_run STARTS WITH $prefix OR (node:SharedSequence AND EXISTS {
+      (node)<-[:IS]-(sequence) WHERE sequence.graphalign_run STARTS WITH $prefix
+    })
     RETURN elementId(node) AS key, labels(node) AS labels, properties(node) AS properties,
       [(node)-[link]->(end) | [elementId(end), type(link), properties(link)]] AS links
-    ORDER BY node.graphalign_run, labels, node.id
+    ORDER BY node.graphalign_run, labels, node.id, node.graphalign_digest
 """
 _LOAD = """
     CALL () {
       UNWIND $nodes AS row
-      CREATE (node:$(row[0]))
-      SET node = row[1]
+      CALL (row) {
+        WITH row WHERE row[1].graphalign_digest IS NULL
+        CREATE (node:$(row[0]))
+        RETURN node
+        UNION ALL
+        WITH row WHERE row[1].graphalign_digest IS NOT NULL
+        MERGE (node:SharedSequence {graphalign_digest: row[1].graphalign_digest})
+        RETURN node
+      }
+      SET node += row[1]
       SET node.created = datetime(node.created)
       RETURN collect(node) AS nodes
     }

@@ -55,7 +55,7 @@ def pull(database, name):
     return read_run(database, header_of(database, name))
 
 
-def picture(database, name):
+def picture(database, name, labels=NUMBERED_LABELS):
     """Count every node and relationship of a run with all its properties, except the run's name."""
     query = """
         MATCH (node:{label} {{graphalign_run: $run}}) WHERE node.id > 0
@@ -63,7 +63,7 @@ def picture(database, name):
           [(node)-[link]->(end) | [type(link), properties(link), end.id]] AS links
     """
     seen = Counter()
-    for label in NUMBERED_LABELS:
+    for label in labels:
         for row in database.read(query.format(label=label), run=name):
             seen[json.dumps([sorted(row["labels"]), row["node"]], sort_keys=True)] += 1
             for link in row["links"]:

@@ -16,9 +16,9 @@ from graphalign.store.graph import schema
 from graphalign.store.graph.catalogue import header_of
 from graphalign.store.queries import cypher
 from tests.store.dumps import PREFIX, load_graph
-from tests.store.graphs import pull
+from tests.store.graphs import picture, pull, push
 from tests.support.auditing import telling_pairs
-from tests.support.commands import succeed
+from tests.support.commands import fail, succeed
 
 FIXTURES = Path(__file__).parent / "fixtures"
 FILES = sorted(FIXTURES.rglob("*.galign"))
@@ -113,6 +113,24 @@ def test_why_gives_the_verdict_of_explain_on_a_graph(fixture, database, run_name
     assert fixture.parent.name == "version-1" or verdicts >= {"given", "not chosen"}
 
 
+@pytest.mark.parametrize("fixture", GRAPHS, ids=label)
+def test_an_upgraded_graph_is_one_that_was_pushed_today(fixture, database, run_name):
+    schema.ensure_constraints(database)
+    load_graph(database, fixture, f"{run_name}-{PREFIX}")
+    for file in sorted(fixture.parent.glob("*.galign")):
+        name, today = f"{run_name}-{PREFIX}{file.stem}", f"{run_name}-{file.stem}"
+        if not (before := pull(database, name)).is_complete:
+            continue
+        if header_of(database, name)["schema"] < schema.VERSION:
+            assert "db upgrade" in fail("db", "query", "unexplained", "--run", name)
+        succeed("db", "upgrade", name)
+        assert pull(database, name) == before
+        assert header_of(database, name)["schema"] == schema.VERSION
+        push(database, today, before)
+        kinds = ("AlignmentColumn", "Feature", "Suspect", "Doubt", "Site")
+        assert picture(database, name, kinds) == picture(database, today, kinds)
+
+
 def test_the_newest_fixtures_use_every_table_column_and_field():
     runs = [runfile.load(path) for path in FIXTURES.glob(f"version-{runfile.VERSION}/*.galign")]
     for name, table in vars(runs[0]).items():
@@ -121,7 +139,8 @@ def test_the_newest_fixtures_use_every_table_column_and_field():
             assert any((values >= 0).any() for values in used), f"{name}.{column}"
     records = [record for run in runs for record in run.family.records]
     assert all(
-        any(getattr(r, name) for r in records) for name in ("trace", "base_pairs", "embedding")
+        any(getattr(r, name) for r in records)
+        for name in ("trace", "base_pairs", "embedding", "numbers", "features")
     )
     assert any("-" in record.coding for record in records)
     given = [each for run in runs for each in run.constraints.given]

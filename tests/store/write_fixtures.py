@@ -29,6 +29,7 @@ INPUTS = {
     # The second anchor crosses the first, and is refused.
     "family.anc": "s1 s2 21 25 3 2\ns1 s2 31 3 2 1\n",
     "three.fa": ">s1\nMKVLAAGIWCHYDE\n>s2\nMKVLAGIWCHYDE\n>s3\nMRVLAAGLWCYDE\n",
+    "sites.csv": "s1,5,9,helix,the first\n",
     "three.nwk": "((s1,s2),s3);\n",
     "given.fa": ">g1\nMKVLAAGIWC-HYDE\n>g2\nMKIL--GIWCAHYDE\n",
     "genes.fa": ">s1\nATGGCTTGGTTTAAACATTGTGATGAATTCGGTCATTAA\n"
@@ -61,6 +62,7 @@ COMMANDS = [
     f"align shaped.fa --structures models --neo4j --name {PREFIX}shaped",
     f"pin {PREFIX}shaped s1:10 s2:14",
     f"resume {PREFIX}shaped --name {PREFIX}tied",
+    f"align --structures models --features sites.csv --neo4j --name {PREFIX}featured",
     f"align three.fa --language-model esm2-8m --neo4j --name {PREFIX}embedded",
     f"align genomes.fa --neo4j --name {PREFIX}banded",
     f"assess theirs.fa --neo4j --name {PREFIX}assessed",

@@ -7,7 +7,6 @@ from unittest.mock import patch
 import numpy as np
 
 from graphalign import tuning
-from graphalign.evidence.support.partners import THOROUGH
 from graphalign.methods.posterior.followers import backbone
 from graphalign.pipeline.request import Request
 from tests.support.families import continued, mutated, random_letters, related_sequences
@@ -19,10 +18,10 @@ def backbone_of(rows):
     """Lower the limits, which otherwise let 20,000 residues through the graph."""
     limits = dict.fromkeys(("fewest_sites", "some_sites", "most_sites", "most_sites_of_reads"), 0)
     lowered = tuning.backbone._replace(**limits, fewest_rows=rows)
-    effort = THOROUGH._replace(all_pairs=rows)
+    effort = tuning.thorough._replace(all_pairs=rows)
     with (
         patch.object(tuning, "backbone", lowered),
-        patch.object(backbone, "effort_for", lambda _: effort),
+        patch.object(backbone, "effort_for", lambda *_: effort),
     ):
         yield
 

@@ -74,7 +74,10 @@ class Reader:
         if "--neo4j" in words:
             name = words[words.index("--name") + 1]
             self._runs[name] = f"{self._prefix}-{name}"
-        return graphalign(*(self._runs.get(word, word) for word in words))
+        known = self._runs | {
+            f"other_run={name}": f"other_run={own}" for name, own in self._runs.items()
+        }
+        return graphalign(*(known.get(word, word) for word in words))
 
 
 def _in_bash(line):

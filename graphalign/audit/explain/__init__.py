@@ -129,12 +129,13 @@ class Explainer:
         sequences = dict.fromkeys(self._run.family.sequence_of[list(sites)].tolist())
         copies = dict.fromkeys(told for sequence in sequences for told in self.told_copy(sequence))
         positions = (told for sequence in sequences for told in self.told_positions(sequence))
+        features = (told for site in sites for told in self.labels.told_features(site))
         cited = [int(facts[rule.cites]) + 1] if rule.cites and facts[rule.cites] != NONE else []
         return Explanation(
             facts["aligned"],
             rule.verdict,
             f"{opening} {rule.says.format_map(facts)}{finding.ending}.",
-            (*copies, *finding.details, *positions),
+            (*copies, *finding.details, *positions, *features),
             tuple(self.labels[site] for site in sites),
             tuple(dict.fromkeys([*cited, *finding.decisions])),
             finding.witnesses,

@@ -10,8 +10,7 @@ import numpy as np
 
 from graphalign.audit.explain.verdicts import Verdict
 from graphalign.audit.labels import Residue
-from graphalign.model.alignment import GAP
-from graphalign.model.records import printable
+from graphalign.model.records import GAP, printable
 from graphalign.model.run import Run
 
 MARGIN = 12

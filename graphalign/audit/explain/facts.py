@@ -30,6 +30,7 @@ def run_facts(run: Run) -> Facts:
         "records_own": run.recorded_from > 0,
         "recorded_from": amount(run.recorded_from),
         "assessed": bool(run.constraints.assessed),
+        "inherits": run.inherits,
         "confidence_means": method.confidence,
         "optimum": outcome and f"the optimum of the method {method.name}, which {outcome.goal},",
     }
@@ -120,6 +121,7 @@ def _told_following(ledger: Ledger, site: int) -> str:
     segments, way = ledger.run.segments, followed_from(site, ledger.run.segments)
     facts = {
         "assessed": bool(ledger.run.constraints.assessed),
+        "given": bool(ledger.given_column[site] != NONE),
         "basis": segments.basis[way[0][1]],
         "weight": amount(segments.weight[way[0][1]]),
         "follower": ledger.labels[site],

@@ -46,9 +46,8 @@ def _read_around(part: "PartialRun", sites: Integers) -> None:
         near |= table.completed == table.completed[sites[0]]
     part.read_edges_at(np.append(sites, np.flatnonzero(near)))
 
-    # What letters alone give a rival is kept with its earlier site, anywhere in the column.
-    in_columns = np.flatnonzero(np.isin(table.column, table.column[sites]))
-    part.read_matches_at(in_columns if part.run.sources else sites)
+    # A rival's own probability is kept with its earlier site, anywhere in the column.
+    part.read_matches_at(np.flatnonzero(np.isin(table.column, table.column[sites])))
 
     edges = part.run.edges
     direct = np.flatnonzero((edges.first == sites.min()) & (edges.second == sites.max()))

@@ -295,7 +295,7 @@ ORIGINS = (
 # What placed a follower's residue.
 FOLLOWINGS = (
     Phrase(
-        when(assessed=True, basis=Basis.FOUNDING),
+        when(given=True, basis=Basis.FOUNDING),
         "{follower} was given in a column in which no earlier row has a residue",
     ),
     Phrase(
@@ -303,6 +303,7 @@ FOLLOWINGS = (
         "{follower} was given in the column of {leader}, to which its nearest relatives give a "
         "weight of {weight}",
     ),
+    Phrase(when(given=True), "{follower} was given in the column of {leader}"),
     Phrase(
         when(basis=Basis.COPIED),
         "{follower} takes the column of {leader}, as their sequences are nearly identical",
@@ -337,6 +338,11 @@ PAIR_REMARKS = (
             ("lowered", "speak against this pair: it has " + _WITH_AND_WITHOUT),
             (False, "change little: this pair has " + _WITH_AND_WITHOUT),
         )
+    ),
+    Phrase(
+        when(is_weighed=True, inherits=True),
+        "This run's refinement kept the columns of the run that it realigns, and changed only "
+        "those around its pins and bans.",
     ),
     Phrase(
         when(near_tie=True, crosses_tie=False),

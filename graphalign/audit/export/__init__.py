@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from graphalign.audit.export import fragments, graphs, jalview, sheets
+from graphalign.audit.export import fragments, graphs, jalview, views
 from graphalign.audit.labels import Region
 from graphalign.errors import require_extra
 from graphalign.formats.trees import newick
@@ -11,12 +11,17 @@ from graphalign.model.run import Run
 
 
 def contents_of(
-    run: Run, format_: str, table: str, columns: str | None = None, sequences: Sequence[str] = ()
+    run: Run,
+    format_: str,
+    table: str,
+    columns: str | None = None,
+    sequences: Sequence[str] = (),
+    reference: str | None = None,
 ) -> Iterable[str | bytes]:
     region = Region.of(run, columns, sequences)
     match format_:
         case "tsv":
-            return sheets.tsv(sheets.sheet_of(run, table))
+            return views.tsv(views.table_of(run, table, reference))
         case "graphml":
             return graphs.graphml(run, region)
         case "jalview-annotations":

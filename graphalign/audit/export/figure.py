@@ -20,7 +20,7 @@ from graphalign.algorithms.arrays import NONE, Doubles, Ids
 from graphalign.audit import appearance
 from graphalign.audit.labels import Region
 from graphalign.errors import UsageError
-from graphalign.model.alignment import is_aligned, site_grid
+from graphalign.model.alignment import site_grid
 from graphalign.model.colours import OTHER_RESIDUE_COLOUR, residue_colours
 from graphalign.model.records import printable
 from graphalign.model.run import Run
@@ -106,7 +106,7 @@ def _canvas(width: float, height: float) -> tuple[Figure, Axes]:
 def _residues(run: Run) -> _Residues:
     palette = residue_colours(run.family.molecule)
     other = OTHER_RESIDUE_COLOUR
-    typed = zip(run.family.letters, is_aligned(run), strict=True)
+    typed = zip(run.family.letters, run.residues.aligned, strict=True)
     letters = [letter.upper() if aligned else letter.lower() for letter, aligned in typed] + ["-"]
     kinds, kind = np.unique(letters, return_inverse=True)
     colours = [to_rgb(palette.get(k, other) if k.isupper() else "white") for k in kinds]

@@ -11,7 +11,7 @@ import numpy as np
 
 from graphalign.algorithms.arrays import UNIT, Doubles, Flags
 from graphalign.audit.appearance import CONFIDENCE_COLOUR, FATE_COLOURS, weight_share
-from graphalign.model.alignment import is_aligned, letters_per_site, require_complete, width_of
+from graphalign.model.alignment import require_complete, width_of
 from graphalign.model.coding import codon_starts
 from graphalign.model.graph import Fate
 from graphalign.model.placement import Placement, shown_confidence
@@ -23,7 +23,7 @@ _UNALIGNED_COLOUR = "#cccccc"
 def annotations(run: Run) -> Iterator[str]:
     """Yield a bar graph of confidence, and one for each fate that decisions gave to edges."""
     require_complete(run)
-    confidence, step = Placement.of(run).column_confidence / UNIT, letters_per_site(run.family)
+    confidence, step = Placement.of(run).column_confidence / UNIT, run.family.letters_per_site
     yield "JALVIEW_ANNOTATION\n"
     yield _bars("Confidence", "Mean over the residues", confidence, CONFIDENCE_COLOUR)
     for fate, chosen in _fates_given(run):
@@ -43,7 +43,7 @@ def features(run: Run) -> Iterator[str]:
     yield f"unaligned\t{_UNALIGNED_COLOUR[1:]}\n"
     yield f"confidence\tffffff|{CONFIDENCE_COLOUR[1:]}|absolute|0.0|1.0\n"
 
-    aligned, confidence = is_aligned(run), shown_confidence(run) / UNIT
+    aligned, confidence = run.residues.aligned, shown_confidence(run) / UNIT
     yield "STARTGROUP\tconfidence\n"
     yield from _features(run, "confidence", "Confidence", confidence, aligned)
     yield from _features(run, "unaligned", "Not aligned; confidence", confidence, ~aligned)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ from numpy.typing import NDArray
 
 from graphalign.algorithms.arrays import NONE, UNIT, Integers
 from graphalign.audit.labels import costs_of
-from graphalign.formats.cells import as_text, tsv_lines
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Basis, Fate
 from graphalign.model.records import readable
@@ -126,19 +124,3 @@ def _words(words: Iterable[str]) -> NDArray[Any]:
 
 def _from_one(values: Integers) -> NDArray[Any]:
     return np.ma.masked_equal(values + 1, NONE + 1)
-
-
-def tsv(sheet: Sheet) -> Iterator[str]:
-    """Yield a tab-separated table that a spreadsheet can open safely."""
-    rows = rows_of({name: _inert(column) for name, column in sheet.items()})
-    yield tsv_lines([list(sheet)])
-    while part := list(islice(rows, ROWS_AT_ONCE)):
-        yield tsv_lines(part)
-
-
-def _inert(column: NDArray[Any]) -> NDArray[Any]:
-    if column.dtype != object:
-        return column
-    words = column.tolist()
-    cells = {word: word and as_text(word) for word in set(words)}
-    return np.array([cells[word] for word in words], object)

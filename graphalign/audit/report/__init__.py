@@ -15,15 +15,16 @@ from graphalign.audit.appearance import FATE_COLOURS, marked_fate
 from graphalign.audit.labels import Labels, amount
 from graphalign.audit.report.packing import constants, packed
 from graphalign.audit.walks import greatest_first
+from graphalign.columns.suspects.finding import suspects_in
 from graphalign.methods import METHODS_USING, method_of
-from graphalign.model.alignment import is_aligned, require_complete, width_of
+from graphalign.model.alignment import require_complete, width_of
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Fate
 from graphalign.model.outcome import Outcome
 from graphalign.model.placement import shown_confidence
 from graphalign.model.records import printable
 from graphalign.model.run import Run
-from graphalign.store.runfile import SUFFIX
+from graphalign.model.suspects import Suspect
 
 _PAGE = files(__name__) / "page"
 # They share one scope, so each comes after those whose classes it uses at load time.
@@ -33,25 +34,30 @@ _SCRIPTS = (
     *("answer", "graph", "dotplot", "main"),
 )
 
-DECISIONS_LISTED = 12
+DECISIONS_LISTED, SUSPECTS_LISTED = 12, 200
 _AGAINST_EVIDENCE = (Action.CUT, Action.DROP, Action.REFUSAL, Action.BAN, Action.MOVE)
 
 
-def report_of(run: Run, title: str, name: str = "RUN") -> str:
-    """`name` is that of the run in Neo4j, or its file's without the suffix."""
+def report_of(run: Run, title: str, stored: str = "RUN") -> str:
+    """`stored` is what commands call the run."""
     require_complete(run)
     values = {key: json.dumps(value, default=asdict) for key, value in constants(run).items()}
     lines = ['"use strict";', *(f"const {key} = {value};" for key, value in values.items())]
     script = "\n".join([*lines, *(_source(f"{part}.js") for part in _SCRIPTS)])
+    suspects = suspects_in(run)
     summary = _summary(run)
+    if suspects:
+        summary["figures"]["suspects"] = f"{len(suspects):,}"
     jinja = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     return jinja.from_string(_source("report.html")).render(
         title=printable(title),
-        file=printable(name) + SUFFIX,
+        file=printable(stored),
         style=_source("report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        record=packed(run, [decision["edge"] for decision in summary["costliest"]]),
+        record=packed(run, [decision["edge"] for decision in summary["costliest"]], suspects),
+        suspects=[_listed_suspect(run, suspect) for suspect in suspects[:SUSPECTS_LISTED]],
+        has_features=any(record.features for record in run.family.records),
         **summary,
     )
 
@@ -72,7 +78,7 @@ def _summary(run: Run) -> dict[str, Any]:
             "sequences": f"{len(run.family):,}",
             "columns": f"{width_of(run):,}",
             **({f"{outcome.measure} cost": f"{outcome.cost:,.12g}"} if outcome else graph),
-            "of residues aligned": f"{is_aligned(run).mean():.0%}",
+            "of residues aligned": f"{run.residues.aligned.mean():.0%}",
             "mean confidence": f"{confidence.mean() / UNIT:.2f}",
         },
         "fates": [
@@ -115,6 +121,17 @@ def _listed(run: Run, decision: int) -> dict[str, Any]:
         "edge": int(heaviest),
         "sites": [one, other],
         "pair": printable(f"{labels[one].label} \N{EN DASH} {labels[other].label}"),
+    }
+
+
+def _listed_suspect(run: Run, suspect: Suspect) -> dict[str, Any]:
+    row, start, stop, kind, reason = suspect
+    place = printable(run.family.input_names.label(row, start, stop - start))
+    return {
+        "place": place,
+        "kind": kind,
+        "reason": printable(reason),
+        "sites": [run.family.site_at(row, start)],
     }
 
 

@@ -21,14 +21,18 @@ from graphalign.audit.explain.ledger import Ledger
 from graphalign.audit.report.witnesses import carried_findings
 from graphalign.columns.confidence.doubts import doubts_in
 from graphalign.formats.similarity import Clustering
-from graphalign.model.alignment import letters_per_site, markup_of, width_of
+from graphalign.model.alignment import markup_of, width_of
 from graphalign.model.alphabet import Alphabet
 from graphalign.model.colours import OTHER_RESIDUE_COLOUR, residue_colours
 from graphalign.model.decisions import Action
+from graphalign.model.family import Family
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
 from graphalign.model.history import banned_sites
+from graphalign.model.homology import Homology
+from graphalign.model.numbering import Number
 from graphalign.model.records import printable
 from graphalign.model.run import Run
+from graphalign.model.suspects import Suspect
 
 # The columns that the page looks up.
 _COLUMNS = {
@@ -45,7 +49,7 @@ _COLUMNS = {
 DOUBTS_LISTED = 30
 
 
-def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
+def packed(run: Run, listed: Collection[int], suspects: Collection[Suspect]) -> dict[str, Any]:
     """`listed` are the edges that the page offers to explain."""
     explainer = Explainer(run)
     family, ledger = run.family, explainer.ledger
@@ -55,15 +59,17 @@ def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
         "names": names,
         "quotedNames": list(map(shlex.quote, names)),
         "notes": [list(map(printable, told)) for told in notes],
+        "numbers": list(_own_numbers(family)),
         "letters": family.letters.upper(),
         "starts": family.starts.tolist(),
         "order": family.in_input_order.tolist(),
         "similar": Clustering.of(run).order().tolist(),
         "doubts": list(_doubts(run)),
+        "marks": list(_marks(run, suspects)),
         "originals": family.originals,
         "width": width_of(run),
         "sources": [source._asdict() for source in run.sources],
-        "structure": markup_of(run).structure[:: letters_per_site(family)],
+        "structure": markup_of(run).structure[:: family.letters_per_site],
         "confidence": appearance.column_confidence(run).round(3).tolist(),
         "facts": {
             name: printable(fact) if isinstance(fact, str) else fact
@@ -80,6 +86,22 @@ def packed(run: Run, listed: Collection[int]) -> dict[str, Any]:
     }
 
 
+def _marks(run: Run, suspects: Collection[Suspect]) -> Iterator[dict[str, Any]]:
+    for row, start, stop, kind, _ in suspects:
+        first, text = run.family.site_at(row, start), f"lies in a suspect {kind}"
+        yield {"first": first, "stop": first + stop - start, "text": text, "isSuspect": True}
+    features = sorted(Homology.of(run).features(), key=lambda each: len(each[2]))
+    for row, feature, positions in features:
+        first, text = run.family.site_at(row, positions.start), f"has the feature {feature}"
+        yield {"first": first, "stop": first + len(positions), "text": printable(text)}
+
+
+def _own_numbers(family: Family) -> Iterator[list[Number] | None]:
+    for row, length in zip(family.rows, family.lengths, strict=True):
+        numbering = family.input_names.numbering(row)
+        yield list(map(numbering.number_at, range(length))) if numbering.is_own else None
+
+
 def _doubts(run: Run) -> Iterator[dict[str, Any]]:
     for rank, doubt in enumerate(doubts_in(run)[:DOUBTS_LISTED], 1):
         place = place_of(run, doubt, rank)
@@ -88,7 +110,7 @@ def _doubts(run: Run) -> Iterator[dict[str, Any]]:
             **doubt._asdict(),
             "shares": {"present": place.present_share, "rival": place.rival_share},
             "margin": place.margin,
-            "remark": place.remark,
+            "remark": printable(" ".join([*place.notes, place.remark])),
             "columns": place.columns,
             "summary": printable(place.summary),
             "stretches": list(map(printable, place.rival)),

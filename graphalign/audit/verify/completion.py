@@ -1,13 +1,14 @@
 """The joins are consistent, and each edge that was turned down contradicted those before it."""
 
 from collections.abc import Iterator
+from graphlib import TopologicalSorter
 
 import numpy as np
 from scipy.sparse import csgraph
 
-from graphalign.algorithms.arrays import NONE, Flags, Ids, Integers, spans
+from graphalign.algorithms.arrays import NONE, Flags, Ids, Integers, ids, spans
 from graphalign.audit.verify.replay import Replay, where
-from graphalign.audit.walks import groups_after, matrix_of
+from graphalign.audit.walks import groups_after, groups_from, matrix_of
 from graphalign.errors import InputError
 from graphalign.model.family import Family
 from graphalign.model.graph import EVIDENCE_ROUND, Fate
@@ -22,7 +23,8 @@ class Order:
     and a join finds the few sites that it concerns without looking at the others.
     """
 
-    def __init__(self, family: Family) -> None:
+    def __init__(self, family: Family, group: Ids) -> None:
+        """Start from groups that are consistent."""
         self._sequence_of, stride = family.sequence_of, int(family.lengths.max()) + 1
         dtype = np.min_scalar_type(-stride * len(family))
         needed, free = dtype.itemsize * len(family) * family.site_count, available_memory()
@@ -33,8 +35,18 @@ class Order:
             )
         self._base = (stride * np.arange(len(family))).astype(dtype)
         self._position_of, base = family.position_of.astype(dtype), self._base[family.sequence_of]
-        self._first = family.lengths.astype(dtype)[:, None] + base
-        self._first[family.sequence_of, np.arange(family.site_count)] = base + self._position_of
+        label, group = (ids(each) for each in np.unique(group, return_inverse=True))
+        first = np.tile(family.lengths.astype(dtype), (len(label), 1))
+        first[group, family.sequence_of] = self._position_of
+        inner = np.flatnonzero(np.diff(family.sequence_of) == 0)
+        steps = matrix_of(len(label), group[inner], group[inner + 1])
+        later = dict(
+            enumerate(each.tolist() for each in np.split(steps.indices, steps.indptr[1:-1]))
+        )
+        for each in TopologicalSorter(later).static_order():
+            first[each] = first[[each, *later[each]]].min(axis=0)
+        self._first = first.T.take(group, axis=1)
+        self._first += base
 
     def join(self, one: int, other: int) -> None:
         """Whatever reached only one of the two sites now reaches all that the other does."""
@@ -112,14 +124,14 @@ def _blocked(replay: Replay, edges: Integers, turns: Integers) -> Flags:
     if not len(edges):
         return blocked
     family, node = replay.run.contraction.family, replay.run.contraction.node
-    order, by_turn = Order(family), np.argsort(turns, kind="stable")
+    by_turn, done = np.argsort(turns, kind="stable"), int(turns.min())
     first, second = node[table.first[edges[by_turn]]], node[table.second[edges[by_turn]]]
-    joins = node[np.stack([table.first[replay.joins], table.second[replay.joins]], axis=1)].tolist()
-    done = 0
+    joins = node[np.stack([table.first[replay.joins], table.second[replay.joins]], axis=1)]
+    order = Order(family, groups_from(family.site_count, *joins[:done].T))
     moments = np.unique(turns[by_turn], return_index=True, return_counts=True)
     for turn, start, count in zip(*moments, strict=True):
         replay.progress("checking the refusals", done, len(joins))
-        for one, other in joins[done:turn]:
+        for one, other in joins[done:turn].tolist():
             order.join(one, other)
         due, done = slice(start, start + count), turn
         blocked[by_turn[due]] = order.separates(first[due], second[due])

@@ -157,7 +157,7 @@ def pair_format(target: Target, asked: str | None) -> str:
     name = OutputChoices(format=asked).format_for(target)
     if name == "stockholm":
         raise UsageError("Stockholm files hold confidences, and a pair has none; choose clustal")
-    return name
+    return name if name in RENDERERS else "fasta"  # only a run has variants
 
 
 def write_pair(pair: PairAlignment, target: Target, name: str) -> None:

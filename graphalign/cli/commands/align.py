@@ -63,6 +63,7 @@ def align(
     from graphalign.pipeline.batch.inputs import Inputs
 
     side_files = [options[flag] for flag in SIDE_FILES if options.get(flag)]
+    side_files += options["features"]
     structures = options["structures"]
     if not (inputs or structures):
         raise click.MissingParameter(param_type="argument", param_hint="'IN...'")
@@ -107,8 +108,9 @@ def _carry_out(
 
     with progress_bar() as progress:
         run = new_run(Workers.of(venue.threads, progress))
+        delivery.check_against(run)
         run, _ = venue.computed(run, stem_of(source), stop_after, progress)
-    delivery.deliver(run, show_blocks)
+    delivery.deliver(run, show_blocks, Workers.of(venue.threads))
     return run
 
 
@@ -155,11 +157,11 @@ def assess(alignment: str, delivery: "Delivery", **options: Any) -> None:
     and --case aligned. With --save or --neo4j, `doubts`, `explain` and `report` work on the run,
     and a pin realigns only the columns around it.
     """
-    from graphalign.pipeline.notes.summary import told_confidence
+    from graphalign.pipeline.notes import told_confidence
 
     venue = _venue_taken_from(options)
     request = _request(options, delivery, None, venue.neo4j).assessing()
-    delivery = delivery.for_one(alignment)
+    delivery = delivery.for_one(alignment, options["features"])
     say(
         told_confidence(_carry_out(partial(request.new_run, alignment), alignment, venue, delivery))
     )
@@ -171,8 +173,19 @@ def assess(alignment: str, delivery: "Delivery", **options: Any) -> None:
 @length_options
 @run_options
 @click.option("--name", metavar="RUN", help="The new run's name in Neo4j.  [default: RUN-2]")
+@click.option(
+    "--replicates",
+    type=click.IntRange(1, 10_000),
+    metavar="N",
+    help="Write so many alternative alignments, drawn from the evidence, into the folder OUT.",
+)
 def resume(
-    run: str, delivery: "Delivery", stop_after: str | None, threads: int | None, name: str | None
+    run: str,
+    delivery: "Delivery",
+    stop_after: str | None,
+    threads: int | None,
+    name: str | None,
+    replicates: int | None,
 ) -> None:
     """Finish a stopped run, or realign one with its pins and bans.
 
@@ -180,13 +193,20 @@ def resume(
     it is and is realigned into a new run: in Neo4j, or in a file beside it, or where --save says.
     """
     from graphalign.cli.blocks import show_blocks
-    from graphalign.pipeline.execution import Resumption, resumed
+    from graphalign.pipeline.execution import Resumption, resumed, write_replicates
 
-    delivery.check()  # only a run can replace RUN
+    if replicates and stop_after:
+        raise UsageError("--replicates needs a finished run; leave out --stop-after")
+    files = delivery.for_replicates(replicates) if replicates else []
+    if not files:
+        delivery.check()  # only a run can replace RUN
     with progress_bar() as progress:
         workers = Workers.of(threads, progress)
         state = resumed(run, Resumption(workers, stop_after, delivery.save, name))
-    delivery.deliver(state, show_blocks)
+        if files:
+            write_replicates(state, files, delivery, workers)
+            return
+    delivery.deliver(state, show_blocks, Workers.of(threads))
 
 
 @click.command()

@@ -1,4 +1,4 @@
-"""graphalign doubts, explain, cuts, pin, ban, diff and verify"""
+"""graphalign doubts, suspects, explain, cuts, pin, ban, diff and verify"""
 
 from collections.abc import Callable
 from dataclasses import asdict
@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphalign.cli.messages import progress_bar, say
+from graphalign.cli.options import together
 from graphalign.cli.tables import json_option, print_json, print_table, print_tsv
 from graphalign.errors import InputError, UsageError
 from graphalign.methods import method_of
 from graphalign.model.records import printable
-from graphalign.store.locate import open_run
+from graphalign.store.locate import open_run, open_suspects
 
 if TYPE_CHECKING:
     from graphalign.audit.diff import Stretch
@@ -42,7 +43,7 @@ def doubts(run: str, limit: int, as_json: bool) -> None:
     RUN is a .galign file or the name of a run in Neo4j. Each place shows the present alignment
     beside its rival, and the `pin` command that accepts the rival. The most doubtful comes first.
     """
-    from graphalign.audit.doubts import places_in
+    from graphalign.audit.doubts import KEY, places_in
 
     state = open_run(run)
     places = places_in(state, limit + 1 if limit else None)
@@ -50,13 +51,28 @@ def doubts(run: str, limit: int, as_json: bool) -> None:
     if as_json:
         print_json([place.as_json(run) for place in shown])
     elif shown:
-        click.echo("\n\n".join(place.with_command(run) for place in shown))
+        click.echo("\n\n".join([*(place.with_command(run) for place in shown), KEY]))
     if not places:
         say("no other alignment came close anywhere; --confidence shows what is merely unsure")
     elif len(shown) < len(places):
         say(f"these are the first {len(shown)}; --limit 0 lists the others too")
     if state.family.followers:
         say(f"only the {len(state.family.backbone):,} rows of the backbone were searched")
+
+
+@click.command()
+@click.argument("run")
+@json_option
+def suspects(run: str, as_json: bool) -> None:
+    """List the rows and stretches that are probably errors of the data.
+
+    RUN is a .galign file or the name of a run in Neo4j. To examine an alignment that another
+    program made, save it as a run with `assess`. `resume RUN --clean` masks what is listed.
+    """
+    rows = open_suspects(run)
+    (print_json if as_json else print_table)(rows)
+    if not rows:
+        say("no row is suspect")
 
 
 @click.command()
@@ -70,7 +86,8 @@ def explain(
 ) -> None:
     """Say why two residues are aligned or not, or what became of one.
 
-    RUN is a .galign file or the name of a run in Neo4j. SITE is NAME:POSITION, counted from 1.
+    RUN is a .galign file or the name of a run in Neo4j. SITE is NAME:POSITION, counted from 1,
+    or NAME@NUMBER in the row's own numbering.
     """
     from graphalign.audit.explain import Explainer
     from graphalign.audit.explain.fetch import run_for_question
@@ -134,7 +151,7 @@ def cuts(
         say(f"none of the run's {len(state.decisions)} decisions matches")
 
 
-def _curation_command(kind: str, summary: str) -> click.Command:
+def _curation_command(kind: str, summary: str, *options: Callable[[Any], Any]) -> click.Command:
     """`pin` and `ban` differ only in what they ask for."""
     usage = (
         f"{summary}\n\nRUN is a .galign file or the name of a run in Neo4j. SITE is NAME:POSITION, "
@@ -145,14 +162,26 @@ def _curation_command(kind: str, summary: str) -> click.Command:
     @click.command(kind, help=usage)
     @click.argument("run")
     @click.argument("sites", metavar="SITE SITE...", nargs=-1)
+    @together(*options)
     @click.option("--remove", is_flag=True, help=f"Take back a {kind} that is still waiting.")
     @click.option("--list", "only_list", is_flag=True, help="Only list the run's pins and bans.")
     @json_option
     def command(
-        run: str, sites: tuple[str, ...], remove: bool, only_list: bool, as_json: bool
+        run: str,
+        sites: tuple[str, ...],
+        remove: bool,
+        only_list: bool,
+        as_json: bool,
+        doubt: tuple[int, ...] = (),
     ) -> None:
         from graphalign.audit.curation import curate, listing, with_pairs, without_pairs
 
+        if doubt:
+            from graphalign.audit.doubts import rivals_numbered
+
+            numbers = [*doubt, *(int(word) for word in sites if word.isdecimal())]
+            named = [word for word in sites if not word.isdecimal()]
+            sites = (*named, *rivals_numbered(open_run(run), numbers))
         if len(sites) % 2 or bool(sites) == only_list or (only_list and remove):
             raise UsageError("give two sites as NAME:POSITION or NAME:FROM-TO, or --list alone")
         change = partial(without_pairs if remove else with_pairs, kind=kind, stretches=sites)
@@ -164,7 +193,17 @@ def _curation_command(kind: str, summary: str) -> click.Command:
     return command
 
 
-pin = _curation_command("pin", "Demand that two residues, or two stretches, be aligned.")
+pin = _curation_command(
+    "pin",
+    "Demand that two residues, or two stretches, be aligned.",
+    click.option(
+        "--doubt",
+        type=int,
+        multiple=True,
+        metavar="N...",
+        help="Accept these rivals, as `doubts` pictures them.",
+    ),
+)
 ban = _curation_command("ban", "Demand that two residues never share a column.")
 
 
@@ -176,7 +215,8 @@ ban = _curation_command("ban", "Demand that two residues never share a column.")
 def diff(old: str, new: str, limit: int, as_json: bool) -> None:
     """Show what moved between two runs, and which decisions did it.
 
-    Each is a .galign file or the name of a run in Neo4j, and both hold the same sequences.
+    Each is a .galign file or the name of a run in Neo4j. They are compared on the sequences that
+    they share, under any names.
     """
     from graphalign.audit.diff import diff as difference_of
 

@@ -62,7 +62,9 @@ def _point(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int
 @click.option(
     "--format",
     "file_format",
-    type=click.Choice([name for name in EXTENSIONS if name != "stockholm"], case_sensitive=False),
+    type=click.Choice(
+        [name for name in EXTENSIONS if name not in ("stockholm", "vcf")], case_sensitive=False
+    ),
     help="OUT's format.  [default: by OUT's extension, else fasta]",
 )
 @json_option

@@ -12,8 +12,9 @@ import click
 
 from graphalign.cli.messages import progress_bar, say
 from graphalign.cli.tables import json_option, print_fields, print_json, print_table
-from graphalign.errors import ServerLostError, ServiceError, UsageError
+from graphalign.errors import InputError, ServiceError, UsageError
 from graphalign.model.records import readable
+from graphalign.runtime.workers import no_progress
 from graphalign.store.locate import connect
 from graphalign.store.queries import cypher
 
@@ -85,22 +86,64 @@ def runs(as_json: bool) -> None:
 
 
 @db.command()
-@click.argument("file")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--name", metavar="RUN", help="The run's name.  [default: the file's stem]")
-def push(file: str, name: str | None) -> None:
-    """Copy a .galign file into the database."""
-    from graphalign.store import runfile
-    from graphalign.store.graph.store import Neo4jStore
+@click.option(
+    "--no-evidence",
+    is_flag=True,
+    help="Keep only sequences, columns, features, doubts and suspects, in far less room.",
+)
+def push(files: tuple[str, ...], name: str | None, no_evidence: bool) -> None:
+    """Copy .galign files, or a folder of them, into the database.
 
-    run = runfile.load(file)
+    A later push without --no-evidence adds the evidence. Of several files, those that are there
+    already are passed over.
+    """
+    from graphalign.store import runfile
+    from graphalign.store.graph import pushing
+
+    paths = [path for file in files for path in runfile.files_in(file)]
+    is_one, faults, kept = paths == [Path(files[0])], [], 0
+    if name is not None and not is_one:
+        raise UsageError("--name names one run; leave it out, or give one file at a time")
+    run = runfile.load(paths[0]) if is_one else None
     with connect() as connection, progress_bar() as progress:
-        name = Path(file).stem if name is None else name
-        store = Neo4jStore.create(connection, name, run, progress)
-        try:
-            store.commit(run)
-        except ServerLostError as error:
-            raise ServerLostError(f"{error}, then delete {store.name} and push again") from None
-    say(f"the run is in Neo4j as {store.name}")
+        if run:
+            name = paths[0].stem if name is None else name
+            pushing.push(connection, name, run, not no_evidence, progress)
+        for done, path in enumerate([] if run else paths):
+            progress("runs", done, len(paths))
+            try:
+                pushing.push(
+                    connection, path.stem, runfile.load(path), not no_evidence, no_progress
+                )
+            except pushing.AlreadyThereError:
+                kept += 1
+            except (InputError, UsageError) as error:
+                faults.append(f"failed: {path.name}: {error}")
+    for fault in faults:
+        say(fault)
+    told = f"{len(paths) - len(faults):,} of {len(paths):,} runs are in Neo4j"
+    if faults:
+        raise InputError(f"{told}; mend the others, and push again")
+    earlier = f", {kept:,} of them from earlier" * bool(kept)
+    say(f"the run is in Neo4j as {readable(name or '')}" if is_one else told + earlier)
+
+
+@db.command()
+@click.argument("names", metavar="[RUN]...", nargs=-1)
+def upgrade(names: tuple[str, ...]) -> None:
+    """Give runs of an older release the nodes that newer queries need: these runs, or all."""
+    from graphalign.store.graph import catalogue, pushing
+
+    with connect() as connection, progress_bar() as progress:
+        rows = [] if names else catalogue.list_runs(connection)
+        chosen = names or [row["name"] for row in rows if row["stage"] == "complete"]
+        done = sum(pushing.upgrade(connection, name, progress) for name in chosen)
+    say(
+        f"upgraded {done:,} of {len(chosen):,} runs"
+        + "; the rest were current" * (done < len(chosen))
+    )
 
 
 @db.command()

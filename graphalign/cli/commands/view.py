@@ -10,24 +10,13 @@ from graphalign.cli.commands.db import named_values, parameter_option
 from graphalign.cli.messages import progress_bar, say
 from graphalign.cli.tables import json_option, print_json
 from graphalign.errors import UsageError
+from graphalign.formats.choices import TABLES, VIEWS
 from graphalign.formats.compression import unpacked_name
 from graphalign.store.locate import connect, connect_for, open_run
 
 FORMATS = (
     *("tsv", "graphml", "jalview-annotations", "jalview-features", "fragments", "newick"),
     *("svg", "png"),
-)
-TABLES = (
-    "sequences",
-    "sites",
-    "edges",
-    "outvoted",
-    "by_letters",
-    "fragments",
-    "successions",
-    "decisions",
-    "effects",
-    "segments",
 )
 _WITH_REGIONS = ("graphml", "svg", "png")
 _SUFFIXES = {f".{name}": name for name in ("tsv", *_WITH_REGIONS)} | {
@@ -56,7 +45,7 @@ def report(run: str, output: str, title: str | None) -> None:
         raise UsageError(f"{output} is a name for a saved run; give one that ends in .html")
     admit([(output, REPORT)])
     name = Path(run).stem if is_file(run) else run
-    write_text(output, report_of(open_run(run), title or name, name))
+    write_text(output, report_of(open_run(run), title or name, run))
 
 
 @click.command()
@@ -70,7 +59,13 @@ def report(run: str, output: str, title: str | None) -> None:
 @click.option(
     "-o", "--output", metavar="PATH", help="The file or folder.  [default: standard output]"
 )
-@click.option("--table", type=click.Choice(TABLES), help="For tsv: which.  [default: edges]")
+@click.option(
+    "--table",
+    type=click.Choice(TABLES + VIEWS),
+    metavar="NAME",
+    help=f"For tsv: one of {', '.join(TABLES + VIEWS)}.  [default: edges]",
+)
+@click.option("--reference", metavar="NAME", help="For variants: its row.  [default: the first]")
 @click.option("--columns", metavar="FROM-TO", help="For graphml, svg and png: only these columns.")
 @click.option(
     "--sequence",
@@ -84,6 +79,7 @@ def export(
     format_: str | None,
     output: str | None,
     table: str | None,
+    reference: str | None,
     columns: str | None,
     sequences: tuple[str, ...],
 ) -> None:
@@ -99,6 +95,8 @@ def export(
     format_ = format_ or _SUFFIXES.get(unpacked_name(output or "").suffix.lower(), "tsv")
     if table and format_ != "tsv":
         raise UsageError(f"{format_} has no tables; leave out --table, or use --format tsv")
+    if reference is not None and table != "variants":
+        raise UsageError("--reference is for variants; add --table variants")
     if (columns is not None or sequences) and format_ not in _WITH_REGIONS:
         raise UsageError(f"{format_} covers the whole run; leave out --columns and --sequence")
     if format_ == "png" and not output and sys.stdout.isatty():
@@ -114,10 +112,10 @@ def export(
         state = open_run(run)
         Path(output).mkdir(parents=True, exist_ok=True)
         for name, path in paths.items():
-            write_parts(path, contents_of(state, format_, name))
+            write_parts(path, contents_of(state, format_, name, reference=reference))
     else:
         admit([(output, content)])
-        parts = contents_of(open_run(run), format_, table or "edges", columns, sequences)
+        parts = contents_of(open_run(run), format_, table or "edges", columns, sequences, reference)
         write_parts(output, parts)
 
 

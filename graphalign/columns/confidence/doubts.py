@@ -3,7 +3,7 @@
 A *rival* is a run of lost edges along one diagonal. Each of its residues spreads its evidence over
 the columns. A rival counts if much of that goes to the other's column, and if that column and the
 present one get most of it between them: then, where the alignment is wrong, the rival is likely
-right. Of the rivals in one range of columns, only the best is kept.
+right. Of the rivals near each other, only the best is kept, so any can be accepted together.
 """
 
 from typing import NamedTuple
@@ -23,6 +23,7 @@ from graphalign.algorithms.arrays import (
     runs_where,
 )
 from graphalign.algorithms.forests import components
+from graphalign.columns.refinement.draft import Draft, Mend
 from graphalign.model.contraction import Contraction
 from graphalign.model.graph import Edges
 from graphalign.model.history import banned_sites
@@ -43,6 +44,14 @@ class Doubt(NamedTuple):
     def stretches(self) -> Ids:
         """The mover's sites in one row, and the target's in another."""
         return ids(np.add.outer([self.mover, self.target], range(self.length)))
+
+    def mend_of(self, draft: Draft, run: Run) -> Mend:
+        """Return the rival: what the evidence makes of the place, with the stretches pinned."""
+        family = run.family.backbone
+        movers, filled = ids(self.sequences), np.flatnonzero(family.lengths)
+        return draft.shifting(
+            self.stretches, *(draft.rows_of(family.starts[s]) for s in (movers, filled))
+        )
 
 
 class _Shares(NamedTuple):
@@ -90,21 +99,27 @@ def doubts_in(run: Run) -> list[Doubt]:
     rival, present = mean(rivals.weight), mean(_standing(rivals, edges.take(~is_lost), run))
     appeal = mean(np.maximum(*drawn)) * mean(np.minimum(*drawn))
     contested = mean(np.minimum(drawn[0] + held[0], drawn[1] + held[1]))
-    score = rival * appeal * rival / (rival + present) * np.sqrt(np.sqrt(length))
+    # A shift matters as far as it is long, and lies in columns that most rows have.
+    depth = np.bincount(column)
+    score = rival * appeal * rival / (rival + present) * length
+    score *= mean(np.maximum(depth[column[one]], depth[column[other]]))
     ranked = np.flatnonzero((appeal >= tuned.least_appeal) & (contested >= tuned.least_contested))
     # The side that is drawn more is the one that would move.
-    turned = mean(drawn[1]) > mean(drawn[0])
+    is_old = (run.contraction.given_in == 0) & bool(run.constraints.fixed)
+    turned = (mean(drawn[1]) > mean(drawn[0])) & ~is_old[other[heads]] | is_old[one[heads]]
     mover, target = np.where(turned, [other[heads], one[heads]], [one[heads], other[heads]])
 
     doubts, is_listed, allowed = list[Doubt](), np.zeros(column.max() + 1, bool), _Allowed(run)
+    draft = Draft.of(run)
     for at in ranked[np.argsort(-score[ranked], kind="stable")].tolist():
         facts = mover[at], target[at], length[at]
         doubt = Doubt._make((*map(int, facts), round(present[at]), round(rival[at]), ()))
         stretches = doubt.stretches
-        place = is_listed[column[stretches].min() : column[stretches].max() + 1]
+        around = draft.columns_around(stretches)
+        place = is_listed[around.start : around.stop]
         if not place.any() and allowed(stretches):
             place[:] = True
-            doubts.append(doubt._replace(sequences=_alike(stretches, share, run)))
+            doubts.append(doubt._replace(sequences=_alike(stretches, share, draft, run)))
             if len(doubts) == tuned.most_doubts:
                 break
     return doubts
@@ -127,17 +142,21 @@ def _standing(rivals: Edges, kept: Edges, run: Run) -> Ids:
     return ids(np.maximum(*weights))
 
 
-def _alike(stretches: Ids, share: _Shares, run: Run) -> tuple[int, ...]:
+def _alike(stretches: Ids, share: _Shares, draft: Draft, run: Run) -> tuple[int, ...]:
     """Return the sequences whose residues in the mover's columns are drawn the same way."""
     family, column = run.family.backbone, run.sites.column
     here, there = column[stretches]
     sites = np.flatnonzero(np.isin(column, here, kind="table"))
     by_site = share(sites, there[here.searchsorted(column[sites])])
     drawn = np.bincount(family.sequence_of[sites], by_site, len(family))
-    own, target = family.sequence_of[stretches[:, 0]].tolist()
+    own = int(family.sequence_of[stretches[0, 0]])
     order = np.argsort(-drawn, kind="stable")
-    alike = order[drawn[order] >= drawn[own] / 2].tolist()
-    return own, *(sequence for sequence in alike if sequence not in (own, target))
+    order = order[family.lengths[order] > 0]
+    # The rows of a given alignment move as one, if at all.
+    row, (own_row, target_row) = draft.rows_of(family.starts[order]), draft.rows_of(stretches[:, 0])
+    is_free = np.bincount(row)[row] == 1
+    moves = (drawn[order] >= drawn[own] * 2 / 3) & is_free & (row != target_row) | (row == own_row)
+    return own, *(sequence for sequence in order[moves].tolist() if sequence != own)
 
 
 class _Allowed:

@@ -48,9 +48,7 @@ def mended(zone: Zone, column: Ids, side: Integers, edges: Edges, demands: Deman
     weighed = _evidence(zone, old, edges, ids(different(piece)))
     weighed += Edges.of(first=pins[:, 0], second=pins[:, 1], weight=ANCHOR_WEIGHT)
     refiner = Refiner(family, weighed, bans, group, columns_of(group, family, site))
-    refiner.sweep(
-        [ids(np.flatnonzero(side == each)) for each in different(side)] * tuning.refinement.sweeps
-    )
+    refiner.sweep([ids(np.flatnonzero(side == each)) for each in different(side)] * 2)
     return columns_of(refiner.group, family, site, in_blocks=True)
 
 

@@ -95,12 +95,8 @@ class Refiner:
             scratch(sites),
         )
 
-    def realign(self, part: Ids) -> int:
-        """Realign these sequences against the rest, and return the weight gained."""
-        return self.sweep([part])
-
     def sweep(self, parts: Sequence[Ids]) -> int:
-        """Realign each part in turn."""
+        """Realign each set of sequences in turn against the rest. Return the weight gained."""
         members, bounds = ids(np.concatenate([ids([]), *parts])), starts_of(list(map(len, parts)))
         return _sweep(members, bounds, self._evidence, self._columns, self._work)
 

@@ -21,29 +21,18 @@ EDGES_PER_ZONE, SHORTEST_ZONE = 400_000, 100
 
 def realigned(run: Run, edges: Edges, completed: Ids, parts: list[Ids], workers: Workers) -> Ids:
     """Take each part of the contraction out and put it back. Return the groups of its nodes."""
-    tuned = tuning.refinement
     family, nodes_of = run.contraction.family, run.contraction.nodes_of
     group = run.contraction.to_nodes(completed)
     edges = edges.having(first=nodes_of(edges.first), second=nodes_of(edges.second))
     bans = nodes_of(banned_sites(run))
     zones = min(len(edges) // EDGES_PER_ZONE, family.median_length // SHORTEST_ZONE) // 2 * 2
     if zones:
-        for sweep in range(tuned.sweeps):
-            group = _swept_by_zone(
-                family, edges, bans, group, parts, _borders(zones, sweep), workers
-            )
-        return group
+        return _swept_by_zone(
+            family, edges, bans, group, parts, np.arange(1, zones) / zones, workers
+        )
     refiner = Refiner(family, edges, bans, group, columns_of(group, family, ids([])))
-    for sweep in range(tuned.sweeps):
-        workers.progress("refinement", sweep, tuned.sweeps)
-        if not refiner.sweep(parts):
-            break
+    refiner.sweep(parts)
     return refiner.group
-
-
-def _borders(zones: int, sweep: int) -> Doubles:
-    """Return shares of the sites. Every other sweep has its borders in the middle of the zones."""
-    return np.arange(1 - sweep % 2 / 2, zones) / zones
 
 
 def _swept_by_zone(

@@ -105,10 +105,8 @@ class _Placed(NamedTuple):
         if len(gaps):
             _slide(self._consensus(), sliding(self.cluster.alphabet), start, stop)
         lone = self.column[is_lone[self.residue]]
-        start, stop = (
-            np.append(start, lone) - tuning.tidying.margin,
-            np.append(stop, lone + 1) + tuning.tidying.margin,
-        )
+        start = np.append(start, lone) - tuning.tidying.margin
+        stop = np.append(stop, lone + 1) + tuning.tidying.margin
         opened, closed = (np.bincount(np.clip(x, 0, width), None, width + 1) for x in (start, stop))
         edges = np.flatnonzero(np.diff(np.cumsum(opened - closed) > 0, prepend=False))
         return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))

@@ -34,10 +34,8 @@ def tidied(
 
     def tidy(members: Longs) -> None:
         own = spans(family.starts[members], family.lengths[members])
-        row, lone = (
-            ids(np.repeat(np.arange(len(members)), family.lengths[members])),
-            standing.is_lone[own],
-        )
+        row = ids(np.repeat(np.arange(len(members)), family.lengths[members]))
+        lone = standing.is_lone[own]
         held = Standing._make(flags[own] for flags in standing)
         rows = Cluster(
             family.alphabet, row, family.codes[own], held, 2 * len(members) >= len(family)

@@ -39,6 +39,16 @@ RELEASES = {
         "6fbf070e65b0b7291e7bbcd451118c216cff79d8",
         *(136, 480, (10, 11, 12), 0x908E8E7A),
     ),
+    "esm2-150m": Release(
+        "facebook/esm2_t30_150M_UR50D",
+        "a695f6045e2e32885fa60af20c13cb35398ce30c",
+        *(595, 640, (24, 27, 30), 0xBB7161B4),
+    ),
+    "esm2-650m": Release(
+        "facebook/esm2_t33_650M_UR50D",
+        "08e4846e537177426273712802403f7ba8261b6c",
+        *(2610, 1280, (27, 30, 33), 0x4596EA25),
+    ),
 }
 _CHOICES = f"give {', '.join(RELEASES)}, or a folder with the {FILE} of one of them"
 

@@ -80,13 +80,17 @@ class Ladder:
         # Terms that make room for the sources' features must go when those do.
         measures |= {} if len(sites.context) else {"context": 0, "codons": 0}
         self.value = value = Values(parameters, {**traits, **measures})
-        self._family, self._voices = family, voices
+        self._alphabet, self._voices = family.alphabet, voices
         self.descent = _descent(
             family, value["exchanges"], np.exp(value["kappa"]), np.exp(value["variance"])
         )
         self._distances = self.descent.distances(blurred)
-        gap_factors = portable(sites.gap_factors ** float(value["gap_places"]))
-        self._sites = sites._replace(gap_factors=gap_factors)
+        self.sites = self.tempered(sites)
+
+    def tempered(self, sites: Model) -> Model:
+        """Heed what the sources say of gaps as far as the family bears it out."""
+        gap_factors = portable(sites.gap_factors ** float(self.value["gap_places"]))
+        return sites._replace(gap_factors=gap_factors)
 
     def at(self, rung: int) -> Model:
         """`match` is the logarithm of the letters' mean odds, whatever else shapes them."""
@@ -94,7 +98,7 @@ class Ladder:
         def own(name: str) -> float:
             return float(np.broadcast_to(self.value[name], RUNGS.shape)[rung])
 
-        alphabet, descent, sites = self._family.alphabet, self.descent, self._sites
+        alphabet, descent, sites = self._alphabet, self.descent, self.sites
         scores, lean = np.log(descent.odds(self._distances[rung])), np.zeros(sites.letters)
         if alphabet is PROTEIN:
             share, structural = own("structure"), own("same") * np.eye(sites.letters)

@@ -1,12 +1,15 @@
 """What a source of evidence can say. Each default says nothing, and changes nothing."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from graphalign.algorithms.arrays import Flags, Floats
 from graphalign.evidence.pairhmm.hmm import Matches, Model, Window
+from graphalign.evidence.pairhmm.ladder import silent_sites
 from graphalign.evidence.pairhmm.survey import Probes, Traits
 from graphalign.model.family import Family
 from graphalign.model.records import Record
@@ -43,6 +46,11 @@ class Source(ABC):
         """Did the user bring it? Then the run also records what the letters say without it."""
         return bool(self.rounds or self.passes)
 
+    @property
+    def describes_followers(self) -> bool:
+        """Is `adapted` quick enough for any number of sequences?"""
+        return not self.is_optional
+
     @abstractmethod
     def knows_of(self, record: Record) -> bool: ...
 
@@ -74,3 +82,24 @@ class Source(ABC):
 
     def covers(self, window: Window) -> bool:
         return bool(self.knows[self.family.sequence_at([window.top, window.left])].all())
+
+
+class Hearing(NamedTuple):
+    """What some sources say of each site."""
+
+    sites: Model
+    voices: list[str]  # for each column of its `context`
+
+    @classmethod
+    def silent(cls, family: Family) -> "Hearing":
+        return cls(silent_sites(family), [])
+
+    def of(self, sources: Sequence[Source], workers: Workers) -> "Hearing":
+        """Hear these too."""
+        sites, voices = self
+        for source in sources:
+            sites, own = source.adapted(sites, workers), source.voices or ("",)
+            # The first source with features weighs the biases. Padding repeats a source's last.
+            voices = [*(voices or own[:1]), *own, *own[-1:] * sites.context.shape[1]]
+            del voices[sites.context.shape[1] :]
+        return Hearing(sites, voices)

@@ -58,7 +58,7 @@ def surveyed(matches: Matches, windows: Ids, pairs: Comparisons, family: Family)
         family.sequence_of, family.codes < len(family.alphabet.standard), len(family)
     )
     room = np.minimum(room, np.minimum(known[pairs.one], known[pairs.other]).clip(1))
-    likeness = (sure * (1 - divergence)) ** 2 + 1e-9 * room
+    likeness = (sure * (1 - divergence)) ** 3 + 1e-9 * room
     probes = Probes.among(matches, blocks, divergence[pair], family)
     lengths = family.lengths[family.lengths > 0]
     traits = {

@@ -42,7 +42,7 @@ from graphalign.runtime.workers import Workers
 WEIGHT_UNIT, ACTIVATION_UNIT, MOST_ACTIVATION = 256, 64, 1023
 LEVELS = 4  # of the probability that a base pairs with a later one, and with an earlier one
 SITES_AT_ONCE = 2048
-TYPICAL_KINSHIP, IMAGINED_SITES, MOST_PROBED = 0.15, 125, 20_000
+TYPICAL_KINSHIP, IMAGINED_SITES, MOST_PROBED = 0.15, 125, 8_000
 IN_LOOPS = np.array([letter in "GPDNS" for letter in PROTEIN.standard]) - 0.25
 
 
@@ -94,6 +94,11 @@ class Context(Source):
 
     def knows_of(self, record: Record) -> bool:
         return self._has_network or record.base_pairs is not None
+
+    @property
+    def describes_followers(self) -> bool:
+        """Folding an RNA takes ten times as long as placing it."""
+        return self.family.alphabet is PROTEIN
 
     @cached_property
     def _has_network(self) -> bool:

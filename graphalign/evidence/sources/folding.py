@@ -83,10 +83,8 @@ def likely_pairs(codes: Codes, hints: BasePairs | None = None) -> BasePairs:
     for seen, kept in windows_along(len(codes), size, size // 4):
         prior = allowed_pairs(codes[seen])
         if hints:
-            is_seen, hinted = (
-                (seen.start <= hints.left) & (hints.right < seen.stop),
-                np.zeros_like(prior),
-            )
+            is_seen = (seen.start <= hints.left) & (hints.right < seen.stop)
+            hinted = np.zeros_like(prior)
             cells = hints.right[is_seen] - seen.start, hints.left[is_seen] - seen.start
             np.add.at(hinted, cells, hints.probability[is_seen] / UNIT)
             prior *= 1 + tuning.folding.hinted * hinted

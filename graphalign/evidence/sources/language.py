@@ -4,7 +4,6 @@ import numpy as np
 
 from graphalign.evidence.pairhmm.hmm import Model, portable
 from graphalign.evidence.pairhmm.source import Source
-from graphalign.evidence.pairhmm.survey import Probes, Traits
 from graphalign.evidence.sources.features import BIAS, FEATURES, GAP, centred
 from graphalign.model.records import Record
 from graphalign.model.shapes import Embedding
@@ -12,8 +11,8 @@ from graphalign.runtime.workers import Workers
 
 
 class Language(Source):
-    name = "embeddings"
-    voices = ("language_against",) + ("language_for",) * (Embedding.WIDTH - 1)
+    name = calibration = "embeddings"
+    voices = ("language_against", "language_for") + ("language",) * (Embedding.WIDTH - 2)
 
     @property
     def is_optional(self) -> bool:
@@ -21,9 +20,6 @@ class Language(Source):
 
     def knows_of(self, record: Record) -> bool:
         return bool(record.embedding)
-
-    def corrected(self, traits: Traits, probes: Probes) -> Traits:
-        return traits | {"language": 1}
 
     def adapted(self, model: Model, workers: Workers) -> Model:
         """The biases a and b count only if both sites are known. So they go in as features:

@@ -111,11 +111,9 @@ def _follow_diagonals(
                 weight = np.rint(
                     min(matches.probability[start + match], np.float32(1)) * np.float32(UNIT)
                 )
-                edges.first[edge], edges.second[edge], edges.weight[edge] = (
-                    first[match],
-                    second[match],
-                    weight,
-                )
+                edges.first[edge] = first[match]
+                edges.second[edge] = second[match]
+                edges.weight[edge] = weight
                 edges.own[edge] = own[start + match]
                 heads[found, 1] += edges.weight[edge]
                 following, onward[match] = onward[match], _WRITTEN

@@ -7,8 +7,6 @@ compared. So an outlier has many partners, a member of a dense cluster has few, 
 over the limit loses almost nothing.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from graphalign import tuning
@@ -20,33 +18,30 @@ from graphalign.evidence.words.holdings import Holdings
 from graphalign.model.family import Family
 from graphalign.model.graph import Comparisons
 from graphalign.model.pairs import all_pairs, distinct_pairs
+from graphalign.model.run import Run
+from graphalign.tuning import Effort
 
 
-class Effort(NamedTuple):
-    """How many sequences go into each kind of comparison."""
-
-    all_pairs: int
-    near: int
-    far: int
-    nearest: int
-
-    def pairs_among(self, count: int) -> float:
-        """Return about the most pairs that this many sequences can have compared."""
-        in_cliques = (
-            (self.near + self.far) / 2 * tuning.pairing.thinning / (tuning.pairing.thinning - 1)
-        )
-        return count * (in_cliques + self.nearest) + self.all_pairs**2 / 2
+def effort_for(family: Family, is_fast: bool = False) -> Effort:
+    effort, spared = tuning.fast if is_fast else tuning.thorough, tuning.pairing.of_long
+    if family.median_length < tuning.pairing.long:
+        return effort
+    return Effort._make([*map(min, effort, spared), *effort[len(spared) :]])
 
 
-THOROUGH, SPARING = Effort(48, 8, 14, 4), Effort(12, 4, 5, 2)
+def effort_of(run: Run) -> Effort:
+    return effort_for(run.family.backbone, run.settings.fast)
 
 
-def effort_for(family: Family) -> Effort:
-    return SPARING if family.median_length >= tuning.pairing.long else THOROUGH
+def most_pairs(count: int, effort: Effort) -> float:
+    """Return about the most pairs that this many sequences can have compared."""
+    thinning = tuning.pairing.thinning
+    in_cliques = (effort.near + effort.far) / 2 * thinning / (thinning - 1)
+    return count * (in_cliques + effort.nearest) + effort.all_pairs**2 / 2
 
 
-def choose_pairs(family: Family) -> Comparisons:
-    count, effort = len(family), effort_for(family)
+def choose_pairs(family: Family, effort: Effort) -> Comparisons:
+    count = len(family)
     if count <= effort.all_pairs:
         return all_pairs(count)
     holdings = Holdings(family, ids(range(count)), for_neighbours=True)

@@ -59,7 +59,9 @@ class Weighing(NamedTuple):
         return Matches._make(each.take(self.kept) for each in values)
 
 
-def supported(gathered: Gathered, pairs: Comparisons, family: Family, workers: Workers) -> Weighing:
+def supported(
+    gathered: Gathered, pairs: Comparisons, family: Family, workers: Workers, effort: tuning.Effort
+) -> Weighing:
     """A pair's matches must stand together, sorted by their first site. Unrelated ones go."""
     tuned, matches, overlaps = tuning.support, gathered.matches, gathered.overlaps
     blocks = Blocks.of(matches, family)
@@ -77,12 +79,9 @@ def supported(gathered: Gathered, pairs: Comparisons, family: Family, workers: W
         weight,
         family.starts,
     )
-    now = matches
-    has_extra_round = is_protein and len(family) >= tuned.rows_for_extra_round
-    for _ in range(tuned.rounds + has_extra_round):
-        total = through_thirds(
-            now, blocks, reliability[pair], smallest_step, weight, family, workers
-        )
+    now, least = matches, (smallest_step, effort.faint * smallest_step)
+    for _ in range(min(effort.rounds, 2 + is_protein)):
+        total = through_thirds(now, blocks, reliability[pair], least, weight, family, workers)
 
         def normalise(task: slice, now: Matches = now, total: Floats = total) -> None:
             room = np.zeros(len(family), np.float32), np.zeros(family.lengths.max() + 1)

@@ -1,4 +1,4 @@
-"""The sum over third sequences in the consistency transformation, which `support.py` defines.
+"""The sum over third sequences that `transformation.py` defines.
 
 Each triangle on a match adds the product of its two other sides.
 """
@@ -31,7 +31,10 @@ MOST_TASKS = 32
 
 
 class _Steps(NamedTuple):
-    """The matches that lend support, from both of their sites. A site's rise by sequence."""
+    """The matches that lend support, from both of their sites.
+
+    Each site has a list of the firm ones, then a list of the faint. Both rise by sequence.
+    """
 
     starts: Longs
     target: Ids
@@ -49,6 +52,7 @@ class _WeightedMatches(NamedTuple):
     blocks: Blocks
     reliability: Floats  # by block
     least: np.float32
+    faint: np.float32
     of_sequence: Adjacency  # the blocks that each sequence has
 
 
@@ -56,15 +60,19 @@ def through_thirds(
     matches: Matches,
     blocks: Blocks,
     reliability: Floats,
-    least: float,
+    limits: tuple[float, float],
     sequence_weight: Floats,
     family: Family,
     workers: Workers,
 ) -> Floats:
-    """A side is a probability times its pair's reliability, and counts if that reaches `least`."""
+    """A side is a probability times its pair's reliability, and counts from the first limit.
+
+    Most triangles have two sides whose probability is under the second. They add next to nothing.
+    """
+    least, faint = map(np.float32, limits)
     by_sequence = Adjacency.undirected(len(family), blocks.one, blocks.other)
     steps = _steps_of(
-        _WeightedMatches(matches, blocks, reliability, np.float32(least), by_sequence),
+        _WeightedMatches(matches, blocks, reliability, least, faint, by_sequence),
         family,
         workers,
     )
@@ -85,50 +93,48 @@ def through_thirds(
 
 
 def _steps_of(weighted: _WeightedMatches, family: Family, workers: Workers) -> _Steps:
-    blocks, degree = weighted.blocks, np.zeros(family.site_count, np.int64)
+    blocks, degree = weighted.blocks, np.zeros(2 * family.site_count, np.int64)
     load = sum(sums_by(end, blocks.stop - blocks.start, len(family)) for end in blocks[:2])
     tasks = [(task.start, task.stop) for task in batches(np.asarray(load), 2 * MATCHES_PER_TASK)]
     workers.map(lambda task: _count_steps(weighted, *task, degree), tasks, "support")
     starts = starts_of(degree)
-    steps, free = (
-        _Steps(starts, scratch(starts[-1]), np.empty(starts[-1], np.float32)),
-        starts.copy(),
-    )
+    steps = _Steps(starts, scratch(starts[-1]), np.empty(starts[-1], np.float32))
+    free = starts.copy()
     workers.map(lambda task: _list_steps(weighted, *task, free, steps), tasks, "support")
     return steps
 
 
 @kernel
 def _count_steps(weighted: _WeightedMatches, start: int, stop: int, degree: Longs) -> None:
-    matches, blocks, reliability, least, of_sequence = weighted
+    matches, blocks, reliability, least, faint, of_sequence = weighted
     for sequence in range(start, stop):
         for arc in arcs_of(of_sequence, sequence):
             block = of_sequence.edge[arc]
             own = matches.first if blocks.one[block] == sequence else matches.second
             for match in range(np.uintp(blocks.start[block]), np.uintp(blocks.stop[block])):
-                degree[np.uintp(own[match])] += (
-                    matches.probability[match] * reliability[block] >= least
-                )
+                probability = matches.probability[match]
+                listed = np.uintp(2 * own[match] + (probability < faint))
+                degree[listed] += probability * reliability[block] >= least
 
 
 @kernel
 def _list_steps(
     weighted: _WeightedMatches, start: int, stop: int, free: Longs, steps: _Steps
 ) -> None:
-    matches, blocks, reliability, least, of_sequence = weighted
+    matches, blocks, reliability, least, faint, of_sequence = weighted
     for sequence in range(start, stop):
         for arc in arcs_of(of_sequence, sequence):
             block, own, other = of_sequence.edge[arc], matches.first, matches.second
             if blocks.one[block] != sequence:
                 own, other = other, own
             for match in range(np.uintp(blocks.start[block]), np.uintp(blocks.stop[block])):
-                site, weight = np.uintp(own[match]), matches.probability[match] * reliability[block]
+                probability = matches.probability[match]
+                weight = probability * reliability[block]
                 if weight >= least:
-                    steps.target[np.uintp(free[site])], steps.weight[np.uintp(free[site])] = (
-                        other[match],
-                        weight,
-                    )
-                    free[site] += 1
+                    listed = np.uintp(2 * own[match] + (probability < faint))
+                    step = np.uintp(free[listed])
+                    steps.target[step], steps.weight[step] = other[match], weight
+                    free[listed] += 1
 
 
 @kernel
@@ -169,12 +175,21 @@ def _sum_triangles(
 def _walk_two_steps(
     steps: _Steps, site: int, later: int, site_weight: Floats, sums: Floats
 ) -> None:
-    """The steps of a third site that lead to a later sequence come last."""
-    for step in range(np.uintp(steps.starts[site]), np.uintp(steps.starts[site + 1])):
-        third = np.uintp(steps.target[step])
-        share = steps.weight[step] * site_weight[third]
-        for onward in range(steps.starts[third + np.uintp(1)] - 1, steps.starts[third] - 1, -1):
-            target = steps.target[np.uintp(onward)]
-            if target < later:
-                break
-            sums[np.uintp(target)] += share * steps.weight[np.uintp(onward)]
+    first_faint = steps.starts[2 * site + 1]
+    for step in range(steps.starts[2 * site], steps.starts[2 * site + 2]):
+        third = steps.target[np.uintp(step)]
+        share = steps.weight[np.uintp(step)] * site_weight[np.uintp(third)]
+        _walk_on(steps, 2 * third, later, share, sums)
+        if step < first_faint:
+            _walk_on(steps, 2 * third + 1, later, share, sums)
+
+
+@helper
+def _walk_on(steps: _Steps, listed: int, later: int, share: np.float32, sums: Floats) -> None:
+    """The steps that lead to a later sequence come last."""
+    start, stop = steps.starts[np.uintp(listed)], steps.starts[np.uintp(listed + 1)]
+    for step in range(stop - 1, start - 1, -1):
+        target = steps.target[np.uintp(step)]
+        if target < later:
+            break
+        sums[np.uintp(target)] += share * steps.weight[np.uintp(step)]

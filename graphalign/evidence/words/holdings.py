@@ -24,24 +24,23 @@ _CLASS_OF = np.array(
 class Holdings:
     def __init__(self, family: Family, searched: Ids, for_neighbours: bool = False) -> None:
         """Neighbours are told by longer words, in which similar amino acids are one letter."""
-        self._codes, letters = family.codes, len(family.alphabet.standard)
-        if for_neighbours and family.alphabet is PROTEIN:
-            self._codes, letters = _CLASS_OF[family.codes], len(_CLASSES)
+        self._family, self._in_classes = family, for_neighbours and family.alphabet is PROTEIN
+        letters = len(_CLASSES if self._in_classes else family.alphabet.standard)
         longest = family.lengths[searched].max(initial=1)
         # About one word in RARITY then turns up by chance in the longest sequence.
         length = math.ceil(math.log(min(RARITY * int(longest), MOST_WORDS / letters), letters))
         length = max(length, for_neighbours * (4 if family.alphabet is PROTEIN else 8))
-        self.spelling, self._family = Spelling(letters, length), family
+        self.spelling = Spelling(letters, length)
         # Of long sequences, only a sample of the words counts: the same for all.
         self._one_in, self._possible = 1 + family.median_length // WORDS_ASKED, letters**length
-        words, bounds = self._words_of(searched)
+        words, bounds = self._words_of(family, searched)
         self.sizes = np.diff(bounds)
         self._index = WordIndex.of(words, ids(range(len(searched))).repeat(self.sizes))
         self._chance = (self.sizes * self._one_in / self._possible).astype(np.float32)
 
     def nearest(self, count: int) -> tuple[Ids, Longs]:
         """Return the neighbours of a whole family's rows, and their correlation in millionths."""
-        shared, _ = self._shared(ids(range(len(self.sizes))))
+        shared, _ = self._shared(self._family, ids(range(len(self.sizes))))
         space, held = self._possible / self._one_in, self.sizes.astype(float)
         scale = 1e3 / np.sqrt(np.maximum(held * (space - held), 1))
         likeness = ((shared * space - np.outer(held, held)) * np.outer(scale, scale)).astype(int)
@@ -49,23 +48,27 @@ class Holdings:
         nearest = greatest(likeness.astype(float), count)
         return nearest, np.take_along_axis(likeness, nearest, axis=1)
 
-    def shares_held(self, asking: Ids) -> Floats:
-        """Return the share of each one's words that each searched one holds, beyond chance."""
-        shared, bounds = self._shared(asking)
+    def shares_held(self, asking: Ids, family: Family | None = None) -> Floats:
+        """Return the share of each one's words that each searched one holds, beyond chance.
+
+        Those asking may be of another family.
+        """
+        shared, bounds = self._shared(family or self._family, asking)
         asked = np.maximum(np.diff(bounds), 1).astype(np.float32)
         share = shared.astype(np.float32) / asked[:, None]
         return np.asarray((share - self._chance) / np.maximum(1 - self._chance, np.float32(0.5)))
 
-    def _shared(self, asking: Ids) -> tuple[Ints, Longs]:
-        words, bounds = self._words_of(asking)
+    def _shared(self, family: Family, asking: Ids) -> tuple[Ints, Longs]:
+        words, bounds = self._words_of(family, asking)
         shared = np.zeros((len(asking), len(self.sizes)), np.int32)
         _count_shared(self._index, words, bounds, shared)
         return shared, bounds
 
-    def _words_of(self, sequences: Ids) -> tuple[Longs, Longs]:
-        family, bounds = self._family, np.zeros(len(sequences) + 1, np.int64)
+    def _words_of(self, family: Family, sequences: Ids) -> tuple[Longs, Longs]:
+        codes = _CLASS_OF[family.codes] if self._in_classes else family.codes
+        bounds = np.zeros(len(sequences) + 1, np.int64)
         words, seen = np.empty(family.lengths[sequences].sum(), np.int64), blank(self._possible)
-        rows = self._codes, family.starts, ids(sequences)
+        rows = codes, family.starts, ids(sequences)
         _list_words(self.spelling, self._one_in, rows, seen, words, bounds)
         return words[: bounds[-1]], bounds
 

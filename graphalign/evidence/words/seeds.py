@@ -60,10 +60,8 @@ def _chained_seeds(rows: Codes, columns: Codes, letters: int, length: int) -> tu
     index = WordIndex.of(those)
     (low, found), (_, copies) = index.find(these), WordIndex.of(these).find(these)
     pairings = np.where(found * copies <= tuning.banding.most_pairings, found, 0)
-    row, column = (
-        ids(np.arange(len(rows))).repeat(pairings),
-        index.places.target[spans(low, pairings)],
-    )
+    row = ids(np.arange(len(rows))).repeat(pairings)
+    column = index.places.target[spans(low, pairings)]
     # Words that follow each other on a diagonal make one seed.
     order = np.argsort(joint_keys(column - row, row))
     row, column = row[order], column[order]

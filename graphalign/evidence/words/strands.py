@@ -5,6 +5,7 @@ strand than on the other. Then the group's majority keeps its direction. Primers
 they follow the longer records, by their words or else by where they bind.
 """
 
+import heapq
 import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from graphalign.model.records import Record, reverse_complement
 
 # Bounds on the work when few records are related.
 _MOST_GROUPS, _MOST_SWEEPS = 6, 3
+_WORDS_IN_ALL, _FEWEST_WORDS = 2**20, 1000  # the second in a record
 _MOST_OLD_ROWS = 200  # that speak for an alignment
 
 
@@ -91,8 +93,7 @@ def _sample(records: Sequence[Record]) -> Sequence[Record]:
 def _minorities(rows: _Rows, proof: Proof) -> list[int]:
     """Group the rows by their words, and return those on the rarer strand of each group."""
     numbers, records = list(rows), list(rows.values())
-    size = _word_size(records)
-    words = [_words_of(record, size) for record in records]
+    size, words = _words_in(records)
     waiting = sorted(
         range(len(records)),
         key=lambda row: (-len(words[row].forward), records[row].header, records[row].letters),
@@ -115,8 +116,7 @@ def _strands_by_words(forward: Sequence[Record], rows: _Rows, proof: Proof) -> d
         return {}
     numbers = sorted(rows, key=lambda row: rows[row].letters)
     records = [Record("", "NN".join(r.letters for r in forward)), *(rows[row] for row in numbers)]
-    size = _word_size(records)
-    words = [_words_of(record, size) for record in records]
+    size, words = _words_in(records)
     same, other = _grow_group(list(range(len(records))), words, size, proof)
     return {numbers[row - 1]: False for row in same[1:]} | {numbers[row - 1]: True for row in other}
 
@@ -132,9 +132,16 @@ def _primer_strands(templates: Sequence[Record], primers: _Rows, proof: Proof) -
     return strands | {rest[number]: is_reversed for number, is_reversed in bound.items()}
 
 
-def _word_size(records: Sequence[Record]) -> int:
-    sites = sum(len(record.letters) for record in records)
-    return next((size for size in (8, 10) if 4**size > 8 * sites), 12)
+def _words_in(records: Sequence[Record]) -> tuple[int, list[_Words]]:
+    """Also return their length. In a large input, all but the longest give only a sample."""
+    lengths = [len(record.letters) for record in records]
+    size = next((size for size in (8, 10) if 4**size > 8 * sum(lengths)), 12)
+    steps = 1 + np.minimum(sum(lengths) // _WORDS_IN_ALL, np.array(lengths, int) // _FEWEST_WORDS)
+    for row in heapq.nlargest(
+        1, range(len(records)), lambda at: (lengths[at], records[at].letters)
+    ):
+        steps[row] = 1
+    return size, [_words_of(*each, size) for each in zip(records, steps, strict=True)]
 
 
 def _minority(sides: tuple[list[int], list[int]], records: Sequence[Record]) -> list[int]:
@@ -144,11 +151,13 @@ def _minority(sides: tuple[list[int], list[int]], records: Sequence[Record]) -> 
     return max(sides, key=lambda side: min((records[r].header, records[r].letters) for r in side))
 
 
-def _words_of(record: Record, size: int) -> _Words:
+def _words_of(record: Record, step: int, size: int) -> _Words:
     """Each word counts once, or a poly-A tail would outvote the gene."""
     codes = NUCLEIC.encode(record.letters)
     # The complement of an ambiguous code wraps round to a high one.
-    strands = (Spelling(4, size, skips=True).words_in(each) for each in (codes, 3 - codes[::-1]))
+    strands = (
+        Spelling(4, size, skips=True).words_in(each)[::step] for each in (codes, 3 - codes[::-1])
+    )
     return _Words(*(ids(different(words[words != NONE])) for words in strands))
 
 

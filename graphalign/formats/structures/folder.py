@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -12,8 +13,8 @@ import numpy as np
 
 from graphalign.algorithms.arrays import Ids, ids, spans
 from graphalign.errors import InputError, require_extra
-from graphalign.formats.compression import unpacked_name
 from graphalign.formats.structures.chains import MISSING, Chain, read_chains
+from graphalign.formats.structures.naming import Files, Finder, best_models, files_in
 from graphalign.formats.text import brief, listed
 from graphalign.model.alphabet import ascii_codes
 from graphalign.model.records import Record
@@ -22,15 +23,13 @@ from graphalign.runtime.fingerprints import file_fingerprint, fingerprint
 
 log = logging.getLogger(__name__)
 
-SUFFIXES = (".pdb", ".cif", ".ent", ".mmcif")
 # A chain is a record's if so many of their aligned letters agree, and at least so many in all.
 LEAST_IDENTITY, FEWEST_IDENTICAL = 0.8, 15
-# As the AlphaFold database, the PDB, ColabFold and the AlphaFold server name their best models.
-_ARCHIVE_NAME = re.compile(
-    r"af-(\w+)-f1-model_v\d+|pdb(\d\w{3})|(.+)_(?:un)?relaxed_rank_0*1_.*|fold_(.+)_model_0"
-)
+# A file that no name leads to is a record's if this many of them agree, and it has a word of it.
+SAME_PROTEIN, WORD = 0.99, 8
+MOST_SEARCHED = 1000  # files. In a whole proteome's folder, only names count.
 
-Files = dict[str, Path]  # by the name that a record would have
+Reader = Callable[[Path], list[Chain]]
 
 
 @dataclass(frozen=True)
@@ -42,14 +41,17 @@ class StructureFolder:
     @classmethod
     def of(cls, path: str | Path) -> "StructureFolder":
         require_extra("gemmi", "structures")
-        return cls(Path(path), _files_in(Path(path)))
+        return cls(Path(path), files_in(Path(path)))
 
     def shared(self) -> "StructureFolder":
         return replace(self.of(self.path.absolute()), is_shared=True)
 
     def fingerprint_for(self, stem: str, records: Sequence[Record]) -> str:
-        found = _Finder(self._own(stem), self.files)
-        paths = filter(None, (found.file_of(record.name)[0] for record in records))
+        found = Finder(self._own(stem), self.files)
+        paths = [
+            *filter(None, (found.file_of(record)[0] for record in records)),
+            *self._own(stem).values(),
+        ]
         return fingerprint([(path.name, file_fingerprint(path)) for path in paths])
 
     def records(self) -> list[Record]:
@@ -58,27 +60,44 @@ class StructureFolder:
             raise InputError(
                 f"{self.path} has no .pdb or .cif files; name the folder that has them"
             )
-        records = []
-        for name, path in self.files.items():
-            if not (chains := read_chains(path)):
-                raise InputError(f"{path} holds no protein chain; take it out of the folder")
+        records, chains_in = [], cache(read_chains)
+        for name, path in best_models(self.files).items():
+            if not (chains := chains_in(path)):
+                log.warning("%s holds no protein chain, and is left out", path)
+                continue
             chain = max(chains, key=lambda each: len(each.observed))
             if any(_Fit.of(other, chain.observed) is None for other in chains):
                 log.info("%s has different chains; took the longest, %s", path, chain.name)
             is_observed = ascii_codes(chain.letters) != ord(MISSING)
             trace = Trace._make(part[is_observed] for part in chain.trace)
-            records.append(Record(re.sub(r"\s", "_", name), chain.observed, trace=trace.packed()))
+            name = re.sub(r"\s", "_", name)
+            records.append(
+                Record(name, chain.observed, trace=trace.packed(), numbers=chain.numbers)
+            )
+        if not records:
+            raise InputError(f"no file in {self.path} holds a protein chain; name another folder")
+        _tell_assumptions(str(self.path), best_models(self.files).values(), chains_in)
         return records
 
     def attached(self, records: Sequence[Record], stem: str, label: str) -> list[Record]:
-        own = self._own(stem)
-        finder, chains_in, used, result = _Finder(own, self.files), cache(read_chains), set(), []
-        for record in records:
-            path, chain = finder.file_of(record.name)
-            used.add(path)
-            result.append(_along(record, path, chains_in(path), chain) if path else record)
-        offered = own if own or self.is_shared else self.files
-        if unused := [path.name for path in offered.values() if path not in used]:
+        own, chains_in = self._own(stem), cache(read_chains)
+        offered = best_models(own if own or self.is_shared else self.files)
+        found = list(map(Finder(own, self.files).file_of, records))
+        used = {path for path, _ in found}
+        spare = [path for path in offered.values() if path not in used]
+        for row, record in enumerate(records if len(spare) <= MOST_SEARCHED else ()):
+            if not found[row][0] and (path := _by_sequence(record, spare, chains_in)):
+                log.info(
+                    "%s: matched %s to %s by its sequence", label, path.name, brief(record.name)
+                )
+                found[row] = path, ""
+                used.add(path)
+        result = [
+            _along(record, path, chains_in(path), chain) if path else record
+            for record, (path, chain) in zip(records, found, strict=True)
+        ]
+        _tell_assumptions(label, sorted(filter(None, used)), chains_in)
+        if unused := [path.name for path in spare if path not in used]:
             log.warning(
                 "%s: no record is named as %s; a record's structure is NAME.pdb or NAME.cif",
                 label,
@@ -94,48 +113,29 @@ class StructureFolder:
         return result
 
     def _own(self, stem: str) -> Files:
-        return _files_in(self.path / stem) if stem and (self.path / stem).is_dir() else {}
+        return files_in(self.path / stem) if stem and (self.path / stem).is_dir() else {}
 
 
-def _files_in(folder: Path) -> Files:
-    try:
-        paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
-    except OSError as error:
-        raise InputError(
-            f"cannot read {folder}: {error.strerror}; name a folder of .pdb or .cif files"
-        ) from error
-    named = ((unpacked_name(path), path) for path in paths)
-    return {name.stem: path for name, path in named if name.suffix.lower() in SUFFIXES}
+def _tell_assumptions(label: str, paths: Iterable[Path], chains_in: Reader) -> None:
+    if names := [path.name for path in paths if any(c.is_assumed_solved for c in chains_in(path))]:
+        log.info(
+            "%s: taken as solved and trusted in full, as they show no pLDDT: %s",
+            label,
+            listed(names),
+        )
 
 
-class _Finder:
-    """Knows a file by its name, in any case, and by the accession in an archive's name for it."""
-
-    def __init__(self, *folders: Files) -> None:
-        self._tables = []
-        for files in folders:
-            loose = {name.casefold(): path for name, path in files.items()}
-            archived = ((_ARCHIVE_NAME.fullmatch(name), path) for name, path in loose.items())
-            by_accession = {"".join(found.groups("")): path for found, path in archived if found}
-            self._tables.append(by_accession | loose | files)
-
-    def file_of(self, name: str) -> tuple[Path | None, str]:
-        """Also return the chain that the name asks for, if any."""
-        for table in self._tables:
-            for stem, chain in _stems_for(name):
-                if path := table.get(stem) or table.get(stem.casefold()):
-                    return path, chain
-        return None, ""
-
-
-def _stems_for(name: str) -> Iterator[tuple[str, str]]:
-    """Besides the name: without Pfam's /FROM-TO, UniProt's accession, and a PDB entry's code."""
-    yield name, ""
-    yield (name := re.sub(r"/\d+-\d+$", "", name)), ""
-    if uniprot := re.match(r"(?:sp|tr)\|([^|]+)\|(.*)", name):
-        yield from ((part, "") for part in uniprot.groups())
-    if entry := re.match(r"(?:pdb\|)?(\d[A-Za-z0-9]{3})(?:[_:.|](\w{1,4})\b|([A-Za-z])$)", name):
-        yield entry[1], entry[2] or entry[3]
+def _by_sequence(record: Record, paths: Sequence[Path], chains_in: Reader) -> Path | None:
+    letters, fitting = record.letters.upper(), []
+    words = [letters[at : at + WORD] for at in range(0, len(letters) - WORD + 1, WORD)]
+    for path in paths:
+        with suppress(InputError):  # nobody has asked for this file
+            for chain in chains_in(path):
+                fit = any(word in chain.observed for word in words) and _Fit.of(chain, letters)
+                if fit and fit.identical >= SAME_PROTEIN * (fit.identical + len(fit.differing)):
+                    fitting.append((-fit.identical, path))
+    shortest = len(letters) / 2  # or it may be no more than a tag or a shared domain
+    return min(fitting)[1] if fitting and -min(fitting)[0] >= shortest else None
 
 
 class _Fit(NamedTuple):

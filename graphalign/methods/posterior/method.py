@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from graphalign import tuning
@@ -12,18 +14,26 @@ if TYPE_CHECKING:
     from graphalign.model.constraints import Constraints
     from graphalign.model.family import Family
     from graphalign.model.run import Run
+    from graphalign.model.settings import Settings
     from graphalign.model.stage import Context, Stage
     from graphalign.runtime.workers import Workers
 
 # At the peak, in bytes. A match is a pair of residues that the comparisons can align.
 PROGRAM, PER_MATCH, PER_SITE = 9e7, 80, 400
-PER_RESIDUE, PER_SEQUENCE, PER_LEADING_SITE = 22, 1500, 150
-WIDENING = 3  # of an alignment, against its typical row
+PER_RESIDUE, PER_SEQUENCE, PER_LEADING_SITE = 4, 1200, 150
 
 
 class Posterior(Method):
     name = "posterior"
-    options = ("terminals", "cycles", "min_confidence", "structures", "fold", "language_model")
+    options = (
+        "terminals",
+        "cycles",
+        "min_confidence",
+        "fast",
+        "structures",
+        "fold",
+        "language_model",
+    )
     checks = ("fates", *RESOLUTION_CHECKS, *COMPLETION_CHECKS)
     confidence = "the probability that it is rightly placed"
     places_rows = weighs_probabilities = True
@@ -43,10 +53,22 @@ class Posterior(Method):
 
         return stages | {name: last_then_followers}
 
-    def arranged(self, family: Family, constraints: Constraints) -> Family:
+    def arranged(self, family: Family, constraints: Constraints, settings: Settings) -> Family:
         from graphalign.methods.posterior.followers.backbone import with_backbone
 
-        return with_backbone(family, constraints)
+        return with_backbone(family, constraints, settings.fast)
+
+    def inheriting(self, child: Run, parent: Run) -> Run:
+        from graphalign.methods.posterior.inheriting import inheriting
+
+        return inheriting(child, parent) if parent.is_complete else child
+
+    def replicates(self, run: Run, workers: Workers) -> Iterator[Run]:
+        from graphalign.methods.posterior.replicates import replicates_of
+
+        # The columns of an assessed alignment are as open to doubt as any.
+        run = replace(run, constraints=replace(run.constraints, given=run.constraints.fixed))
+        return replicates_of(run, self._task(run), workers)
 
     def compared(self, run: Run, workers: Workers) -> list[int]:
         """Return the sequences whose pairs will make the graph."""
@@ -61,8 +83,7 @@ class Posterior(Method):
             family.distinct.site_count - len(run.sites), tuning.following.most_leading_sites
         )
         rows = PER_RESIDUE * family.site_count + PER_SEQUENCE * len(family)
-        text = len(family) * max(int(family.lengths.max()), WIDENING * family.median_length)
-        return Estimate(PROGRAM + graph + PER_LEADING_SITE * leading + rows + text, 0)
+        return Estimate(PROGRAM + graph + PER_LEADING_SITE * leading + rows, 0)
 
     def checks_of(self, run: Run) -> tuple[str, ...]:
         """Runs of format versions 1 and 2 were not tidied."""

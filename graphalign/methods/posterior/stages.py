@@ -5,12 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from graphalign.algorithms.arrays import NONE, UNIT, Flags, Ids, Ints, ids
+from graphalign.algorithms.arrays import NONE, UNIT, Flags, Ids, Ints, ids, lowest_members
 from graphalign.algorithms.forests import components
-from graphalign.columns.confidence.network import confidence_of
+from graphalign.columns.confidence.kinship import confidence_by_family
 from graphalign.columns.graph.closure import ContractedClosure
 from graphalign.columns.graph.layout import columns_of
 from graphalign.columns.graph.ordering import OrderedClosure
+from graphalign.columns.refinement.draft import Draft
 from graphalign.columns.refinement.moves import moved_sites
 from graphalign.columns.refinement.sweeps import branches_of, realigned
 from graphalign.evidence.gathering import Comparer
@@ -23,14 +24,14 @@ from graphalign.evidence.support.outvoting import (
     outvoted_among,
     recorded_by_letters,
 )
-from graphalign.evidence.support.partners import choose_pairs, effort_for
+from graphalign.evidence.support.partners import choose_pairs, effort_of, most_pairs
 from graphalign.evidence.support.transformation import Gathered, Weighing, supported
 from graphalign.methods.posterior.rating import rated
 from graphalign.methods.posterior.tidying import tidied_groups
 from graphalign.methods.stages.anchoring import anchor_edge_count, carried, with_anchors
 from graphalign.methods.stages.insertion import joined_groups, recording
 from graphalign.methods.stages.resolution import RESOLUTION, kept_apart
-from graphalign.model.graph import Comparisons, Edges, Fate
+from graphalign.model.graph import Comparisons, Edges, Fate, Sites
 from graphalign.model.history import banned_sites, joins_of
 from graphalign.model.run import COMPLETE, Run
 from graphalign.model.stage import Context, Stage
@@ -62,15 +63,13 @@ class Aligning:
             return run
         comparer = Comparer.of(family, pairs, windows, workers)
         run = replace(run, distances=comparer.distances(), traits=comparer.traits)
-        gathered = comparer.gather(windows, workers)
+        gathered = comparer.gather(windows, workers, effort_of(run))
         if joins:
             ties = carried(run, Relatives.of(gathered.matches, family))
             run = replace(run, sites=run.sites.having(tie=ties))
-            comparer, windows = (
-                comparer.conditioned_on(ties),
-                windows_for(family, pairs, ties, workers),
-            )
-            gathered = comparer.gather(windows, workers)
+            comparer = comparer.conditioned_on(ties)
+            windows = windows_for(family, pairs, ties, workers)
+            gathered = comparer.gather(windows, workers, effort_of(run))
         if comparer.sources:
             letters = recorded_by_letters(comparer.by_letters(windows, workers))
             run = replace(run, by_letters=letters, sources=tuple(s.heard for s in comparer.sources))
@@ -104,7 +103,14 @@ class Aligning:
 
     def refine(self, run: Run, context: Context) -> Run:
         """Realign part by part, tidy the gaps, rate each site, and record the net moves."""
-        contraction, workers = run.contraction, context.workers
+        evidence, workers = run.edges.without_anchors(), context.workers
+        sites, placed, is_tidied = (self.mended if run.inherits else self.refined)(run, workers)
+        confidence = self.confidence(run, placed, sites.column, evidence, workers)
+        return rated(replace(run, sites=sites), placed, confidence, is_tidied)
+
+    def refined(self, run: Run, workers: Workers) -> tuple[Sites, Ids, Flags]:
+        """Return the sites with their columns, their final groups, and which were tidied."""
+        contraction = run.contraction
         anchors, evidence = run.edges.held_anchors(), run.edges.without_anchors()
         parts, completed = workers.together(
             "refinement", lambda: self.parts(run, evidence), lambda: joined_groups(run)
@@ -117,26 +123,33 @@ class Aligning:
         if len(apart) or not np.array_equal(placed, refined):
             is_tidied = moved_sites(refined, placed, fixed=is_given)
             column = self.columns(run, contraction.to_nodes(placed), apart)
-
-        confidence = self.confidence(run, placed, column, evidence, workers)
         sites = run.sites.having(completed=completed, refined=refined, column=column)
-        return rated(replace(run, sites=sites), placed, confidence, is_tidied)
+        return sites, placed, is_tidied
+
+    def mended(self, run: Run, workers: Workers) -> tuple[Sites, Ids, Flags]:
+        """Keep the parent's columns, but for those around a pin or a ban that they break."""
+        draft = Draft.of(run, run.sites.inherited)
+        if len(draft.broken):
+            draft = draft.spliced(self.refined(run, workers)[0].column[run.contraction.site])
+        column = self.spaced(run, draft.column)
+        sites = run.sites.having(completed=joined_groups(run), column=column)
+        return sites, lowest_members(column), np.zeros(len(column), bool)
 
     def most_matches(self, run: Run) -> float:
         """Return the most pairs of residues that the comparisons can align."""
         family = run.family.backbone
-        pairs = effort_for(family).pairs_among(len(family))
+        pairs = most_pairs(len(family), effort_of(run))
         return min(family.most_matches, family.site_count / len(family) * pairs)
 
     def comparisons(self, run: Run, workers: Workers) -> Comparisons:
         """Choose the pairs to compare. If that is all of them, list none."""
         family = run.family.backbone
-        pairs = choose_pairs(family)
+        pairs = choose_pairs(family, effort_of(run))
         return pairs if 2 * len(pairs) < len(family) * (len(family) - 1) else Comparisons()
 
     def transformed(self, gathered: Gathered, run: Run, workers: Workers) -> Weighing:
         """Weigh each match by what the other sequences say of it."""
-        return supported(gathered, run.compared_pairs, run.family.backbone, workers)
+        return supported(gathered, run.compared_pairs, run.family.backbone, workers, effort_of(run))
 
     def draft(self, run: Run, in_columns: Flags) -> Ids:
         """Guess the groups of the nodes, for the closure to start from."""
@@ -149,13 +162,19 @@ class Aligning:
     def confidence(self, run: Run, group: Ids, column: Ids, edges: Edges, workers: Workers) -> Ints:
         """Take the groups and columns of the sites, and rate each."""
         pairs, is_assessed = run.compared_pairs, bool(run.constraints.assessed)
-        return confidence_of(group, column, edges, pairs, run.family.backbone, workers, is_assessed)
+        return confidence_by_family(
+            group, column, edges, pairs, run.family.backbone, workers, is_assessed
+        )
 
     def columns(self, run: Run, group: Ids, apart: Ids) -> Ids:
         """Take the groups of the nodes, and return the column of each site."""
         return columns_of(
             group, run.family.backbone, np.append(kept_apart(run), apart), in_blocks=True
         )
+
+    def spaced(self, run: Run, column: Ids) -> Ids:
+        """Take the columns of the nodes, and return those of the sites."""
+        return column
 
 
 def _likeliest_first(edges: Edges, in_columns: Flags) -> Ids:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -24,6 +24,7 @@ class Receipt(NamedTuple):
     sequences: int
     run: str  # its name in Neo4j, if it is there
     warnings: str
+    outline: Sequence[object]  # of the alignment, if there is one
 
 
 class Journal:

@@ -17,6 +17,7 @@ from graphalign.model.run import Run
 from graphalign.pipeline.batch.folder import JOURNAL, Receipt
 from graphalign.pipeline.delivery import Delivery, stem_of
 from graphalign.pipeline.execution import in_memory
+from graphalign.pipeline.notes import Outline
 from graphalign.pipeline.request import Request
 from graphalign.runtime.fingerprints import code_fingerprint, file_fingerprint, fingerprint
 from graphalign.runtime.workers import Workers
@@ -102,8 +103,9 @@ class Job:
         content = Snapshot.of(source, self.base)
         inputs = self._fingerprint_of(content)
         run = self.request.new_run(content, Workers(self.threads))
+        delivery.check_against(run)
         run, name = self._advanced(run, stem_of(source), inputs)
-        delivery.deliver(run)
+        suspects = delivery.deliver(run, None, Workers(self.threads))
         return Receipt(
             output=self.folders.name_for(stem_of(source)),
             inputs=inputs,
@@ -112,6 +114,7 @@ class Job:
             sequences=len(run.family),
             run=name,
             warnings=". ".join(text for level, text in notes if level >= logging.WARNING),
+            outline=Outline.of(run, suspects) if run.is_complete else (),
         )
 
     def _advanced(self, run: Run, stem: str, inputs: str) -> tuple[Run, str]:

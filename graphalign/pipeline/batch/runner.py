@@ -21,6 +21,7 @@ from graphalign.pipeline.batch.folder import SUMMARY, Journal, set_aside, sweepi
 from graphalign.pipeline.batch.inputs import Inputs
 from graphalign.pipeline.batch.job import Job, Report
 from graphalign.pipeline.delivery import make_folder, stem_of
+from graphalign.pipeline.notes import Outline
 from graphalign.pipeline.warming import warm_up
 from graphalign.runtime.cluster import Cluster
 from graphalign.runtime.processes import Processes, Setup
@@ -62,7 +63,7 @@ class Summary(NamedTuple):
 
     def write(self) -> None:
         """The table holds no times, so the same batch gives the same bytes however it was run."""
-        header = "input", "status", "output", "sequences", "run", "message"
+        header = "input", "status", "output", "sequences", "run", "message", *Outline._fields
         rows = ([source, *_cells(report)] for source, report in self.reports.items())
         write_text(self.path, format_tsv(header, (list(map(as_text, row)) for row in rows)))
 
@@ -73,10 +74,18 @@ def _naming(source: str, text: str) -> str:
 
 
 def _cells(report: Report) -> tuple[str, ...]:
+    no_outline = [""] * len(Outline._fields)
     if (receipt := report.receipt) is None:
-        return "failed", "", "", "", report.fault
+        return "failed", "", "", "", report.fault, *no_outline
     status, output = ("aligned", receipt.output) if receipt.is_complete else ("stopped", "")
-    return status, output, str(receipt.sequences), receipt.run, receipt.warnings
+    return (
+        status,
+        output,
+        str(receipt.sequences),
+        receipt.run,
+        receipt.warnings,
+        *map(str, receipt.outline or no_outline),
+    )
 
 
 def run_batch(job: Job, inputs: Inputs, workers: Workers, setup: Setup) -> Summary:

@@ -12,11 +12,10 @@ from graphalign.algorithms.arrays import NONE, Codes, Flags, Ints, ids
 from graphalign.evidence.words.holdings import Holdings
 from graphalign.formats.codons import inner_stops, is_open, protein_of, translated
 from graphalign.formats.frames import Frame, best_frame
-from graphalign.model.alignment import GAP
 from graphalign.model.alphabet import NUCLEIC
 from graphalign.model.coding import STOP
 from graphalign.model.family import Family
-from graphalign.model.records import Record
+from graphalign.model.records import GAP, Record
 
 log = logging.getLogger(__name__)
 

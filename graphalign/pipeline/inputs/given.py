@@ -10,10 +10,8 @@ from graphalign.formats.detection import Parsed
 from graphalign.formats.molecules import molecule_of
 from graphalign.formats.sequences import Source, gapped_records, label_of_source, ungapped
 from graphalign.formats.text import brief
-from graphalign.model.alignment import GAP
-from graphalign.model.alphabet import GAP_LETTERS
 from graphalign.model.given import GivenAlignment
-from graphalign.model.records import Record
+from graphalign.model.records import GAP, GAP_LETTERS, Record
 from graphalign.model.settings import Settings
 from graphalign.pipeline.inputs.reading import Reading, read_input, refuse_translation
 

@@ -45,7 +45,7 @@ class Arguments:
             if not value.flags.c_contiguous:
                 strided, value = value, value.copy()
                 self._copies.append((strided, value))
-            self.words += value.ctypes.data, *value.shape
+            self.words += value.__array_interface__["data"][0], *value.shape
             return value.dtype.str, value.ndim
         if isinstance(value, tuple):
             return type(value), *map(self._add, value)

@@ -7,9 +7,15 @@ from graphalign.errors import InputError, UnknownRunError
 from graphalign.model.constraints import Constraints
 from graphalign.model.history import sites_of_pair
 from graphalign.model.records import readable
-from graphalign.model.run import Run
+from graphalign.model.run import COMPLETE, Run
 from graphalign.store.connection import BatchTooLargeError, Connection, Row
-from graphalign.store.graph.schema import DELETING, NUMBERED_LABELS, VERSION, for_label
+from graphalign.store.graph.schema import (
+    DELETING,
+    NUMBERED_LABELS,
+    VERSION,
+    ensure_constraints,
+    for_label,
+)
 from graphalign.store.queries import cypher
 
 
@@ -17,8 +23,8 @@ def list_runs(connection: Connection) -> list[Row]:
     return connection.read(cypher("runs"))
 
 
-def header_of(connection: Connection, name: str, usable: bool = True) -> Row:
-    """Return the properties of a run's own node."""
+def header_of(connection: Connection, name: str, usable: bool = True, whole: bool = True) -> Row:
+    """Return the properties of a run's own node. `whole` refuses one without its evidence."""
     rows = connection.read(cypher("read/run"), run=readable(name))
     if not rows:
         names = [row["name"] for row in list_runs(connection)]
@@ -35,7 +41,23 @@ def header_of(connection: Connection, name: str, usable: bool = True) -> Row:
         )
     if usable and header.get("stage") == DELETING:
         raise InputError(f"the run {name} is half deleted; finish with `graphalign db delete`")
+    if usable and whole and not has_evidence(header):
+        raise InputError(
+            f"the run {name} was pushed with --no-evidence, and this needs the evidence; use its "
+            ".galign file, or add the evidence with `graphalign db push FILE`"
+        )
     return header
+
+
+def has_evidence(header: Row) -> bool:
+    return header.get("evidence") is not False
+
+
+def is_outdated(header: Row) -> bool:
+    """Did a release write it that had no nodes for columns?"""
+    return bool(
+        header["schema"] < VERSION or (header["stage"] == COMPLETE and "columns" not in header)
+    )
 
 
 def delete_run(connection: Connection, name: str) -> None:
@@ -44,10 +66,15 @@ def delete_run(connection: Connection, name: str) -> None:
     connection.write(
         cypher("write/claim"), cypher("delete/mark"), run=name, token=None, stage=DELETING
     )
-    delete_beyond(
-        dict.fromkeys(NUMBERED_LABELS, 0),
-        lambda query, **batch: connection.write(query, run=name, **batch)[0],
-    )
+    ensure_constraints(connection)
+
+    def send(query: str, **batch: int) -> Row:
+        return connection.write(query, run=name, **batch)[0]
+
+    delete_beyond(dict.fromkeys(NUMBERED_LABELS[1:], 0), send)
+    while send(cypher("delete/shared"))["rows"]:
+        continue
+    delete_beyond({"Sequence": 0}, send)
     connection.write(cypher("write/clear-pending"), cypher("delete/run"), run=name)
 
 

@@ -14,6 +14,7 @@ from graphalign.algorithms.arrays import NONE, Flags, blank, chunks, joint_keys
 from graphalign.errors import InputError
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.graph import Fate
+from graphalign.model.homology import Homology
 from graphalign.model.run import COMPLETE, TABLES, Run
 from graphalign.store.connection import Connection, Row
 from graphalign.store.graph.catalogue import header_of
@@ -196,6 +197,17 @@ def read_outline(connection: Connection, header: Row, without: Collection[str] =
     with checked(header["graphalign_run"]):
         rows = json.loads(header["rows"]) | dict.fromkeys(without, 0)
         return read_as_stored(connection, header | {"rows": json.dumps(rows)}).run
+
+
+def read_homology(connection: Connection, header: Row) -> Homology:
+    family, name = read_outline(connection, header).family, header["graphalign_run"]
+    rows = connection.read(cypher("read/homology"), run=name)
+    with checked(name):
+        column, confidence = (
+            np.fromiter(chain.from_iterable(row[key] for row in rows), np.int32, family.site_count)
+            for key in ("columns", "confidences")
+        )
+    return Homology(family, column - 1, confidence)
 
 
 class PartialRun:

@@ -1,7 +1,7 @@
 """How a run's tables map to nodes and relationships.
 
-Every node carries its run's name in `graphalign_run`, and every query matches on that property, so
-the user's own nodes are safe whatever their labels. Ids count from 1, and NONE is left out.
+Every node of a run carries its name in `graphalign_run`, and every query that writes matches on it,
+so the user's own nodes are safe whatever their labels. Ids count from 1, and NONE is left out.
 """
 
 from collections.abc import Mapping
@@ -24,7 +24,8 @@ EDGE_TYPES = ["INCIDENT" if fate == Fate.KEPT else fate.name for fate in Fate]
 DECISION_LABELS = [action.name.title() for action in Action]
 # What lets a query turn a type into a fate, and a label into an action, or back.
 CODES = {"types": EDGE_TYPES, "labels": DECISION_LABELS}
-NUMBERED_LABELS = ("Sequence", "Site", "Fragment", "Column", "Decision")
+NUMBERED_LABELS: tuple[str, ...] = ("Sequence", "Site", "Fragment", "Column", "Decision")
+NUMBERED_LABELS += ("AlignmentColumn", "Feature", "Suspect", "Doubt")
 
 Columns = dict[str, NDArray[Any]]
 _Table = TypeVar("_Table", bound=Table)
@@ -38,7 +39,8 @@ def for_label(name: str, label: str) -> str:
 def ensure_constraints(connection: Connection) -> None:
     present = {row["name"] for row in connection.read(cypher("schema/list"))}
     wanted = {label: for_label("schema/unique-id", label) for label in NUMBERED_LABELS}
-    for label, query in (wanted | {"Run": cypher("schema/unique-run")}).items():
+    wanted |= {"Run": cypher("schema/unique-run"), "SharedSequence": cypher("schema/unique-shared")}
+    for label, query in wanted.items():
         if f"graphalign_{label}" not in present:
             connection.write(query)
 

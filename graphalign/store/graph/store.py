@@ -11,12 +11,15 @@ from graphalign.algorithms.arrays import Ids, ids, lowest_members
 from graphalign.columns.confidence.doubts import doubts_in
 from graphalign.errors import InputError, ServiceError, UsageError
 from graphalign.methods import method_of
+from graphalign.model.alignment import width_of
 from graphalign.model.graph import Sites
 from graphalign.model.records import readable
-from graphalign.model.run import TABLES, Run
+from graphalign.model.run import COMPLETE, NEW, TABLES, Run
+from graphalign.runtime.fingerprints import data_fingerprint, fingerprint
 from graphalign.runtime.workers import Progress, no_progress
 from graphalign.store.connection import Connection, DuplicateError, Row
 from graphalign.store.graph.catalogue import delete_beyond, header_of, write_curation
+from graphalign.store.graph.findings import write_findings
 from graphalign.store.graph.reader import checked, read_as_stored, settled
 from graphalign.store.graph.schema import EDGE_TYPES, VERSION, ensure_constraints
 from graphalign.store.graph.searches import marks_on
@@ -45,7 +48,12 @@ class Neo4jStore:
 
     @classmethod
     def create(
-        cls, connection: Connection, name: str, run: Run, progress: Progress = no_progress
+        cls,
+        connection: Connection,
+        name: str,
+        run: Run,
+        progress: Progress = no_progress,
+        has_evidence: bool = True,
     ) -> Self:
         """Register a run with its sequences, so that it can be resumed from the first moment."""
         if not 0 < len(name) <= LONGEST_NAME or name.endswith(SUFFIX):
@@ -54,15 +62,15 @@ class Neo4jStore:
             )
         ensure_constraints(connection)
         store = cls(connection, readable(name), progress)
-        bare = Run(run.family, run.settings, run.constraints, Sites())
-        store._written = replace(bare, tree=run.tree, parent=run.parent, provenance=run.provenance)
+        store._written = _bare(run)
+        marks = {"fingerprint": fingerprint_of(run), "evidence": None if has_evidence else False}
         try:
             connection.write(
                 cypher("write/add-run"),
                 run=store.name,
                 token=store._token,
-                header=_header(store._written),
-                sequences=_sequence_nodes(run),
+                header=_header(store._written) | marks,
+                sequences=_sequence_nodes(run, has_evidence),
             )
         except DuplicateError:
             raise DuplicateError(
@@ -90,7 +98,7 @@ class Neo4jStore:
     ) -> tuple[Self, Run]:
         """Return a store for an existing run, and that run as its last finished stage left it."""
         store = cls(connection, header_of(connection, name)["graphalign_run"], progress)
-        connection.write(cypher("write/claim"), run=store.name, token=store._token)
+        store._claim()
         header = header_of(connection, name)
         with checked(store.name):
             if header["writing"]:
@@ -101,6 +109,15 @@ class Neo4jStore:
             store._finished = run
         return store, run
 
+    @classmethod
+    def reopened(cls, connection: Connection, name: str, run: Run, progress: Progress) -> Self:
+        """Return a store for a run that is there without its evidence."""
+        store = cls(connection, readable(name), progress)
+        store._claim()
+        store._discard_uncommitted_rows(dict.fromkeys(TABLES, 0))
+        store._written = _bare(run)
+        return store
+
     def commit(self, run: Run, is_last: bool = True) -> None:
         if run is self._finished:
             return  # left as it is, it stays readable by the release that made it
@@ -108,8 +125,38 @@ class Neo4jStore:
         self._writer.write(self._written, run, is_last)
         if run.curation != self._written.curation:
             write_curation(self._connection, self.name, run, self._written.curation)
-        self._send(cypher("write/set-run"), header=_header(run))
+        found = self._findings(run, has_sites=True) if run.is_complete else {}
+        self._send(cypher("write/set-run"), header=_header(run) | found | {"evidence": None})
         self._written = run
+
+    def commit_findings(self, run: Run) -> None:
+        """Leave out the sites, and all that lies between them."""
+        self._send(
+            cypher("write/set-run"),
+            header=_header(_bare(run, COMPLETE)) | self._findings(run, False),
+        )
+
+    def add_evidence(self, run: Run) -> None:
+        self._send(cypher("write/set-sequences"), rows=_sequence_nodes(run, True))
+        self.commit(run)
+
+    def upgrade(self, run: Run) -> None:
+        """Add what an older release did not write."""
+        self._writer.add_captions(run.family)
+        self._finished = None
+        self.commit(run)
+
+    def _findings(self, run: Run, has_sites: bool) -> Row:
+        """Write them, and return what the run's own node says of them."""
+        doubts = doubts_in(run) if len(run.edges) else []
+        write_findings(self._send, run, doubts, has_sites)
+        numbers = ((d.mover + 1, d.target + 1, d.length, d.present, d.rival) for d in doubts)
+        listed = list(chain.from_iterable(numbers)) if len(run.edges) else None
+        return {"doubts": listed, "columns": width_of(run)}
+
+    def _claim(self) -> None:
+        ensure_constraints(self._connection)
+        self._connection.write(cypher("write/claim"), run=self.name, token=self._token)
 
     def note_provenance(self, run: Run) -> None:
         self._send(cypher("write/set-run"), header={"provenance": json.dumps(run.provenance)})
@@ -161,18 +208,24 @@ def _header(run: Run) -> Row:
         "manifest": json.dumps(manifest_of(run)),
         "rows": json.dumps({name: len(getattr(run, name)) for name in TABLES}),
         "provenance": json.dumps(run.provenance),
-        "doubts": _doubts(run) if run.is_complete and len(run.edges) else None,
     }
 
 
-def _doubts(run: Run) -> list[int]:
-    """Five numbers for each, for the query `doubts` to draw. They are never read back."""
-    numbers = ((d.mover + 1, d.target + 1, d.length, d.present, d.rival) for d in doubts_in(run))
-    return list(chain.from_iterable(numbers))
+def _bare(run: Run, stage: str = NEW) -> Run:
+    bare = Run(run.family, run.settings, run.constraints, Sites(), stage)
+    return replace(bare, tree=run.tree, parent=run.parent, provenance=run.provenance)
 
 
-def _sequence_nodes(run: Run) -> list[Row]:
-    family = run.family
+def fingerprint_of(run: Run) -> str | None:
+    """Tell a finished run from any other that might be pushed under its name."""
+    if not run.is_complete:
+        return None
+    columns = data_fingerprint(run.sites.column.tobytes() + run.sites.confidence.tobytes())
+    return fingerprint(json.dumps([manifest_of(run), sequences_of(run.family)]), columns)
+
+
+def _sequence_nodes(run: Run, has_evidence: bool) -> list[Row]:
+    family, left_out = run.family, () if has_evidence else ("trace", "base_pairs", "embedding")
     given = {row: number + 1 for row, (number, _) in run.constraints.gapping.items()}
     return [
         {
@@ -186,7 +239,7 @@ def _sequence_nodes(run: Run) -> list[Row]:
             "first_site": int(family.starts[sequence]) + 1,
             "follower": True if len(family.backbone) <= sequence < len(family.distinct) else None,
             "given": given.get(entry["row"]),
-            "record": json.dumps(entry),
+            "record": json.dumps({key: entry[key] for key in entry if key not in left_out}),
         }
         for sequence, entry in enumerate(sequences_of(family))
     ]

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from graphalign.algorithms.arrays import NONE, Flags, Integers, chunks
 from graphalign.errors import ServiceError
+from graphalign.model.family import Family
 from graphalign.model.graph import Edges, Fragments
 from graphalign.model.history import banned_sites
 from graphalign.model.run import Run
@@ -20,6 +21,7 @@ from graphalign.store.graph.schema import DECISION_LABELS, EDGE_TYPES, Columns, 
 LANES = 2
 BATCH = 15_000
 SMALLEST_BATCH = 100
+NEIGHBOURS = 3
 
 
 class Writer:
@@ -48,7 +50,7 @@ class Writer:
         """The sites of followers and of copies are nodes too."""
         family = new.family
         for part in chunks(family.site_count if not len(old.sites) else 0):
-            columns: Columns = {
+            columns = _captions(family, part) | {
                 "sequence": family.sequence_of[part] + 1,
                 "position": family.position_of[part] + 1,
                 "residue": np.array(list(family.letters[part]), object),
@@ -61,6 +63,12 @@ class Writer:
             if len(rows := np.flatnonzero(is_changed[family.original_site[part]])):
                 columns = to_stored(new.sites_at(np.arange(part.start, part.stop)))
                 self._batches("set-sites", columns, rows, part.start)
+
+    def add_captions(self, family: Family) -> None:
+        """For the sites and edges that an older release wrote."""
+        for part in chunks(family.site_count):
+            rows, columns = np.arange(part.stop - part.start), _captions(family, part)
+            self._batches("set-captions", columns, rows, part.start, types=EDGE_TYPES)
 
     def _edges(self, old: Run, new: Run, is_last: bool) -> None:
         """Changes come first, while a site has few relationships to search through."""
@@ -179,6 +187,20 @@ class Writer:
                     "part of the run has vanished from Neo4j; delete the run and align again"
                 )
             done += len(batch)
+
+
+def _captions(family: Family, sites: slice) -> Columns:
+    """Each residue between its neighbours, as in `kitDfgl`, and its own number if it has one."""
+    contexts, numbers = [], []
+    for sequence, at in zip(
+        family.sequence_of[sites], family.position_of[sites].tolist(), strict=True
+    ):
+        letters = family.records[sequence].letters
+        before, after = letters[max(at - NEIGHBOURS, 0) : at], letters[at + 1 : at + 1 + NEIGHBOURS]
+        contexts.append(before.lower() + letters[at].upper() + after.lower())
+        numbering = family.input_names.numbering(family.rows[sequence])
+        numbers.append(numbering.number_at(at) if numbering.is_own else None)
+    return {"context": np.array(contexts, object), "number": np.array(numbers, object)}
 
 
 def _parameters(columns: Columns, rows: Integers, skipped: int) -> Row:

@@ -18,7 +18,8 @@ _OPENED_PACKAGES = ("java.nio", "java.io", "sun.nio.ch")
 def free_port(preferred: int) -> int:
     with socket.socket() as probe:
         # Connections that linger after a stop must not make the usual port look taken.
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        # On Windows, the option would make a port that is in use look free.
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name != "nt")
         try:
             probe.bind((LOOPBACK, preferred))
         except OSError:

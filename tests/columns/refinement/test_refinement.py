@@ -61,7 +61,7 @@ def test_a_part_goes_back_where_its_edges_weigh_most(seed, anchor_count, ban_cou
         part = ids(rng.permutation(len(family))[: rng.integers(1, len(family))])
         moving, before = np.isin(family.sequence_of, part), refiner.group
         best = best_weight(edges, bans, ranks_in(refiner), moving)
-        assert refiner.realign(part) == best - held_weight(edges, before)
+        assert refiner.sweep([part]) == best - held_weight(edges, before)
 
         after = refiner.group
         assert held_weight(edges, after) == best
@@ -70,7 +70,7 @@ def test_a_part_goes_back_where_its_edges_weigh_most(seed, anchor_count, ban_cou
         assert (after[bans[:, 0]] != after[bans[:, 1]]).all()
         same_side = moving[:, None] == moving
         assert ((before[:, None] == before) == (after[:, None] == after))[same_side].all()
-        assert refiner.realign(part) == 0
+        assert refiner.sweep([part]) == 0
         assert np.array_equal(refiner.group, after)
 
 
@@ -81,7 +81,7 @@ def test_two_sequences_get_the_heaviest_of_all_alignments(seed):
     first, second = ends_of(weight_of)
     edges = Edges.of(first=first, second=second, weight=list(weight_of.values()))
     refiner = Refiner(family, edges, ids([]).reshape(-1, 2), ids(range(11)), family.position_of)
-    assert refiner.realign(ids([seed % 2])) == max(
+    assert refiner.sweep([ids([seed % 2])]) == max(
         sum(weight_of.get(pair, 0) for pair in zip(rows, columns, strict=True))
         for size in range(6)
         for rows in combinations(range(5), size)

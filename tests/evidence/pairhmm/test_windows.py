@@ -43,14 +43,8 @@ def scores(relatives, molecule="dna", **options):
     return right / len(set(origins[0]) & set(origins[1]) - {NONE}), right / len(here)
 
 
-TOO_MODEST = pytest.mark.xfail(strict=True, reason="a sixth of the right pairs count as doubtful")
-
-
-@pytest.mark.parametrize(
-    ("substitutions", "insertion"),
-    [(0.02, 0), (0.02, 700), (0.02, 9000), (0.15, 9000)]
-    + [pytest.param(0.15, insertion, marks=TOO_MODEST) for insertion in (0, 700)],
-)
+@pytest.mark.parametrize("insertion", [0, 700, 9000])
+@pytest.mark.parametrize("substitutions", [0.02, 0.15])
 @pytest.mark.parametrize("seed", range(2))
 def test_long_dna_with_repeats_and_an_insertion(seed, substitutions, insertion):
     rng = np.random.default_rng(seed)

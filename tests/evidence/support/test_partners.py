@@ -3,12 +3,19 @@ import numpy as np
 import pytest
 
 from graphalign import tuning
-from graphalign.evidence.support.partners import SPARING, THOROUGH, choose_pairs, effort_for
+from graphalign.evidence.support import partners
+from graphalign.evidence.support.partners import effort_for, most_pairs
 from graphalign.evidence.words.holdings import Holdings
 from graphalign.model.family import Family
 from graphalign.model.pairs import all_pairs
 from tests.support.families import family_in_order, records_of, related_sequences
 from tests.support.oracles import graph_of, pairs_of
+
+THOROUGH, SPARING = tuning.thorough, tuning.Effort(*tuning.pairing.of_long)
+
+
+def choose_pairs(family):
+    return partners.choose_pairs(family, effort_for(family))
 
 
 def subfamilies(count, size, molecule="protein"):
@@ -24,7 +31,7 @@ def checked_graph(family):
     listed, graph = pairs_of(pairs.one, pairs.other), graph_of(len(family), pairs.one, pairs.other)
     assert listed == sorted(set(listed))
     assert (pairs.one < pairs.other).all()
-    assert len(pairs) <= effort_for(family).pairs_among(len(family))
+    assert len(pairs) <= most_pairs(len(family), effort_for(family))
     assert nx.is_connected(graph)
     assert min(nx.triangles(graph).values()) > 0
     return graph
@@ -58,7 +65,7 @@ def test_an_orphan_gets_more_partners_than_a_member_of_a_crowd():
 @pytest.mark.parametrize("count", [SPARING.all_pairs + 1, 60])
 def test_long_sequences_get_fewer_partners(count):
     family = family_in_order(related_sequences(0, count, tuning.pairing.long + 200, "dna"), "dna")
-    assert checked_graph(family).number_of_edges() <= SPARING.pairs_among(count)
+    assert checked_graph(family).number_of_edges() <= most_pairs(count, SPARING)
 
 
 def test_sequences_too_short_for_a_word_get_partners_too():

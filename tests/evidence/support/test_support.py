@@ -62,11 +62,13 @@ def supported_by_definition(gathered, pairs, family):
     by_site = np.ix_(family.sequence_of, family.sequence_of)
     probability = symmetric(family.site_count, *matches)
     sure = probability * (probability >= tuning.support.sure)
-    for _ in range(tuning.support.rounds):
+    for _ in range(tuning.thorough.rounds):
         steps = probability * reliability[by_site]
         steps[steps < tuning.support.smallest_protein_step] = 0
         total = own[by_site] * np.maximum(probability, sure)
+        faint = steps * (probability < tuning.thorough.faint * tuning.support.smallest_protein_step)
         total += steps * sequence_weight[family.sequence_of] @ steps
+        total -= faint * sequence_weight[family.sequence_of] @ faint
         mean = np.minimum(total / possible, 1)
         probability = mean * (probability > 0) * (mean >= tuning.support.smallest_kept)
     return probability
@@ -76,18 +78,21 @@ def supported_by_definition(gathered, pairs, family):
 @pytest.mark.parametrize("seed", range(6))
 def test_support_is_a_weighted_mean_over_third_sequences(seed, share_compared):
     gathered, pairs, family = random_evidence(seed, share_compared)
-    found = support.supported(gathered, pairs, family, Workers()).of_kept(gathered.matches)
+    found = support.supported(gathered, pairs, family, Workers(), tuning.thorough)
+    found = found.of_kept(gathered.matches)
     expected = supported_by_definition(gathered, pairs, family)
     assert expected.any()
     assert np.allclose(symmetric(family.site_count, *found), expected, atol=1e-5)
 
 
 def test_batches_and_threads_change_nothing(monkeypatch):
-    whole = support.supported(*random_evidence(0), Workers()).probability
+    whole = support.supported(*random_evidence(0), Workers(), tuning.thorough).probability
     monkeypatch.setattr(blocks, "MATCHES_PER_TASK", 1)
     monkeypatch.setattr(triangles, "STEPS_PER_ZONE", 1)
     monkeypatch.setattr(triangles, "SHORTEST_ZONE", 2)
-    assert np.array_equal(support.supported(*random_evidence(0), Workers(3)).probability, whole)
+    assert np.array_equal(
+        support.supported(*random_evidence(0), Workers(3), tuning.thorough).probability, whole
+    )
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -7,7 +7,10 @@ import pytest
 
 import graphalign
 from graphalign import tuning
+from graphalign.audit.explain import Explainer
 from graphalign.audit.verify import verify
+from graphalign.formats.writers import old_columns
+from graphalign.model.alignment import Alignment
 from graphalign.model.given import GivenAlignment
 from graphalign.model.invariants import first_fault
 from graphalign.model.settings import STOPS
@@ -18,8 +21,10 @@ from tests.support.families import (
     mutated,
     random_letters,
     related_sequences,
+    run_method,
     tangled_sequences,
 )
+from tests.support.following import backbone_of
 from tests.support.properties import check_case, check_columns, check_fates, rows_of
 
 
@@ -191,3 +196,23 @@ def test_a_stored_alignment_must_fit_its_sequences(given):
     run = new_run(["MKVW"], ["MKV", "MKV"])
     damaged = replace(run, constraints=replace(run.constraints, given=(given,)))
     assert first_fault(damaged) == "a given alignment does not match its sequences"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_rows_of_a_large_alignment_follow_in_their_own_columns(seed):
+    rng, sequences = np.random.default_rng(seed), related_sequences(seed, 40, 50)
+    old = (
+        gapped_at_random(rng, sequences[:25])
+        if seed % 2
+        else rows_of(run_method(sequences[:25], "posterior"))
+    )
+    with backbone_of(5):
+        run = added(sequences[25:], [*old, old[3]])
+    assert len(run.family.backbone) < 15
+    rows = rows_of(run)
+    assert_kept(rows[:26], [*old, old[3]])
+    assert [row.replace("-", "") for row in rows[26:]] == sequences[25:]
+    kept = Alignment.of(run).keeping(old_columns(run))
+    assert [row.letters for row in kept.records[:25]] == old
+    follower = next(s for s in range(15, 40) if run.family.rows[s] < 25)
+    assert "was given in" in Explainer(run).site(int(run.family.starts[follower]) + 9).reason

@@ -8,8 +8,9 @@ import pytest
 
 import graphalign
 from graphalign.audit.verify import verify
+from graphalign.columns.suspects.finding import suspects_in
 from graphalign.model.alignment import Alignment
-from graphalign.pipeline.notes.unrelated import notes_on_unrelated
+from graphalign.pipeline.notes import notes_on
 from tests.support.commands import succeed
 from tests.support.everyday import KINDS, family_of
 from tests.support.families import run_method, tangled_sequences
@@ -53,6 +54,10 @@ def fewest_leaders(truth):
     return 3 if 2 * longest > len(truth[0]) else max(3 * len(truth) // 4, 3)
 
 
+def notes_of(run):
+    return notes_on(run, suspects_in(run))
+
+
 @pytest.mark.parametrize(("name", "seed", "way"), list(cases()))
 def test_each_kind_obeys_its_rule_and_its_record_holds(name, seed, way):
     truth = family_of(name, seed)
@@ -90,12 +95,12 @@ def test_trimming_keeps_the_columns_that_two_rows_share(name, tmp_path):
     ],
 )
 def test_what_is_unrelated_gets_a_note(name, words):
-    (note,) = notes_on_unrelated(run_on(name))
+    (note,) = notes_of(run_on(name))
     assert words in note
 
 
 def test_a_contaminant_is_named():
-    (note,) = notes_on_unrelated(run_on("a_contaminant", 1))
+    (note,) = notes_of(run_on("a_contaminant", 1))
     assert note == "these share nothing, or almost nothing, with the rest: s6"
 
 
@@ -110,7 +115,7 @@ def test_a_contaminant_is_named():
     ],
 )
 def test_what_is_related_gets_no_note(name):
-    assert [list(notes_on_unrelated(run_on(name, seed))) for seed in SEEDS] == [[], [], []]
+    assert [list(notes_of(run_on(name, seed))) for seed in SEEDS] == [[], [], []]
 
 
 def test_tidying_does_not_save_gaps_by_parting_shuffled_domains():

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 from graphalign.algorithms.arrays import UNIT, ids
+from graphalign.audit.compare import compare
 from graphalign.audit.verify import verify
 from graphalign.columns.confidence.network import confidence_of
-from graphalign.model.alignment import is_aligned
+from graphalign.model.alignment import Alignment
 from graphalign.model.constraints import Constraints, Pair
 from graphalign.model.graph import Edges
 from graphalign.model.pairs import all_pairs
+from tests.support.commands import succeed
 from tests.support.families import (
     LETTERS,
     family_of_lengths,
@@ -92,7 +94,7 @@ def test_the_least_confidence_takes_sites_out_of_their_groups_and_changes_no_col
     sequences = related_sequences(1, 7, 70, substitutions=0.3, indels=0.08)
     sure, doubting = (sound_run(sequences, min_confidence=each) for each in (0.0, least))
     confidence, group = sure.sites.confidence, doubting.sites.group
-    assert np.array_equal(confidence > 0, is_aligned(sure))
+    assert np.array_equal(confidence > 0, sure.residues.aligned)
     assert np.array_equal(doubting.sites.confidence, confidence)
     assert rows_of(doubting) == rows_of(sure)
     kept = confidence >= least * UNIT
@@ -139,3 +141,12 @@ def test_a_domain_that_only_two_sequences_have_is_aligned():
     run = run_method(sequences, "posterior")
     one, other = (run.family.site_at(row, 150) + np.arange(1, 80) for row in (0, 1))
     assert np.array_equal(run.sites.column[one], run.sites.column[other])
+
+
+def test_fast_compares_fewer_pairs_and_keeps_a_whole_record(saved):
+    sequences = related_sequences(0, 24, 80)
+    thorough, fast = (run_method(sequences, "posterior", fast=each) for each in (False, True))
+    assert len(fast.compared_pairs) < len(thorough.compared_pairs) / 2
+    assert compare(Alignment.of(fast).records, Alignment.of(thorough).records).sp > 95
+    assert "All " in succeed("verify", saved(fast))
+    assert "aligned in column" in succeed("explain", saved(fast), "s1:1", "s2:1")

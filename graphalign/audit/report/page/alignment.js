@@ -5,6 +5,8 @@ const TRACK_HEIGHT = 16;
 const TRACKS = ["confidence", "conservation", "consensus", ...(HAS_STRUCTURE ? ["structure"] : [])];
 const HEAD = RULER_HEIGHT + TRACKS.length * (TRACK_HEIGHT + 2) + 2;
 const DOUBT_COLOUR = "#b2182b";
+const SUSPECT_COLOUR = "#e8590c";
+const FEATURE_COLOUR = "#6741d9";
 const FOUND_COLOUR = "#ffe14d";
 const LONGEST_NAME = 24;
 const SMALLEST_LETTERED_CELL = 8;
@@ -21,11 +23,12 @@ class AlignmentView {
     [this.frame, this.canvas] = [byId("alignment"), byId("alignment-canvas")];
     const pen = penFor(this.canvas, 1, 1);
     pen.font = `600 12px ${SANS}`;
-    const widths = run.names.map((name) => pen.measureText(shortened(name, LONGEST_NAME)).width);
+    this.names = toldApart(run.names, LONGEST_NAME);
+    const widths = this.names.map((name) => pen.measureText(name).width);
     this.margin = Math.ceil(widths.reduce((a, b) => Math.max(a, b), 76)) + 14;
 
     this.frame.addEventListener("scroll", () => this.draw());
-    this.canvas.addEventListener("mousemove", (event) => this.hover(this.siteUnder(event)));
+    this.canvas.addEventListener("mousemove", (event) => this.hover(event));
     this.canvas.addEventListener("click", (event) => {
       if (this.siteUnder(event) !== NONE) onPick(this.siteUnder(event));
     });
@@ -93,13 +96,15 @@ class AlignmentView {
     this.centreOn(middle(sites.map(this.run.column), this.columnsInView));
   }
 
-  hover(site) {
-    const { run } = this;
+  hover(event) {
+    const [{ run }, site] = [this, this.siteUnder(event)];
     this.canvas.style.cursor = site === NONE ? "" : "pointer";
-    byId("hover").textContent =
-      site === NONE
-        ? ""
-        : `${run.told(site)}, column ${run.column(site) + 1}, confidence ${run.shownConfidence(site)}`;
+    const row = Math.floor((event.offsetY - this.place(0, 0)[1]) / this.line);
+    const isOnName = event.offsetX < this.margin && event.offsetY >= HEAD;
+    this.canvas.title = (isOnName && run.names[run.order[row]]) || "";
+    const place = () => [`column ${run.column(site) + 1}`, `confidence ${run.shownConfidence(site)}`];
+    const facts = site === NONE ? [this.canvas.title] : [run.told(site), ...place(), ...run.about(site)];
+    byId("hover").textContent = facts.join(", ");
   }
 
   /** The background of a residue, or null for none. */
@@ -121,6 +126,7 @@ class AlignmentView {
     const rows = range(frame.scrollTop / line, frame.clientHeight / line, run.names.length);
     Object.assign(pen, { font: `${this.cell - 2}px ${MONO}`, textAlign: "center" });
     for (const row of rows) for (const column of columns) this.drawCell(pen, row, column);
+    this.drawMarks(pen, rows);
     if (this.doubt) this.drawDoubt(pen);
     if (this.answer) this.drawAnswer(pen);
     fillRect(pen, "white", 0, 0, frame.clientWidth, HEAD);
@@ -150,6 +156,18 @@ class AlignmentView {
     pen.fillStyle = colour || this.found.has(site) ? INK : FAINT;
     const letter = colour ? run.letters[site] : run.letters[site].toLowerCase();
     pen.fillText(letter, x + cell / 2, y + line / 2 + 1);
+  }
+
+  /** A suspect is underlined, and a feature has a line above it. */
+  drawMarks(pen, rows) {
+    const { run, cell, line } = this;
+    for (const { first, stop, isSuspect } of run.marks) {
+      if (run.row(first) < rows[0] || run.row(first) > rows.at(-1)) continue;
+      const [[left, top], [right]] = [first, stop - 1].map((s) => this.place(run.row(s), run.column(s)));
+      const [colour, y] = isSuspect ? [SUSPECT_COLOUR, top + line - 3] : [FEATURE_COLOUR, top];
+      // A site stays in sight on the domain that it lies in.
+      fillRect(pen, colour, left, y, right - left + cell, isSuspect || stop - first < 20 ? 3 : 1);
+    }
   }
 
   /** Frame the stretch that would move, in each row that has it, and the one that it would join. */
@@ -211,7 +229,7 @@ class AlignmentView {
     fillRect(pen, "white", 0, 0, margin - 1, this.frame.clientHeight);
     for (const row of line < SMALLEST_LETTERED_CELL ? chosen : rows) {
       const font = `${chosen.includes(row) ? 600 : 400} ${clamp(line - 1, 9, 12)}px ${SANS}`;
-      const name = shortened(run.names[run.order[row]], LONGEST_NAME);
+      const name = this.names[run.order[row]];
       const colour = chosen.includes(row) ? INK : "#55616e";
       write(pen, name, margin - 8, this.place(row + 0.5, 0)[1], { align: "right", font, colour });
     }

@@ -7,25 +7,33 @@ function toldStep(run, { first, relation, second, later }) {
 }
 
 function showAnswer(run, answer, onChoose) {
+  byId("gist").textContent = answer?.reason ?? "";
+  if (!answer) return byId("answer").replaceChildren();
+  const known = answer.sites.flatMap((site) => run.about(site).map((fact) => `${run.told(site)} ${fact}.`));
   const verdict = html("span", { className: "verdict" }, answer.verdict);
   verdict.style.background =
     fateColour(answer.verdict) ?? (answer.aligned ? CONFIDENCE_COLOUR : FATE_COLOURS[Fate.KEPT]);
   byId("answer").replaceChildren(
     html("p", { className: "reason" }, verdict, " ", html("span", { id: "reason" }, answer.reason)),
-    html("ul", {}, ...answer.details.map((detail) => html("li", {}, detail))),
+    html("ul", {}, ...[...known, ...answer.details].map((detail) => html("li", {}, detail))),
     ...answer.witnesses.map((each, i) => witnessList(run, each, i === 0, onChoose)),
     html("p", { id: "more" }, `For ${answer.lacks}: `, html("code", {}, commandFor(run, answer))),
   );
   byId("answer").scrollTop = 0;
 }
 
-/** The page does not know where its run is kept, and may have been sent far from there. */
+const shellWord = (text) =>
+  /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'"'"'`)}'`;
+
+/** A command on the run, by the name that the page has for it. A path can do without `--`. */
+function command(name, ...words) {
+  const run = byId("run-name").value.replace(/^-(?=.*\.galign$)/, "./-");
+  return ["graphalign", name, shellWord(run), ...words].join(" ");
+}
+
 function commandFor(run, { sites }) {
-  const labels = sites.map(
-    (site) => `${run.quotedNames[run.sequenceOf[site]]}:${run.position(site)}`,
-  );
-  const guard = sites.some((site) => run.name(site).startsWith("-")) ? ["--"] : [];
-  return ["graphalign explain RUN", ...guard, ...labels].join(" ");
+  const labels = sites.map((site) => `${run.quotedNames[run.sequenceOf[site]]}:${run.position(site)}`);
+  return command("explain", ...(sites.some((site) => run.name(site).startsWith("-")) ? ["--"] : []), ...labels);
 }
 
 function witnessList(run, { kind, caption, steps }, open, onChoose) {

@@ -19,12 +19,3 @@ function profileOf(run) {
     return { consensus: 2 * filled >= run.names.length ? shown : "-", conservation };
   });
 }
-
-/** A residue in the middle of the best conserved stretch, for a run that has nothing to dispute. */
-function bestConservedSite(run, profile) {
-  const around = (column) =>
-    profile.slice(Math.max(column - 20, 0), column + 20).reduce((a, b) => a + b.conservation, 0);
-  const [start, stop] = run.sitesOf(run.sequenceOf[0]);
-  const scores = Array.from({ length: stop - start }, (_, site) => around(run.column(site)));
-  return scores.reduce((best, score, site) => (score > scores[best] ? site : best), 0);
-}

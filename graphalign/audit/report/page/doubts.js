@@ -1,37 +1,47 @@
 // The places where another alignment came close, and the command that accepts some of the rivals.
 
-const shellWord = (text) =>
-  /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'"'"'`)}'`;
-
 class Doubts {
-  constructor(run, onChoose) {
-    Object.assign(this, { run, onChoose, places: run.doubts });
-    byId("doubts").hidden = !run.facts.has_graph;
-    byId("no-doubts").hidden = this.places.length > 0;
-    byId("some-doubts").hidden = !this.places.length;
+  rank = 0; // of the one that is open
+
+  constructor(run, onChoose, onTick) {
+    Object.assign(this, { run, onChoose, places: run.doubts, names: toldApart(run.names, 14) });
+    byId("doubts").hidden = !this.places.length;
     this.boxes = this.places.map((_, number) =>
       html("input", {
         type: "checkbox",
         ariaLabel: `Accept rival ${number + 1}`,
-        onchange: () => this.gather(),
+        onchange: () => {
+          this.gather();
+          onTick();
+        },
       }),
     );
     this.lines = this.places.map((place, number) => this.line(place, number));
     byId("doubt-list").append(...this.lines);
     byId("run-name").addEventListener("input", () => this.gather());
     byId("copy").addEventListener("click", () => this.copy());
+  }
+
+  get accepted() {
+    return this.boxes.flatMap((box, number) => (box.checked ? [number + 1] : []));
+  }
+
+  restore(rank, accepted) {
+    this.boxes.forEach((box, number) => (box.checked = accepted.includes(number + 1)));
     this.gather();
+    if (this.places.length) this.choose(this.places[rank - 1] ? rank - 1 : 0);
   }
 
   line(place, number) {
     const name = html("button", { className: "link" }, place.stretches[0]);
     const cells = [number + 1, name, place.sequences.length, place.margin.toFixed(2)];
-    const onclick = () => this.choose(number);
+    const onclick = ({ target }) => target === this.boxes[number] || this.choose(number);
     return html("tr", { onclick }, ...[...cells, this.boxes[number]].map((c) => html("td", {}, c)));
   }
 
   choose(number) {
     const place = this.places[number];
+    this.rank = number + 1;
     this.lines.forEach((line, each) => line.classList.toggle("chosen", each === number));
     const told = `Columns ${place.columns.join("-")}: ${place.summary} ${place.remark}`;
     byId("doubt-summary").textContent = told.trim();
@@ -43,7 +53,7 @@ class Doubts {
         html(
           "tr",
           { className: row.moves ? "moves" : "" },
-          html("td", { title: row.name }, shortened(row.name, 14)),
+          html("td", { title: row.name }, this.names[this.run.names.indexOf(row.name)]),
           html("td", {}, ...[...row[side]].map(residueCell)),
         ),
       ),
@@ -53,12 +63,11 @@ class Doubts {
   }
 
   gather() {
-    const accepted = this.places.filter((_, number) => this.boxes[number].checked);
-    const words = [byId("run-name").value, ...accepted.flatMap((place) => place.stretches)];
-    const guard = words.some((word) => word.startsWith("-")) ? ["--"] : [];
+    const { accepted } = this;
     byId("accepted").hidden = !accepted.length;
     byId("accept-hint").hidden = accepted.length > 0;
-    byId("command").textContent = ["graphalign pin", ...guard, ...words.map(shellWord)].join(" ");
+    byId("command").textContent = command("pin", "--doubt", ...accepted);
+    byId("then").textContent = command("resume");
     byId("copy").textContent = "Copy";
   }
 
@@ -72,9 +81,9 @@ class Doubts {
   }
 }
 
-/** The stretches in doubt are those in upper case. */
+/** The stretches in doubt come in upper case. Here, lower case would mean "not aligned". */
 function residueCell(letter) {
-  const cell = html("span", {}, letter);
+  const cell = html("span", {}, letter.toUpperCase());
   if (/[A-Z]/.test(letter)) Object.assign(cell.style, { background: residueColour(letter), color: INK });
   return cell;
 }

@@ -8,9 +8,26 @@ const MONO = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
-const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const residueColour = (letter) => RESIDUE_COLOURS[letter] ?? OTHER_RESIDUE_COLOUR;
 const fateColour = (name) => FATE_COLOURS[FATE_NAMES.indexOf(name)];
+
+const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+
+/** Shorten names. One that starts like another keeps the part in which they first differ. */
+function toldApart(names, most) {
+  const [sorted, alike] = [[...names].sort(), new Map()];
+  sorted.slice(1).forEach((name, i) => {
+    let length = 0;
+    while (length < name.length && name[length] === sorted[i][length]) length++;
+    for (const each of [name, sorted[i]]) alike.set(each, Math.max(alike.get(each) ?? 0, length));
+  });
+  return names.map((name) => {
+    if (name.length <= most || (alike.get(name) ?? 0) < most - 1) return shortened(name, most);
+    const [head, room] = [most >> 2, most - (most >> 2) - 1];
+    const from = Math.min(alike.get(name) - (room >> 1), name.length - room);
+    return `${name.slice(0, head)}…${shortened(name.slice(from), room)}`;
+  });
+}
 
 function html(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);

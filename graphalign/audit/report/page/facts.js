@@ -73,6 +73,7 @@ function toldFollowing(run, site) {
   const own = first.findLastIndex((start) => start <= site);
   const facts = {
     assessed: run.facts.assessed,
+    given: run.sites.given_column[site] !== NONE,
     basis: basis[own],
     weight: amount(weight[own]),
     follower: run.told(site),

@@ -1,29 +1,31 @@
 // The search for a motif. Gaps are ignored, and what is typed never runs as a pattern of its own.
 
 const MOST_HITS = 5000;
-const ELEMENT = /-?(?:([A-Z.])|\[([A-Z]+)\]|\{([A-Z]+)\})(?:\((\d{1,3})(?:,(\d{1,3}))?\))?/gy;
+const ELEMENT = /-?(?:([A-Z.])|\[([A-Z]+>?)\]|\{([A-Z]+)\})(?:\((\d{1,3})(?:,(\d{1,3}))?\))?/gy;
 
-/** Take letters, or PROSITE's notation, as in C-x(2,4)-[ST]-{P}. */
+/** Take letters, or PROSITE's notation, as in <C-x(2,4)-[ST]-{P}. A full stop may end that. */
 function patternOf(text) {
-  const typed = text.toUpperCase().replace(/\s/g, "");
+  const whole = text.toUpperCase().replace(/\s/g, "");
+  const stop = /[-[{(<>]/.test(whole) ? "\\.?" : ""; // among plain letters, a dot is any one
+  const [, start, typed, end] = whole.match(new RegExp(`^(<?)(.*?)(>?)${stop}$`));
   const elements = [...typed.matchAll(ELEMENT)];
-  if (elements.map(([whole]) => whole).join("") !== typed) {
+  if (elements.map(([element]) => element).join("") !== typed) {
     throw new Error("Write letters, or a pattern such as C-x(2,4)-[ST]-{P}.");
   }
-  const meant = (letters) => [...letters].map((letter) => MEANINGS[letter]).join("");
+  const meant = (letters) => [...letters].map((letter) => MEANINGS[letter] ?? "").join("");
   const parts = elements.map(([, letter, among, except, least = 1, most = least]) => {
     const isAny = letter === "." || letter === "X";
     const one = isAny ? "." : except ? `[^${meant(except)}]` : `[${meant(letter ?? among)}]`;
-    return `${one}{${ascending([least, most]).join(",")}}`;
+    return `(?:${one}${among?.endsWith(">") ? "|$" : ""}){${ascending([least, most]).join(",")}}`;
   });
-  return new RegExp(`(?=(${parts.join("")}))`, "g");
+  return new RegExp(`${start && "^"}(?=(${parts.join("")})${end && "$"})`, "g");
 }
 
 class MotifSearch {
   hits = [];
 
-  constructor(run, view) {
-    Object.assign(this, { run, view, field: byId("motif") });
+  constructor(run, view, onChoose) {
+    Object.assign(this, { run, view, onChoose, field: byId("motif") });
     this.field.addEventListener("input", () => this.search());
     this.field.addEventListener("keydown", ({ key, shiftKey }) => {
       if (key === "Enter") this.go(shiftKey ? -1 : 1);
@@ -61,6 +63,7 @@ class MotifSearch {
     const hit = hits[(this.at = (this.at + step + hits.length) % hits.length)];
     const count = `${hits.length}${hits.length === MOST_HITS ? " or more" : ""}`;
     byId("motif-count").textContent = `${this.at + 1} of ${count}: ${run.segment(hit[0], hit.length)}`;
+    this.onChoose(hit);
     this.view.reveal([hit[0], hit.at(-1)]);
   }
 }

@@ -46,6 +46,17 @@ const amount = (thousandths) => String(thousandths / UNIT);
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const holds = (fate) => fate === Fate.KEPT || fate === Fate.RESTORED || fate === Fate.JOINED;
 
+/** Read a structure's brackets, and the letters that stand for those of a pseudoknot. */
+function pairedColumns(structure) {
+  const [paired, open] = [[], {}];
+  [...structure].forEach((sign, column) => {
+    const opener = { ")": "(", ">": "<", "]": "[", "}": "{" }[sign] ?? sign.toUpperCase();
+    if (/[(<[{A-Z]/.test(sign)) (open[sign] ??= []).push(column);
+    else if (open[opener]?.length) paired[(paired[column] = open[opener].pop())] = column;
+  });
+  return paired;
+}
+
 /** The sites of the graph come first, then the followers', which have only a place, then copies'. */
 class Run {
   static async unpack({ tables, findings, ...header }) {
@@ -66,6 +77,7 @@ class Run {
     );
     this.groupSize = new Int32Array(this.letters.length);
     this.original.forEach((_, site) => this.groupSize[this.group(site)]++);
+    this.pairedColumn = pairedColumns(this.structure);
     this.arrange(this.inputOrder);
   }
 
@@ -99,7 +111,15 @@ class Run {
   label = (site) => `${this.name(site)}:${this.position(site)}`;
   segment = (site, length) =>
     this.label(site) + (length > 1 ? `-${this.position(site) + length - 1}` : "");
-  told = (site) => `${this.label(site)} (${this.letters[site]})`;
+  number = (site) => this.numbers[this.sequenceOf[site]]?.[this.position(site) - 1]; // its own
+  told = (site) => `${this.label(site)} (${this.letters[site]}${this.number(site) ?? ""})`;
+
+  /** What is known of a residue beyond its place: its partner in a helix, and what marks it. */
+  about(site) {
+    const partner = this.siteAt(this.row(site), this.pairedColumn[this.column(site)] ?? NONE);
+    const marks = this.marks.filter(({ first, stop }) => first <= site && site < stop);
+    return [...(partner === NONE ? [] : [`pairs with ${this.told(partner)}`]), ...marks.map((m) => m.text)];
+  }
 
   ends = (edge) => [this.edges.first[edge], this.edges.second[edge]];
   edgesAt = (site) =>
@@ -137,6 +157,14 @@ class Run {
   heaviestFirst(edges, start = NONE) {
     const { weight } = this.edges;
     return [...edges].sort((a, b) => weight[b] - weight[a]).map((e) => this.edgeStep(e, start));
+  }
+
+  /** The sequence of this name, or else the next after another whose name holds it, in any case. */
+  rowCalled(part, after) {
+    if (this.names.includes(part)) return this.names.indexOf(part);
+    const fitting = this.order.filter((each) => this.names[each].toLowerCase().includes(part.toLowerCase()));
+    if (!fitting.length) throw new Error(`No sequence is named ${part}.`);
+    return fitting[(fitting.indexOf(after) + 1) % fitting.length];
   }
 
   /** The site that NAME:POSITION stands for. */

@@ -4,14 +4,11 @@ Edges join sites as in any run. Closure, refinement and layout see them through 
 where a given column is a single residue, so none of them can split, merge or reorder any.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from graphalign.algorithms.arrays import NONE, UNIT, Ids, blank, ids, joint_keys
 from graphalign.algorithms.insertions import moved_by, room_for
 from graphalign.model.contraction import Contraction
-from graphalign.model.given import GivenAlignment
 from graphalign.model.graph import Edges
 
 
@@ -36,12 +33,15 @@ def along_old_columns(edges: Edges, contraction: Contraction) -> Ids:
 
 
 def with_empty_columns(
-    column: Ids, contraction: Contraction, given: Sequence[GivenAlignment]
+    column: Ids,
+    contraction: Contraction,
 ) -> Ids:
-    """Spread the nodes' columns, to make room for the given ones that hold only gaps."""
+    """Spread the nodes' columns, to make room for the given ones that the backbone lacks."""
     needs = []
-    for sequence, alignment in enumerate(given, len(contraction.family) - len(given)):
+    for sequence, filled in enumerate(
+        contraction.filled, len(contraction.family) - len(contraction.filled)
+    ):
         placed = np.append(NONE, column[contraction.family.sites_of(sequence)])
-        needs.append([placed[:-1], placed[1:], np.diff(alignment.filled, prepend=NONE) - 1])
+        needs.append([placed[:-1], placed[1:], np.diff(filled, prepend=NONE) - 1])
     left, right, size = np.hstack(needs)
     return moved_by(room_for(column.max(initial=0), left, right, size, right))[column]

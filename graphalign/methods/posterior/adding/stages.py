@@ -58,8 +58,10 @@ class Adding(Aligning):
         contraction = run.contraction
         nodes = contraction.node[np.append(kept_apart(run), apart)]
         apart = np.append(nodes, np.flatnonzero(contraction.is_column))
-        column = columns_of(group, contraction.family, ids(apart), in_blocks=True)
-        return with_empty_columns(column, contraction, run.constraints.given)[contraction.node]
+        return self.spaced(run, columns_of(group, contraction.family, ids(apart), in_blocks=True))
+
+    def spaced(self, run: Run, column: Ids) -> Ids:
+        return with_empty_columns(column, run.contraction)[run.contraction.node]
 
 
 def _plan(run: Run) -> Plan:

@@ -1,15 +1,16 @@
 """The followers of an assessed alignment stay in their columns, with the votes that those get."""
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from graphalign.algorithms.arrays import NONE, UNIT, Ids, runs_where, spans
-from graphalign.methods.posterior.followers.generations import Voters, generations, near_copies
+from graphalign.algorithms.arrays import NONE, UNIT, Ids, spans
+from graphalign.methods.posterior.followers.generations import generations, most_leaders
 from graphalign.methods.posterior.followers.leaders import Leaders
-from graphalign.methods.posterior.followers.links import Holes, as_segments, in_order
-from graphalign.methods.posterior.followers.voting import Nearest, along, ballots_for
+from graphalign.methods.posterior.followers.links import Holes, as_segments, founding, in_order
+from graphalign.methods.posterior.followers.panel import Panel, chunks_of
+from graphalign.methods.posterior.followers.profiles import Background
 from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Segments
 from graphalign.model.run import Run
@@ -21,31 +22,30 @@ EQUIVALENT, UNSUPPORTED = UNIT // 2, 1
 
 
 def with_rated_followers(run: Run, workers: Workers) -> Run:
-    family, (given,), voters = run.family.distinct, run.constraints.given, Voters(run, workers)
+    family, (given,) = run.family.distinct, run.constraints.given
     column, segments = given.columns_in(run.family), Segments()
-
-    def in_given_columns(
-        followers: Ids, nearest: Nearest, leaders: Leaders, *rest: Any
-    ) -> Segments:
-        ballots = ballots_for(followers, nearest, leaders, *rest)
-        return along(ballots.take(ballots.column == column[ballots.site]), leaders, family)
-
-    for followers in generations(family):
-        leaders = Leaders.of(family, followers[0], run.sites, segments, given.width)
-        nearest, close, copies = near_copies(followers, leaders, family, workers)
-        agreeing = in_order(
-            *(_agreeing(each, column, family) for each in copies),
-            *voters.on_the_rest(followers, close, nearest, leaders, in_given_columns),
+    background = Background.of(run, workers)
+    for followers in generations(family, len(family.backbone)):
+        leaders = Leaders.of(
+            family, min(followers[0], most_leaders(family)), run.sites, segments, given.width
         )
+        panel = Panel.of(leaders, background)
+        place = partial(panel.place, given=column)
+        placed = workers.map(place, chunks_of(followers, family), "followers")
+        close = followers[np.concatenate([is_close for is_close, _ in placed])]
+        agreeing = in_order(*(_agreeing(found, column, family) for _, found in placed))
         holes = Holes.among(followers, agreeing, family)
         segments = in_order(segments, agreeing, *_disputed(holes, close, leaders, column, family))
     return replace(run, segments=segments)
 
 
-def _agreeing(copies: Segments, column: Ids, family: Family) -> Segments:
+def _agreeing(found: Segments, column: Ids, family: Family) -> Segments:
+    """A near copy was placed without regard to its given columns."""
+    is_copied = found.basis == Basis.COPIED
+    copies = found.take(is_copied)
     site, leader = spans(copies.first, copies.length), spans(copies.leader, copies.length)
     agrees = column[site] == column[leader]
-    return as_segments(
+    return found.take(~is_copied) + as_segments(
         site[agrees], leader[agrees], np.full(agrees.sum(), UNIT), Basis.COPIED, family
     )
 
@@ -60,13 +60,5 @@ def _disputed(
         family.codes[site] == family.codes[leader]
     )
     weight, is_led = np.where(is_equivalent, EQUIVALENT, UNSUPPORTED), leader != NONE
-    alone = site[~is_led]
-    heads, length = runs_where(rising=(alone, column[alone]), equal=[family.sequence_at(alone)])
-    founding = Segments.of(
-        first=alone[heads],
-        length=length,
-        column=column[alone[heads]],
-        weight=UNIT,
-        basis=Basis.FOUNDING,
-    )
-    return as_segments(site[is_led], leader[is_led], weight[is_led], Basis.VOTED, family), founding
+    led = as_segments(site[is_led], leader[is_led], weight[is_led], Basis.VOTED, family)
+    return led, founding(site[~is_led], column[site[~is_led]], family)

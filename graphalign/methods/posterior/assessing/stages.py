@@ -6,7 +6,8 @@ import numpy as np
 
 from graphalign.algorithms.arrays import NONE, Ids, ids
 from graphalign.columns.graph.admissions import Admission, Admissions
-from graphalign.methods.posterior.assessing.repairs import repaired
+from graphalign.columns.refinement.draft import Draft
+from graphalign.methods.posterior.inheriting import with_columns
 from graphalign.methods.posterior.rating import rated
 from graphalign.methods.posterior.stages import Aligning
 from graphalign.methods.stages.insertion import joined_groups, recording
@@ -24,7 +25,8 @@ class Assessing(Aligning):
         """The evidence knows nothing of the columns. Those give way where a pin or ban says so."""
         unaligned = replace(run, constraints=replace(run.constraints, given=()))
         found = super().find_probabilities(unaligned, context)
-        given = (repaired(found, run.constraints.given[0]),)
+        found = replace(found, constraints=run.constraints)
+        given = (with_columns(found, Draft.of(found).repaired().column),)
         return replace(
             found,
             constraints=replace(run.constraints, given=given),
@@ -48,4 +50,4 @@ class Assessing(Aligning):
 
 
 def _columns(run: Run) -> Ids:
-    return run.constraints.given[0].columns_in(run.family)[: len(run.sites)]
+    return run.constraints.given[0].columns_in(run.family, run.family.backbone)

@@ -13,24 +13,35 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign import tuning
-from graphalign.algorithms.arrays import UNIT, Doubles, Flags, Floats, Ids, Longs, ids
+from graphalign.algorithms.arrays import UNIT, Doubles, Flags, Floats, Ids, Longs, greatest, ids
 from graphalign.evidence.sources import sources_for
-from graphalign.evidence.support.partners import SPARING, Effort, effort_for
+from graphalign.evidence.support.partners import effort_for
 from graphalign.evidence.words.holdings import Holdings
 from graphalign.model.alphabet import PROTEIN
 from graphalign.model.constraints import Constraints
 from graphalign.model.family import Family
 
 
-def with_backbone(family: Family, constraints: Constraints) -> Family:
+def with_backbone(family: Family, constraints: Constraints, is_fast: bool) -> Family:
     """A sequence that a pin, a ban or an anchor names joins the backbone, and displaces none."""
-    tuned = tuning.backbone
     distinct, given = family.distinct, constraints.fixed_rows
-    free = ids([s for s, row in enumerate(distinct.rows) if row not in given])
-    if len(free) <= tuned.fewest_rows or distinct.lengths[free].sum() <= tuned.fewest_sites:
-        return family
-    lengths, effort, pool = distinct.lengths[free], effort_for(distinct), _Pool.of(distinct, free)
-    most = _most_sites(lengths, effort)
+    effort, is_given = effort_for(distinct, is_fast), np.isin(distinct.rows, list(given))
+    old, free = ids(np.flatnonzero(is_given)), ids(np.flatnonzero(~is_given))
+    followers = _followers_among(free, distinct, effort)
+    # Two alignments are merged by their rows' comparisons, which followers have no part in.
+    if len(constraints.fixed) == 1 and distinct.lengths[old].sum() > tuning.backbone.most_sites:
+        partners = _nearest(np.setdiff1d(free, followers, True), old, distinct)
+        followers[:0] = (s for s in _followers_among(old, distinct, effort) if s not in partners)
+    named = constraints.rows
+    followers = [sequence for sequence in followers if distinct.rows[sequence] not in named]
+    return family.followed_by(followers) if followers else family
+
+
+def _followers_among(sequences: Ids, family: Family, effort: tuning.Effort) -> list[int]:
+    tuned, lengths = tuning.backbone, family.lengths[sequences]
+    if len(sequences) <= tuned.fewest_rows or lengths.sum() <= tuned.fewest_sites:
+        return []
+    pool, most = _Pool.of(family, sequences), _most_sites(lengths, family) * effort.backbone
     near = tuned.near_copy if lengths.sum() > most else tuned.nearest_copy
     most = tuned.most_sites_of_reads if pool.are_tiled_reads() else most
     sites, followers = 0, list[int]()
@@ -40,20 +51,25 @@ def with_backbone(family: Family, constraints: Constraints) -> Family:
         )
         if followers or is_enough or (count >= effort.all_pairs and sites >= most):
             followers.append(sequence)
-        sites += int(distinct.lengths[sequence])
-    rest = np.setdiff1d(free, pool.sequences, True)
-    followers += rest[np.argsort(_scrambled(len(rest)))].tolist()
-    named = constraints.rows
-    followers = [sequence for sequence in followers if distinct.rows[sequence] not in named]
-    return family.followed_by(followers) if followers else family
+        sites += int(family.lengths[sequence])
+    rest = np.setdiff1d(sequences, pool.sequences, True)
+    return [*followers, *rest[np.argsort(_scrambled(len(rest)))].tolist()]
 
 
-def _most_sites(lengths: Ids, effort: Effort) -> float:
+def _nearest(newcomers: Ids, old: Ids, family: Family) -> set[int]:
+    """Return the old rows that these will be compared with first."""
+    shares = Holdings(family, old).shares_held(newcomers)
+    nearest = old[greatest(shares, min(tuning.adding.nearest, len(old)))].T.ravel()
+    ranked = ids(list(dict.fromkeys(nearest.tolist())))
+    return set(ranked[np.cumsum(family.lengths[ranked]) <= tuning.backbone.most_sites].tolist())
+
+
+def _most_sites(lengths: Ids, family: Family) -> float:
     tuned = tuning.backbone
     most = min(max(tuned.rows * float(lengths.mean()), tuned.some_sites), tuned.most_sites)
     most *= min(max(tuned.crowd / len(lengths), tuned.least_part), 1)
     most = min(max(most, tuned.share * float(lengths.sum())), tuned.most_sites)
-    if effort is SPARING:
+    if family.median_length >= tuning.pairing.long:
         return most * tuned.fewer_partners
     return min(most, tuned.most_cells / float(lengths.mean()))
 

@@ -28,7 +28,6 @@ from graphalign.methods.posterior.followers.filling import Tracks, filled
 from graphalign.methods.posterior.followers.links import Holes, in_order
 from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Segments, Sites
-from graphalign.model.residues import Lineage
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +38,7 @@ class Board:
     segments: Segments
     width: int
     common: Ids  # the columns that most rows have
+    led: Ids  # the columns of the leaders' sites
 
     def widened(self, room: Integers) -> tuple["Board", Ids]:
         """Add so many columns before each old one, and at the end. Return where they start."""
@@ -52,18 +52,20 @@ class Board:
         )
         sites = self.sites.having(column=moved[self.sites.column])
         segments = in_order(segments.take(segments.leader != NONE), loose)
-        return Board(sites, segments, int(moved[-1]), moved[self.common]), ids(moved - room)
+        return Board(sites, segments, int(moved[-1]), moved[self.common], moved[self.led]), ids(
+            moved - room
+        )
 
     def having(self, *segments: Segments) -> "Board":
         return replace(self, segments=in_order(self.segments, *segments))
 
     def holes(self, followers: Ids, family: Family) -> tuple[Holes, Ids, Ids]:
         """Return the holes of the latest followers, and the columns on their left and right."""
-        segments = self.segments.take(self.segments.first >= family.starts[followers[0]])
+        segments = self.segments.take(
+            slice(self.segments.first.searchsorted(family.starts[followers[0]]), None)
+        )
         holes = Holes.among(followers, segments, family)
-        earlier = self.segments.take(slice(len(self.segments) - len(segments)))
-        placed = Lineage.of(self.sites, earlier, family.starts[followers[0]]).column
-        return holes, *holes.flanks(segments, placed, self.width)
+        return holes, *holes.flanks(segments, self.led, self.width)
 
     def places(self, holes: Holes, left: Ids, right: Ids) -> Ids:
         """Return the column before which each hole would get new ones."""
@@ -72,10 +74,15 @@ class Board:
         return ids(np.where(holes.after == NONE, self.width, place))
 
 
-def with_insertions(board: Board, followers: Ids, close: Ids, family: Family) -> Board:
-    """Cover every hole of these followers, of which some are near copies of their leaders."""
-    tuned = tuning.copying
-    tried = ids([])
+def with_insertions(
+    board: Board, placed: list[Segments], followers: Ids, close: Ids, family: Family
+) -> Board:
+    """Add these followers' segments, and cover their holes. Some are near copies of their leaders.
+
+    This empties the list, so that a huge family's segments are not held twice.
+    """
+    tuned, board, tried = tuning.copying, board.having(*placed), ids([])
+    placed.clear()
     for attempt in range(tuned.rounds):
         holes, left, right = board.holes(followers, family)
         is_close, place = np.isin(holes.sequence, close), board.places(holes, left, right)
@@ -96,7 +103,8 @@ def with_insertions(board: Board, followers: Ids, close: Ids, family: Family) ->
             board, holes, place, centre, is_close[chosen] & (not attempt), family
         )
         tried = np.append(tried, holes.first[centre])
-    return _packed(*_loosened(board, followers, family))
+    board, holes, left, right = _loosened(board, followers, family)
+    return _packed(board, holes, left, right)
 
 
 def _loosened(board: Board, followers: Ids, family: Family) -> tuple[Board, Holes, Ids, Ids]:

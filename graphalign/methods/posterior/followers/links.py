@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign import tuning
-from graphalign.algorithms.arrays import NONE, Flags, Ids, Integers, ids, runs_where
+from graphalign.algorithms.arrays import NONE, UNIT, Flags, Ids, Integers, blank, ids, runs_where
 from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Segments
 
@@ -22,9 +22,22 @@ def as_segments(site: Ids, leader: Ids, weight: Integers, basis: Basis, family: 
     )
 
 
+def founding(site: Ids, column: Ids, family: Family) -> Segments:
+    """Take rising sites that follow none, and their columns."""
+    heads, length = runs_where(rising=(site, column), equal=[family.sequence_at(site)])
+    return Segments.of(
+        first=site[heads], length=length, column=column[heads], weight=UNIT, basis=Basis.FOUNDING
+    )
+
+
 def in_order(*parts: Segments) -> Segments:
-    segments = Segments.joined(parts)
-    return segments.take(np.argsort(segments.first, kind="stable"))
+    """Join them column by column, which spares a copy of the whole table."""
+
+    def joined(name: str) -> Integers:
+        return np.concatenate([getattr(part, name) for part in parts])
+
+    order = np.argsort(joined("first"), kind="stable")
+    return Segments.of(**{name: joined(name)[order] for name in Segments.kinds()})
 
 
 class Holes(NamedTuple):
@@ -39,26 +52,25 @@ class Holes(NamedTuple):
     @classmethod
     def among(cls, sequences: Ids, segments: Segments, family: Family) -> "Holes":
         """Both must be in order, and the segments must lie in these sequences."""
-        sequences = sequences[family.lengths[sequences] > 0]
-        none, numbers = np.full(len(sequences), NONE), np.arange(len(segments))
-        starts = np.append(family.starts[sequences], segments.first + segments.length)
-        stops = np.append(segments.first, family.starts[sequences + 1])
-        owner = family.sequence_at(segments.first)
-        left, right = (
-            np.lexsort((starts, np.append(sequences, owner))),
-            np.lexsort((stops, np.append(owner, sequences))),
-        )
-        columns = starts[left], stops[right] - starts[left], np.append(sequences, owner)[left]
-        holes = cls._make(
-            map(ids, (*columns, np.append(none, numbers)[left], np.append(numbers, none)[right]))
-        )
-        return holes.take(holes.length > 0)
+        first, starts = segments.first, family.starts
+        ends = np.append(np.int32(NONE), first + segments.length)  # of the one before each
+        # A hole ends where a segment starts that does not touch the one before, or with its row.
+        inner = np.flatnonzero(first > np.maximum(ends[:-1], starts[family.sequence_at(first)]))
+        stop = np.append(first[inner], starts[sequences + 1])
+        sequence = np.append(family.sequence_at(first[inner]), sequences)
+        before = first.searchsorted(stop) - 1
+        start = np.maximum(ends[before + 1], starts[sequence])
+        before[start == starts[sequence]] = NONE
+        after = np.append(inner, blank(len(sequences)))
+        holes = cls._make(map(ids, (start, stop - start, sequence, before, after)))
+        kept = np.flatnonzero(holes.length)
+        return holes.take(kept[np.argsort(start[kept])])
 
     def take(self, chosen: Integers | Flags) -> "Holes":
         return Holes(*(values[chosen] for values in self))
 
     def flanks(self, segments: Segments, placed: Ids, width: int) -> tuple[Ids, Ids]:
-        """Return the columns on either side. `placed` has those of all earlier generations."""
+        """Return the columns on either side. `placed` has those of the leaders' sites."""
         left = _columns(self.first - 1, segments, placed)
         right = _columns(self.first + self.length, segments, placed)
         return (

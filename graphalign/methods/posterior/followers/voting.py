@@ -10,21 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from graphalign import tuning
-from graphalign.algorithms.arrays import (
-    Flags,
-    Ids,
-    Shorts,
-    ids,
-)
-from graphalign.algorithms.chains import heaviest_chains
+from graphalign.algorithms.arrays import Ids, Integers, Shorts, ids
 from graphalign.columns.ballots import Ballots, votes_of
 from graphalign.evidence.pairhmm.blocks import Blocks
-from graphalign.evidence.pairhmm.hmm import Model
 from graphalign.evidence.pairhmm.posteriors import likely_under
-from graphalign.evidence.pairhmm.source import Source
 from graphalign.evidence.pairhmm.windows import windows_for
+from graphalign.evidence.sources import sources_for
 from graphalign.methods.posterior.followers.leaders import Leaders
 from graphalign.methods.posterior.followers.links import as_segments
+from graphalign.methods.posterior.followers.profiles import Profiles
 from graphalign.model.family import Family
 from graphalign.model.graph import Basis, Comparisons, Segments
 from graphalign.runtime.jit import kernel
@@ -37,23 +31,8 @@ class Nearest(NamedTuple):
     leaders: Ids  # a row of them
     rung: Ids  # how far they are, judged by the words that they hold
 
-    def take(self, chosen: Flags | slice) -> "Nearest":
+    def take(self, chosen: Integers) -> "Nearest":
         return Nearest(self.leaders[chosen], self.rung[chosen])
-
-
-def voted(
-    followers: Ids,
-    nearest: Nearest,
-    leaders: Leaders,
-    models: dict[int, Model],
-    family: Family,
-    sources: list[Source],
-) -> Segments:
-    """`models` has one for each rung."""
-    ballots = ballots_for(followers, nearest, leaders, models, family, sources)
-    bounds = np.append(ballots.site.searchsorted(family.starts[followers]), len(ballots.site))
-    chosen = heaviest_chains(ballots.site, ballots.column, ballots.votes, bounds)
-    return along(ballots.take(chosen), leaders, family)
 
 
 def along(ballots: Ballots, leaders: Leaders, family: Family) -> Segments:
@@ -64,31 +43,28 @@ def along(ballots: Ballots, leaders: Leaders, family: Family) -> Segments:
     return as_segments(ballots.site, ballots.leader, ballots.share, Basis.VOTED, family)
 
 
-def ballots_for(
-    followers: Ids,
-    nearest: Nearest,
-    leaders: Leaders,
-    models: dict[int, Model],
-    family: Family,
-    sources: list[Source],
-) -> Ballots:
+def ballots_for(followers: Ids, nearest: Nearest, profiles: Profiles, family: Family) -> Ballots:
+    """The comparisons see a family of just the voters and these followers."""
     tuned = tuning.following
     cells = np.cumsum(family.lengths[nearest.leaders], axis=1) * family.lengths[followers, None]
     is_voter = (cells <= tuned.cells_per_follower) | (
         np.arange(nearest.leaders.shape[1]) < tuned.fewest_voters
     )
-    pairs = Comparisons.of(
-        one=followers.repeat(is_voter.sum(axis=1)), other=nearest.leaders[is_voter]
-    )
-    windows = windows_for(family, pairs, ids([]), ONE_THREAD)
-    rung = nearest.rung[followers.searchsorted(family.sequence_at(windows[:, 0]))]
+    voters, voter = np.unique(nearest.leaders[is_voter], return_inverse=True)
+    sequences = np.append(voters, followers)
+    met, site = family.only(sequences), family.sites_in(sequences)
+    pairs = Comparisons.of(one=len(voters) + np.nonzero(is_voter)[0], other=voter)
+    windows, sources = windows_for(met, pairs, ids([]), ONE_THREAD), sources_for(met)
+    rung = nearest.rung[met.sequence_at(windows[:, 0]) - len(voters)]
+    models = profiles.models(site[: met.starts[len(voters)]], family.only(followers), rung)
     jobs = [(windows[rung == each], model, sources) for each, model in models.items()]
     matches, _ = likely_under(jobs, ONE_THREAD)
-    blocks = Blocks.of(matches, family)
+
+    blocks = Blocks.of(matches, met)
     blocks = blocks.take(np.argsort(blocks.start))
-    weight = votes_of(blocks, followers.searchsorted(blocks.one), matches, family)
+    weight = votes_of(blocks, blocks.one, matches, met)
     votes = ids(matches.probability * weight.repeat(blocks.stop - blocks.start))
-    ballots, _ = Ballots.of(matches.first, matches.second, votes, leaders.column)
+    ballots, _ = Ballots.of(site[matches.first], site[matches.second], votes, profiles.column)
     return ballots.take(ballots.votes >= tuned.fewest_votes)
 
 

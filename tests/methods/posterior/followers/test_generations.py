@@ -6,7 +6,7 @@ import numpy as np
 
 from graphalign.algorithms.arrays import NONE
 from graphalign.audit.verify import verify
-from graphalign.methods.posterior.followers import generations as step
+from graphalign.methods.posterior.followers import panel
 from graphalign.model.graph import Basis
 from graphalign.pipeline.request import Request
 from tests.support import everyday
@@ -32,8 +32,8 @@ def test_every_kind_of_segment_makes_a_sound_alignment():
 
 
 def test_threads_change_nothing(monkeypatch):
-    monkeypatch.setattr(step, "VOTED_SITES_PER_TASK", 100)
-    monkeypatch.setattr(step, "MOST_ROWS_PER_TASK", 3)
+    monkeypatch.setattr(panel, "VOTED_SITES_AT_ONCE", 100)
+    monkeypatch.setattr(panel, "MOST_ROWS_PER_CHUNK", 3)
     assert aligned(mixed_sequences(), 6, threads=3) == followed_run()
 
 

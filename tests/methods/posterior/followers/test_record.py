@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import NONE
 from graphalign.audit.explain import Explainer
 from graphalign.audit.explain.fetch import run_for_question
 from graphalign.audit.verify import verify
 from graphalign.errors import InputError
+from graphalign.model import alignment, residues
 from graphalign.model.alignment import Alignment
 from graphalign.model.graph import Basis
 from graphalign.pipeline.execution import Resumption, in_neo4j, resumed
@@ -20,7 +22,7 @@ from graphalign.store.queries import cypher
 from tests.store.graphs import pull, push
 from tests.support.auditing import edited, telling_pairs
 from tests.support.commands import succeed
-from tests.support.families import continued
+from tests.support.families import continued, mutated, random_letters
 from tests.support.following import backbone_of, followed_run, following, mixed_sequences
 
 
@@ -128,3 +130,30 @@ def test_neo4j_answers_as_the_file_does(database, run_name):
         for asked in (labels, labels[:1]) if number % 15 == 0 else ():
             part = Explainer(run_for_question(run_name, asked))
             assert part.explain(*asked) == explainer.explain(*asked)
+
+
+def test_a_follower_may_follow_an_insertion_beyond_the_sites_that_are_traced(monkeypatch):
+    rng = np.random.default_rng(0)
+    gene, insertion = random_letters(rng, 300), random_letters(rng, 20)
+    rows = [mutated(rng, gene, substitutions=0.01, indels=0) for _ in range(40)]
+    rows[:3] = [random_letters(rng, 60) + row for row in rows[:3]]  # these are drawn first
+    rows[20:] = [r[:150] + insertion[: 10 + n // 2] + r[150:] for n, r in enumerate(rows[20:])]
+    # As in a huge family, most rows are no candidates for the backbone, and come in any order.
+    monkeypatch.setattr(tuning, "backbone", tuning.backbone._replace(candidates=1, longest=3))
+    whole = continued(following(rows, 3))
+    segments, family = whole.segments, whole.family
+    early = family.sequence_at(segments.first[segments.leader > segments.first])[0]
+    expected = whole.residues
+    monkeypatch.setattr(residues, "TRACED_SITES", family.starts[early + 1])
+    assert all(map(np.array_equal, replace(whole).residues, expected))
+
+
+def test_rows_are_the_same_however_few_are_worked_out_at_once(monkeypatch):
+    whole = followed_run()
+    monkeypatch.setattr(residues, "TRACED_SITES", 0)
+    monkeypatch.setattr(residues, "SITES_AT_ONCE", 70)
+    monkeypatch.setattr(alignment, "CELLS_AT_ONCE", 400)
+    piecemeal = replace(whole)
+    assert all(map(np.array_equal, piecemeal.residues, whole.residues))
+    streamed = Alignment.streamed(piecemeal, "aligned")
+    assert tuple(streamed.records) == Alignment.of(whole, "aligned").records

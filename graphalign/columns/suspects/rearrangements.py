@@ -12,7 +12,6 @@ unless it matches a second place too, as a repeat does. Scores are log-odds, in 
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -29,7 +28,6 @@ from graphalign.algorithms.arrays import (
     batches,
     blank,
     different,
-    spans,
     starts_of,
 )
 from graphalign.evidence.words.local_matches import (
@@ -42,10 +40,11 @@ from graphalign.evidence.words.local_matches import (
     base_bits,
     chained,
 )
-from graphalign.formats.text import brief, listed_places
-from graphalign.model.alignment import letters_by_column
+from graphalign.formats.text import brief
+from graphalign.model.alignment import letters_by_column, width_of
 from graphalign.model.alphabet import NUCLEIC
 from graphalign.model.run import Run
+from graphalign.model.suspects import Fault, Suspect
 
 _SHORTEST = 20  # residues in a stretch that is worth a note
 _LONGEST_TERMINAL_REPEAT = 1000
@@ -53,41 +52,25 @@ _CHAIN_BITS = 8  # beyond the bits that the size of the search takes
 _MOST_REFERENCES, _ROWS_PER_REFERENCE = 6, 5
 _SITES_PER_BATCH = 2**17
 
-_ADVICE = {
-    "rotated": "if the sequences are circular or permuted, move that stretch to the row's other "
-    "end and align again",
-    "inverted": "to align it, reverse-complement that stretch alone; if it should not be there, "
-    "check the assembly",
+_REASONS = {
+    Fault.ROTATED: "rotated relative to {}, and so not aligned with it; if the sequences are "
+    "circular or permuted, move that stretch to the row's other end and align again",
+    Fault.INVERTED: "inverted relative to {}, and so not aligned with it; to align it, "
+    "reverse-complement that stretch alone; if it should not be there, check the assembly",
 }
 
 
-class Rearrangement(NamedTuple):
-    kind: str  # rotated or inverted
-    row: int
-    start: int
-    stop: int
-    reference: int  # the row that has the stretch elsewhere, or the other way round
-
-
-def notes_on_rearranged(run: Run, found: list[Rearrangement]) -> Iterator[str]:
-    for kind, reference in sorted({(one.kind, one.reference) for one in found}):
-        names = run.family.input_names.unique
-        stretches = [
-            (names[one.row], one.start + 1, one.stop)
-            for one in found
-            if (one.kind, one.reference) == (kind, reference)
-        ]
-        relative = f"{kind} relative to {brief(names[reference])}"
-        yield f"{relative}, and so not aligned with it: {listed_places(stretches)}; {_ADVICE[kind]}"
-
-
-def find_rearrangements(run: Run) -> list[Rearrangement]:
+def find_rearrangements(run: Run, is_cleared: Flags) -> list[Suspect]:
     """Rows that are far from one reference get another, from among themselves."""
-    rows = _Rows.of(run)
+    rows = _Alignment(run)
     given = run.constraints.given[0].rows if run.constraints.given else range(0)
-    ranked = [row for row in rows.by_typicality() if rows.lengths[row] >= 2 * _SHORTEST]
+    ranked = [
+        row
+        for row in rows.by_typicality()
+        if rows.lengths[row] >= 2 * _SHORTEST and not is_cleared[row]
+    ]
     waiting = sorted(ranked, key=lambda row: row not in given)
-    found: list[Rearrangement] = []
+    found: list[Suspect] = []
     for _ in range(min(_MOST_REFERENCES, 2 + len(waiting) // _ROWS_PER_REFERENCE)):
         if len(waiting) < 2:
             break
@@ -104,38 +87,41 @@ def find_rearrangements(run: Run) -> list[Rearrangement]:
     return sorted(found)
 
 
-@dataclass(frozen=True, eq=False)
-class _Rows:
-    """Rows of the alignment. All ambiguous letters have one code, the last."""
+class _Rows(NamedTuple):
+    """Some rows, end to end. All ambiguous letters have one code, the last."""
 
     codes: Codes
     column: Ids
-    starts: Integers  # these are in order only for rows that `only` has put end to end
+    starts: Integers
     lengths: Ids
     width: int
     bits: Doubles  # for each pair of codes
 
-    @classmethod
-    def of(cls, run: Run) -> "_Rows":
-        family, column, order = run.family, run.residues.column, run.family.in_input_order
-        codes = np.minimum(family.codes, len(family.alphabet.standard))
-        bits = base_bits(codes) if family.alphabet is NUCLEIC else amino_acid_bits()
-        width = int(column.max(initial=NONE)) + 1
-        return cls(codes, column, family.starts[order], family.lengths[order], width, bits)
-
     def sites_of(self, row: int) -> slice:
-        return slice(int(self.starts[row]), int(self.starts[row] + self.lengths[row]))
+        return slice(int(self.starts[row]), int(self.starts[row + 1]))
 
-    def only(self, rows: list[int]) -> "_Rows":
-        lengths = self.lengths[rows]
-        sites, starts = spans(self.starts[rows], lengths), starts_of(lengths)
-        return _Rows(self.codes[sites], self.column[sites], starts, lengths, self.width, self.bits)
+
+class _Alignment:
+    """Hands out its rows a few at a time, by their place in the input."""
+
+    def __init__(self, run: Run) -> None:
+        self.family = family = run.family
+        self._locator, self._width = run.locator, width_of(run)
+        self.lengths = family.lengths[family.in_input_order]
+        self.bits = base_bits(family.codes) if family.alphabet is NUCLEIC else amino_acid_bits()
+
+    def only(self, rows: list[int]) -> _Rows:
+        family, lengths = self.family, self.lengths[rows]
+        sequences = family.in_input_order[rows]
+        codes = np.minimum(family.codes[family.sites_in(sequences)], len(self.bits) - 1)
+        column = self._locator.columns_of(sequences)
+        return _Rows(codes, column, starts_of(lengths), lengths, self._width, self.bits)
 
     @cached_property
     def has_terminal_repeats(self) -> bool:
         """Does one of the longest rows end as it begins, like a retrovirus with its LTRs?"""
         for row in np.argsort(-self.lengths, kind="stable")[:_MOST_REFERENCES].tolist():
-            codes = self.codes[self.sites_of(row)]
+            codes = self.only([row]).codes
             end = min(len(codes) // 4, _LONGEST_TERMINAL_REPEAT)
             if end < _SHORTEST:
                 break
@@ -146,12 +132,12 @@ class _Rows:
 
     def by_typicality(self) -> list[int]:
         """First come the rows whose residues most often meet their like in the column."""
-        alike = letters_by_column(self.column, self.codes, self.width, len(self.bits))
-        alike[:, -1], totals = 0, []
-        for part in batches(self.lengths, _SITES_PER_BATCH):
-            some = self.only(list(range(part.start, part.stop)))
-            totals.append(np.diff(starts_of(alike[some.column, some.codes])[some.starts]))
-        return list(np.argsort(-np.concatenate(totals), kind="stable").tolist())
+        rows = sorted(self.family.backbone.rows)
+        backbone = self.only(rows)
+        alike = letters_by_column(backbone.column, backbone.codes, self._width, len(self.bits))
+        alike[:, -1], totals = 0, np.zeros(len(self.family), np.int64)
+        totals[rows] = np.diff(starts_of(alike[backbone.column, backbone.codes])[backbone.starts])
+        return list(np.argsort(-totals, kind="stable").tolist())
 
 
 class _Comparison:
@@ -175,7 +161,7 @@ class _Comparison:
         best = np.add.reduceat(rows.bits.diagonal().take(rows.codes), rows.starts[:-1])
         return np.asarray(2 * np.diff(self.bits_before[rows.starts]) >= best)
 
-    def rearrangements(self, searched_rows: int) -> Iterator[tuple[str, int, int, int]]:
+    def rearrangements(self, searched_rows: int) -> Iterator[tuple[Fault, int, int, int]]:
         """Yield the kind, the row and the bounds of each."""
         for row, matches in self._displaced_matches().items():
             sites = self.rows.sites_of(row)
@@ -187,9 +173,14 @@ class _Comparison:
                     continue
                 if chain.target_start >= len(self.reference.codes):
                     if self._is_inversion(row, chain) and not self._is_repeat(row, chain):
-                        yield "inverted", row, chain.start - sites.start, chain.stop - sites.start
+                        yield (
+                            Fault.INVERTED,
+                            row,
+                            chain.start - sites.start,
+                            chain.stop - sites.start,
+                        )
                 elif (moved := self._rotated_part(row, chain)) and not self._is_repeat(row, chain):
-                    yield "rotated", row, moved.start - sites.start, moved.stop - sites.start
+                    yield Fault.ROTATED, row, moved.start - sites.start, moved.stop - sites.start
                     break
 
     def _displaced_matches(self) -> dict[int, list[Match]]:
@@ -274,11 +265,11 @@ class _Comparison:
         return False
 
 
-def _compare(rows: _Rows, reference: int, among: list[int]) -> tuple[list[Rearrangement], set[int]]:
+def _compare(rows: _Alignment, reference: int, among: list[int]) -> tuple[list[Suspect], set[int]]:
     """Return the rearrangements relative to one row, and the other rows that are close to it."""
     typical, others = rows.only([reference]), [row for row in among if row != reference]
     target = Target(_both_strands(typical), rows.bits, has_repeats=False)
-    found, close = [], {reference}
+    found, close, name = [], {reference}, brief(rows.family.input_records[reference].name)
     for part in batches(rows.lengths[others], _SITES_PER_BATCH):
         batch = others[part]
         comparison = _Comparison(rows.only(batch), typical, target)
@@ -286,9 +277,9 @@ def _compare(rows: _Rows, reference: int, among: list[int]) -> tuple[list[Rearra
         for kind, row, start, stop in comparison.rearrangements(len(others)):
             # Rows that each kept another part of a terminal repeat look slightly rotated.
             is_slight = stop - start < min(rows.lengths[batch[row]] / 5, _LONGEST_TERMINAL_REPEAT)
-            if kind == "rotated" and is_slight and rows.has_terminal_repeats:
+            if kind == Fault.ROTATED and is_slight and rows.has_terminal_repeats:
                 continue
-            found.append(Rearrangement(kind, batch[row], start, stop, reference))
+            found.append(Suspect(batch[row], start, stop, kind, _REASONS[kind].format(name)))
     return found, close - {one.row for one in found}
 
 

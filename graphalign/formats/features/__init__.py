@@ -1,0 +1,1 @@
+"""What is known of stretches of sequences, from files and from Biopython."""

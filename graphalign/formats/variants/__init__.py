@@ -1,0 +1,1 @@
+"""How each row differs from a reference: as VCF, and as a table."""

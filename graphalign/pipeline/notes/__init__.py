@@ -1,1 +1,0 @@
-"""What a finished run has to say of its rows."""
