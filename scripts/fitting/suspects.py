@@ -40,9 +40,8 @@ def case_of(path: Path, donors: list[Path]) -> Case:
         str.split, errors.read_text().splitlines() if errors.exists() else ()
     ):
         places.append((run.family.input_names.row(name), int(first) - 1, int(last)))
-    return Run(
-        run.family, run.settings, run.constraints, run.sites, run.stage, segments=run.segments
-    ), places
+    kept = run.family, run.settings, run.constraints, run.sites, run.stage
+    return Run(*kept, segments=run.segments, distances=run.distances, traits=run.traits), places
 
 
 def overlaps(one: Place, other: Place) -> bool:

@@ -8,7 +8,7 @@ import pytest
 
 import graphalign
 from tests.support.commands import EXAMPLES, succeed
-from tests.support.families import mutated, related_sequences
+from tests.support.families import mutated, random_letters, related_sequences
 from tests.support.files import aligned, named, rows_in, written
 from tests.support.following import backbone_of
 from tests.support.spiking import PLANTED, spiked
@@ -49,6 +49,31 @@ def test_a_length_that_the_nearest_relative_shares_is_inherited(name):
     sister = mutated(np.random.default_rng(1), rows[name], "protein", 0.1, 0)
     found = graphalign.align(rows | {"sister": sister}).suspects()
     assert {each["sequence"] for each in found} == PLANTED.keys() - {name}
+
+
+@pytest.mark.parametrize(
+    ("substitutions", "indels", "is_suspect"),
+    [(0.3, 0.005, True), (0.3, 0.08, False), (0, 0.005, True)],
+)
+def test_a_long_insertion_is_everyday_only_in_a_family_full_of_gaps(
+    substitutions, indels, is_suspect
+):
+    rng = np.random.default_rng(0)
+    ancestor = random_letters(rng, 300)
+    rows = {f"s{n}": mutated(rng, ancestor, "protein", substitutions, indels) for n in range(12)}
+    rows["s0"] = rows["s0"][:150] + random_letters(rng, 32) + rows["s0"][150:]
+    found = [(each["sequence"], each["kind"]) for each in graphalign.align(rows).suspects()]
+    assert found == [("s0", "retained intron")] * is_suspect
+
+
+def test_strangers_do_not_hide_an_intron_among_near_copies():
+    rng = np.random.default_rng(0)
+    ancestor = random_letters(rng, 300)
+    rows = {f"s{n}": mutated(rng, ancestor, "protein", 0.005, 0.005) for n in range(12)}
+    rows["s0"] = rows["s0"][:150] + random_letters(rng, 32) + rows["s0"][150:]
+    rows |= {f"stranger{n}": random_letters(rng, 300) for n in range(3)}
+    kinds = {each["sequence"]: each["kind"] for each in graphalign.align(rows).suspects()}
+    assert kinds["s0"] == "retained intron"
 
 
 @pytest.mark.parametrize("format_", ["fasta", "stockholm"])

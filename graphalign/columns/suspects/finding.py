@@ -1,13 +1,14 @@
 """Gives each odd row and stretch its kind, or clears it."""
 
 from functools import partial
+from math import exp
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 
 from graphalign import tuning
-from graphalign.algorithms.arrays import Doubles, Flags, Ids, batches, ids
+from graphalign.algorithms.arrays import UNIT, Doubles, Flags, Ids, batches, ids
 from graphalign.columns.suspects.fit import Panel
 from graphalign.columns.suspects.rearrangements import find_rearrangements
 from graphalign.columns.suspects.stretches import Stretches, examined
@@ -85,7 +86,7 @@ def _judged(sequences: Ids, panel: Panel, typical: float) -> list[Suspect]:
         for at in np.flatnonzero(flags)
         for reason in [_REASONS[kind].format(share=rows.lacking[at])]
     ]
-    kinds = _kinds(stretches, family)
+    kinds = _kinds(stretches, family, _shortest_exon(panel.run))
     is_left = ~np.isin(stretches.sequence, sequences[is_unrelated])
     for at in np.flatnonzero(is_left & np.any(list(kinds.values()), axis=0)):
         kind = next(kind for kind, flags in kinds.items() if flags[at])
@@ -98,15 +99,27 @@ def _judged(sequences: Ids, panel: Panel, typical: float) -> list[Suspect]:
     return found
 
 
-def _kinds(stretches: Stretches, family: Family) -> dict[Fault, Flags]:
+def _shortest_exon(run: Run) -> float:
+    """In letters. A family with more gaps than a typical one has longer ones, which are no errors.
+
+    Its gaps are counted for each substitution, so near copies must not seem rich in them.
+    """
+    pairs, nearest = run.distances, np.full(len(run.family.backbone), UNIT)
+    np.minimum.at(nearest, np.append(pairs.one, pairs.other), np.tile(pairs.distance, 2))
+    changed = min(median(nearest.tolist()) / UNIT / tuning.pair_model.close, 1)
+    gaps = exp(run.traits.get("gaps", 0)) * changed
+    return float(tuning.suspicion.exon * max(gaps, 1 if run.family.alphabet is PROTEIN else 3))
+
+
+def _kinds(stretches: Stretches, family: Family, exon: float) -> dict[Fault, Flags]:
     """The first that fits counts."""
     tuned, (sequence, start, stop, faced, is_inherited, _) = tuning.suspicion, stretches
     length, codon = stop - start, 1 if family.alphabet is PROTEIN else 3
     is_inner = (start > 0) & (stop < family.lengths[sequence])
-    gained = np.where(is_inherited, 0, length - faced) / codon
+    gained = np.where(is_inherited, 0, length - faced)
     return {
-        Fault.FUSION: ~is_inner & (gained > faced / codon + tuned.domain),
-        Fault.INTRON: is_inner & (length > 2 * faced) & (gained >= tuned.exon),
-        Fault.SKIPPED: is_inner & (faced > 2 * length) & (-gained >= tuned.exon),
+        Fault.FUSION: ~is_inner & (gained > faced + tuned.domain * codon),
+        Fault.INTRON: is_inner & (length > 2 * faced) & (gained >= exon),
+        Fault.SKIPPED: is_inner & (faced > 2 * length) & (-gained >= exon),
         Fault.FOREIGN: (chance_of(stretches, family) >= tuned.least_chance) & (length > 0),
     }
