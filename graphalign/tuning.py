@@ -32,13 +32,14 @@ class PairModel(NamedTuple):
 
 
 class Banding(NamedTuple):
-    """When a pair's table is filled only in windows along a chain of seeds."""
+    """When a pair's table is filled only in windows along a chain of landmarks or seeds."""
 
     largest_protein_table: float = 3e7  # seeds find distant proteins less well than nucleic acids
     largest_nucleotide_table: float = 4e6
     short: int = 1000  # a sequence this short has as few seeds as a protein
     long: int = 1200  # a smaller table with such sides gets a band too,
     rows_per_seed: int = 30  # if its chain is this dense
+    landmark: float = 0.9  # the least probability of a match that makes one
     stride: int = 160  # the rows that a window speaks for
     margin: int = 48  # and those that it sees on either side
     most_pairings: int = 4  # a word that pairs up in more ways is a repeat, and says nothing
@@ -71,6 +72,7 @@ class Effort(NamedTuple):
     nearest: int = 4
     rounds: int = 3  # of support. Nucleic acids gain nothing from a third.
     faint: int = 10  # smallest steps. Two matches that are less probable make no path.
+    edges_above: float = 0  # a probability, after support
     backbone: float = 1  # a factor on its sites
     voters: int = 6  # for each follower
 
@@ -298,8 +300,9 @@ pair_model = PairModel()
 banding = Banding()
 closeness = Closeness()
 tying = Tying()
-thorough, fast = Effort(), Effort(8, 4, 4, 2, rounds=2, faint=20, backbone=0.5, voters=2)
-glancing = Effort(10, 4, 5, 2)  # for the first look
+thorough = Effort()
+fast = Effort(8, 4, 4, 2, rounds=2, faint=20, edges_above=0.02, backbone=0.5, voters=2)
+glancing = Effort(10, 4, 5, 2)  # for the first look. With less, partial rows get wrong distances.
 pairing = Pairing()
 overlapping = Overlapping()
 support = Support()

@@ -110,7 +110,7 @@ _KNOWLEDGE_OPTIONS = together(
     ),
 )
 
-_FAST = _switch("fast", "Compare fewer pairs: less time, for a little less accuracy.")
+_FAST = _switch("fast", "Gather less evidence: less time, for a little less accuracy.")
 
 assessing_options = together(
     type_option, _FAST, _CODON_OPTIONS, _KNOWLEDGE_OPTIONS, _MIN_CONFIDENCE

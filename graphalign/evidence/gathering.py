@@ -18,6 +18,7 @@ from graphalign.evidence.pairhmm.parameters import Parameters, Values, fitted, k
 from graphalign.evidence.pairhmm.posteriors import likely_under
 from graphalign.evidence.pairhmm.source import Hearing, Source
 from graphalign.evidence.pairhmm.survey import Probes, Traits
+from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.evidence.sources import sources_for
 from graphalign.evidence.support.overlaps import overlaps_of
 from graphalign.evidence.support.transformation import Gathered, supported
@@ -32,6 +33,7 @@ class Comparer(NamedTuple):
 
     family: Family
     pairs: Comparisons
+    windows: Ids
     divergence: Floats  # by pair
     traits: Traits
     hearing: Hearing
@@ -40,9 +42,11 @@ class Comparer(NamedTuple):
     parameters: Parameters | None = None  # in place of the fitted ones
 
     @classmethod
-    def of(cls, family: Family, pairs: Comparisons, windows: Ids, workers: Workers) -> "Comparer":
-        divergence, doubt, traits, probes = first_look(family, pairs, windows, workers)
-        comparer = cls(family, pairs, portable(divergence), traits, Hearing.silent(family), [])
+    def of(cls, family: Family, pairs: Comparisons, workers: Workers) -> "Comparer":
+        divergence, doubt, traits, probes, landmarks = first_look(family, pairs, workers)
+        windows = windows_for(family, pairs, ids([]), workers, landmarks)
+        hearing = Hearing.silent(family)
+        comparer = cls(family, pairs, windows, portable(divergence), traits, hearing, [])
         sources = sources_for(family)
         plain = comparer._hearing(
             [each for each in sources if not each.is_optional], probes, workers
@@ -74,26 +78,24 @@ class Comparer(NamedTuple):
         identity, distance = (np.rint(UNIT * portable(each)) for each in (identity, distance))
         return Distances.of(**self.pairs.columns(), identity=identity, distance=distance)
 
-    def conditioned_on(self, ties: Ids) -> "Comparer":
-        """Condition the model on these sites being aligned."""
-        plain = self.plain and self.plain.conditioned_on(ties)
+    def conditioned_on(self, ties: Ids, windows: Ids) -> "Comparer":
+        """Condition the model on these sites being aligned. The windows have them as corners."""
+        plain = self.plain and self.plain.conditioned_on(ties, windows)
         hearing = self.hearing._replace(sites=self.hearing.sites._replace(ties=ties))
-        return self._replace(hearing=hearing, plain=plain)
+        return self._replace(windows=windows, hearing=hearing, plain=plain)
 
-    def gather(
-        self, windows: Ids, workers: Workers, effort: tuning.Effort = tuning.thorough
-    ) -> Gathered:
+    def gather(self, workers: Workers, effort: tuning.Effort = tuning.thorough) -> Gathered:
         sources = self.sources
-        gathered = self._pass(windows, sources, workers)
+        gathered = self._pass(sources, workers)
         for _ in range(max((source.passes for source in sources), default=0)):
             weighing = supported(gathered, self.pairs, self.family, workers, effort)
             likely = weighing.of_kept(gathered.matches)
             sources = [source.taught(likely, workers) for source in sources]
-            gathered = self._pass(windows, sources, workers)
+            gathered = self._pass(sources, workers)
         return gathered
 
-    def _pass(self, windows: Ids, sources: list[Source], workers: Workers) -> Gathered:
-        family, pairs, ladder = self.family, self.pairs, self.ladder
+    def _pass(self, sources: list[Source], workers: Workers) -> Gathered:
+        family, pairs, windows, ladder = self.family, self.pairs, self.windows, self.ladder
         rungs, step = np.unique(rungs_of(self.divergence), return_inverse=True)
         models = {rung: ladder.at(rung) for rung in rungs.tolist()}
         matches, filled = self._likely(windows, models, sources, workers)
@@ -105,14 +107,10 @@ class Comparer(NamedTuple):
             overlaps.is_related[pair[(corner == ties[windows[:, 3] - 1]) & (corner != NONE)]] = True
         return Gathered(matches, overlaps, filled, ladder.nearness(self.divergence))
 
-    def by_letters(self, windows: Ids, workers: Workers) -> Matches:
+    def by_letters(self, workers: Workers) -> Matches:
         """Compare again without the sources where any speaks, to show what they change."""
-        windows = windows[
-            [
-                any(source.covers(Window(*row)) for source in self.sources)
-                for row in windows.tolist()
-            ]
-        ]
+        every = map(Window._make, self.windows.tolist())
+        windows = self.windows[[any(s.covers(window) for s in self.sources) for window in every]]
         ladder, rungs = (self.plain or self).ladder, different(rungs_of(self.divergence)).tolist()
         return self._likely(windows, {rung: ladder.at(rung) for rung in rungs}, [], workers)[0]
 

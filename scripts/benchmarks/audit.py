@@ -31,7 +31,6 @@ from graphalign.algorithms.arrays import (
     Ids,
     Integers,
     blank,
-    ids,
     joint_keys,
     split_keys,
 )
@@ -41,7 +40,6 @@ from graphalign.audit.explain import Explainer
 from graphalign.audit.labels import Labels
 from graphalign.columns.confidence.doubts import doubts_in
 from graphalign.evidence.gathering import Comparer
-from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.formats.sequences import read_records
 from graphalign.methods import method_of
 from graphalign.model.alignment import Alignment
@@ -117,9 +115,7 @@ def doubts(case: Case) -> list[list[float]]:
 def explain(case: Case) -> list[list[float]]:
     run, rng, rows = case.run, np.random.default_rng(0), []
     family, pairs = run.family.backbone, run.compared_pairs
-    windows = windows_for(family, pairs, ids([]), ONE_THREAD)
-    comparer = Comparer.of(family, pairs, windows, ONE_THREAD)
-    first, second, probability = comparer.gather(windows, ONE_THREAD).matches
+    first, second, probability = Comparer.of(family, pairs, ONE_THREAD).gather(ONE_THREAD).matches
     own = dict(zip(zip(first.tolist(), second.tolist(), strict=True), probability, strict=True))
     asked = np.column_stack([first, second])[rng.integers(len(first), size=500)].tolist()
     asked += np.sort(rng.integers(family.site_count, size=(500, 2))).tolist()

@@ -23,10 +23,9 @@ import samples
 from samples import Sample
 
 from graphalign import tuning
-from graphalign.algorithms.arrays import Doubles, Flags, Ids, Longs, ids, joint_keys, split_keys
+from graphalign.algorithms.arrays import Doubles, Flags, Longs, ids, joint_keys, split_keys
 from graphalign.evidence.gathering import Comparer
 from graphalign.evidence.pairhmm.parameters import EXCHANGES, FITTED, Parameters, fitted
-from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.evidence.support.transformation import supported
 from graphalign.formats.codons import translated
 from graphalign.formats.sequences import read_records
@@ -50,7 +49,6 @@ FREE: set[str] = set()  # the terms to fit
 
 class Example(NamedTuple):
     comparer: Comparer
-    windows: Ids
     true: Longs  # pairs of sites, as sorted keys
     is_judged: Flags  # by two sequences
     trust: Doubles  # by site
@@ -68,16 +66,15 @@ class Example(NamedTuple):
             is_judged[rows] = is_judged[rows[::-1]] = True
             sites = np.sort(ids(matches).reshape(-1, 2) + family.starts[list(rows)], axis=1)
             true.append(joint_keys(*sites.T))
-        windows = windows_for(family, pairs, ids([]), ONE_THREAD)
-        comparer = Comparer.of(family, pairs, windows, ONE_THREAD)
+        comparer = Comparer.of(family, pairs, ONE_THREAD)
         trust = np.where([letter.isupper() for letter in "".join(sample.rows)], 1, OUTSIDE_CORE)
         keys = np.sort(np.concatenate(true))
-        return cls(comparer, windows, keys, is_judged, trust, weight / trust[keys >> 32].sum())
+        return cls(comparer, keys, is_judged, trust, weight / trust[keys >> 32].sum())
 
     def choices(self, parameters: Parameters) -> tuple[Longs, Doubles]:
         """Return the likely pairs of sites as sorted keys, and their shares beside their rivals."""
         comparer = self.comparer._replace(parameters=parameters)
-        family, gathered = comparer.family, comparer.gather(self.windows, ONE_THREAD)
+        family, gathered = comparer.family, comparer.gather(ONE_THREAD)
         weighing = supported(gathered, comparer.pairs, family, ONE_THREAD, tuning.thorough)
         first, second, probability = weighing.of_kept(gathered.matches)
         one, other = family.sequence_of[first], family.sequence_of[second]

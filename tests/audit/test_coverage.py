@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from graphalign.audit.explain import Explainer
+from graphalign.evidence import gathering
 from graphalign.evidence.pairhmm import windows
 from graphalign.methods.posterior import stages as posterior_stages
 from graphalign.model.graph import Bands
@@ -45,7 +46,8 @@ def test_a_pair_lies_outside_the_band_exactly_when_no_window_held_it(monkeypatch
         computed[:] = found = windows.windows_for(*arguments)
         return found
 
-    monkeypatch.setattr(posterior_stages, "windows_for", watched)
+    for module in (gathering, posterior_stages):
+        monkeypatch.setattr(module, "windows_for", watched)
     run = long_run.__wrapped__(anchored)
     explainer, seen = Explainer(run), set()
     _, _, left, right, top, bottom = np.array(computed).T

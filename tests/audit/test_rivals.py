@@ -6,10 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from graphalign.algorithms.arrays import ids
 from graphalign.audit.explain import Explainer
 from graphalign.evidence.gathering import Comparer
-from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.model.decisions import Action
 from graphalign.model.graph import Outvoted
 from graphalign.runtime.workers import ONE_THREAD
@@ -21,8 +19,7 @@ from tests.support.families import run_method, tangled_sequences
 
 def own_probabilities(run):
     family, pairs = run.family.backbone, run.compared_pairs
-    windows = windows_for(family, pairs, ids([]), ONE_THREAD)
-    return Comparer.of(family, pairs, windows, ONE_THREAD).gather(windows, ONE_THREAD).matches
+    return Comparer.of(family, pairs, ONE_THREAD).gather(ONE_THREAD).matches
 
 
 def test_no_answer_contradicts_the_pairs_own_probability():

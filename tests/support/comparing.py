@@ -1,16 +1,13 @@
 """The pair model, as a run would adapt it to a family."""
 
-from graphalign.algorithms.arrays import ids
 from graphalign.evidence.gathering import Comparer
 from graphalign.evidence.pairhmm.ladder import Ladder, rungs_of, silent_sites
-from graphalign.evidence.pairhmm.windows import windows_for
 from graphalign.model.pairs import all_pairs
 from graphalign.runtime.workers import ONE_THREAD
 
 
 def comparer_of(family):
-    pairs = all_pairs(len(family))
-    return Comparer.of(family, pairs, windows_for(family, pairs, ids([]), ONE_THREAD), ONE_THREAD)
+    return Comparer.of(family, all_pairs(len(family)), ONE_THREAD)
 
 
 def fitted_model(family):

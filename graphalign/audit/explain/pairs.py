@@ -162,8 +162,8 @@ def _told_band(ledger: Ledger, low: int, high: int) -> str:
     row, labels = ledger.band_beside(low, high), ledger.labels
     rivals = labels.segment(row.left[0], row.right[0] - row.left[0]) if row else "nothing"
     return (
-        "Their sequences were compared only in a band, which follows any pins and anchors and, if "
-        f"need be, their best chain of exact matches. It set {labels[low]} against {rivals}."
+        "Their sequences were compared only in a band, which follows any pins and anchors, and "
+        f"in long sequences the matches found beforehand. It set {labels[low]} against {rivals}."
     )
 
 

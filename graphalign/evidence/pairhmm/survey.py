@@ -18,7 +18,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphalign import tuning
 from graphalign.algorithms.arrays import Doubles, Flags, Ids, Longs, different, spans
+from graphalign.algorithms.forests import components, spanning_forest
 from graphalign.evidence.pairhmm.blocks import Blocks
 from graphalign.evidence.pairhmm.hmm import Matches
 from graphalign.evidence.pairhmm.windows import window_sides
@@ -40,6 +42,7 @@ class Survey(NamedTuple):
     doubt: Doubles  # by pair: the mean chance that one of its matches is false
     traits: Traits
     probes: "Probes"
+    landmarks: Ids  # by site: the same for those that sure matches link
 
 
 def surveyed(matches: Matches, windows: Ids, pairs: Comparisons, family: Family) -> Survey:
@@ -71,7 +74,17 @@ def surveyed(matches: Matches, windows: Ids, pairs: Comparisons, family: Family)
         "patchiness": probes.patchiness(),
         "transitions": np.log(probes.transitions()),
     }
-    return Survey(divergence, np.clip(1 - sure / np.maximum(matched, 1e-9), 0, 1), traits, probes)
+    doubt = np.clip(1 - sure / np.maximum(matched, 1e-9), 0, 1)
+    by_likeness = blocks.take(np.argsort(-likeness[pair], kind="stable"))
+    return Survey(divergence, doubt, traits, probes, _landmarks(matches, by_likeness, family))
+
+
+def _landmarks(matches: Matches, blocks: Blocks, family: Family) -> Ids:
+    """The pairs that link them make no cycle, so they cannot contradict each other."""
+    tree = blocks.take(np.flatnonzero(spanning_forest(len(family), blocks.one, blocks.other)))
+    own = spans(tree.start, tree.stop - tree.start)
+    sure = own[matches.probability[own] >= tuning.banding.landmark]
+    return components(family.site_count, matches.first[sure], matches.second[sure])
 
 
 class Probes(NamedTuple):

@@ -1,8 +1,8 @@
 """The rectangles of a pair's table in which probabilities are computed.
 
-Tied sites cut the table into blocks, and are their corners. A block too large to fill is covered
-by small windows along a chain of seeds. Those overlap, and each speaks only for its middle rows, so
-the ends of a window and any slightly misplaced seed have no say.
+Tied sites cut the table into blocks, and are their corners. A large block is covered by small
+windows along the landmarks of the first look, or else along a chain of seeds. Those overlap, and
+each speaks only for its middle rows, so its ends and any slightly misplaced point have no say.
 """
 
 import numpy as np
@@ -16,11 +16,16 @@ from graphalign.model.family import Family
 from graphalign.model.graph import Bands, Comparisons
 from graphalign.runtime.workers import Workers
 
+UNLABELLED = ids([])
 
-def windows_for(family: Family, pairs: Comparisons, ties: Ids, workers: Workers) -> Ids:
+
+def windows_for(
+    family: Family, pairs: Comparisons, ties: Ids, workers: Workers, landmarks: Ids = UNLABELLED
+) -> Ids:
     """Return a row for each window, sorted by the second sequence, then by the first.
 
-    `ties` labels alike the sites that are known to be aligned. It is empty if there are none.
+    `ties` labels alike the sites that are known to be aligned, and `landmarks` those that probably
+    are. Either may be empty.
     """
     tuned = tuning.banding
     pairs = pairs.take(np.lexsort((pairs.one, pairs.other)))
@@ -39,12 +44,15 @@ def windows_for(family: Family, pairs: Comparisons, ties: Ids, workers: Workers)
     has_few_seeds = sides.min(axis=1) < tuned.short
     too_large = sides.prod(axis=1) > np.where(has_few_seeds, tuned.largest_protein_table, largest)
     is_tried = too_large | (sides.min(axis=1) >= tuned.long)
-    if not is_tried.any():
+    is_guided = (sides.min(axis=1) > 2 * (tuned.stride + 2 * tuned.margin)) & bool(len(landmarks))
+    if not np.any(is_tried | is_guided):
         return ids(blocks)
 
     def cover(number: int) -> Ids:
+        block = Window(*blocks[number].tolist())
+        if is_guided[number] and _settle(points := _shared(block, landmarks)):
+            return _along(points, block)
         if is_tried[number]:
-            block = Window(*blocks[number].tolist())
             points = waypoints(block, family.codes, len(family.alphabet.standard), largest)
             if too_large[number] or len(points) * tuned.rows_per_seed >= sides[number].min():
                 return _along(points, block)
@@ -75,6 +83,24 @@ def _between(whole: Window, tied: Ids, ties: Ids) -> Ids:
     top, bottom = np.append(whole.top, rows), np.append(rows + 1, whole.bottom)
     left, right = np.append(whole.left, columns), np.append(columns + 1, whole.right)
     return ids(np.column_stack([top, bottom, left, right, np.append(whole.top, rows + 1), bottom]))
+
+
+def _shared(block: Window, landmarks: Ids) -> Ids:
+    """Return the landmarks of both sides as points, from corner to corner."""
+    rows, columns = landmarks[block.top : block.bottom], landmarks[block.left : block.right]
+    _, down, across = np.intersect1d(rows, columns, return_indices=True)
+    points = np.sort([block.top + down, block.left + across]).T
+    return ids(np.vstack([(block.top, block.left), points, (block.bottom, block.right)]))
+
+
+def _settle(points: Ids) -> bool:
+    """If they are few, or leap to another diagonal, they may have come by a domain's wrong copy."""
+    tuned, (down, across) = tuning.banding, np.diff(points, axis=0).astype(np.int64).T
+    return bool(
+        2 * len(points) > max(down.sum(), across.sum())
+        and abs(down - across).max() <= tuned.margin
+        and (down * across).max() <= tuned.largest_in_repeats
+    )
 
 
 def band(block: Window, codes: Codes, letters: int) -> Ids:

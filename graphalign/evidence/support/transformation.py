@@ -91,7 +91,8 @@ def supported(
 
         workers.map(normalise, blocks.tasks(), "support")
         now = matches._replace(probability=total)
-    kept = np.flatnonzero(now.probability > _floor_for(now.probability, family))
+    floor = max(effort.edges_above, _floor_for(now.probability, family))
+    kept = np.flatnonzero(now.probability > floor)
     now.probability[spans(unrelated.start, unrelated.stop - unrelated.start)] = NONE
     return Weighing(now.probability, kept)
 

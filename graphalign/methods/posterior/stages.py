@@ -59,19 +59,18 @@ class Aligning:
             run = with_anchors(run, ContractedClosure(run.contraction, banned_sites(run), joins))
         run = replace(run, comparisons=self.comparisons(run, workers), recorded_from=RECORDED_FROM)
         pairs = run.compared_pairs
-        if not len(windows := windows_for(family, pairs, ids([]), workers)):
+        if not np.minimum(family.lengths[pairs.one], family.lengths[pairs.other]).any():
             return run
-        comparer = Comparer.of(family, pairs, windows, workers)
+        comparer = Comparer.of(family, pairs, workers)
         run = replace(run, distances=comparer.distances(), traits=comparer.traits)
-        gathered = comparer.gather(windows, workers, effort_of(run))
+        gathered = comparer.gather(workers, effort_of(run))
         if joins:
             ties = carried(run, Relatives.of(gathered.matches, family))
             run = replace(run, sites=run.sites.having(tie=ties))
-            comparer = comparer.conditioned_on(ties)
-            windows = windows_for(family, pairs, ties, workers)
-            gathered = comparer.gather(windows, workers, effort_of(run))
+            comparer = comparer.conditioned_on(ties, windows_for(family, pairs, ties, workers))
+            gathered = comparer.gather(workers, effort_of(run))
         if comparer.sources:
-            letters = recorded_by_letters(comparer.by_letters(windows, workers))
+            letters = recorded_by_letters(comparer.by_letters(workers))
             run = replace(run, by_letters=letters, sources=tuple(s.heard for s in comparer.sources))
         weighing = self.transformed(gathered, run, workers)
         matches, own, outvoted = workers.together(

@@ -1,4 +1,4 @@
-"""Long sequences, whose tables are filled only along a chain of seeds."""
+"""Long sequences, whose tables are filled only along a chain of landmarks or seeds."""
 
 import numpy as np
 import pytest
@@ -9,6 +9,7 @@ from graphalign.evidence.pairhmm.windows import window_sides, windows_for
 from graphalign.model.constraints import Anchor, Constraints
 from graphalign.model.pairs import all_pairs
 from graphalign.runtime.workers import Workers
+from tests.support.comparing import comparer_of
 from tests.support.families import LETTERS, family_in_order, random_letters, run_method
 from tests.support.properties import check_rows
 
@@ -66,6 +67,25 @@ def test_long_proteins():
     ancestor, inserted = random_letters(rng, 7000), random_letters(rng, 900)
     relatives = [descendant(rng, ancestor, 0.25, extra, "protein") for extra in ("", inserted)]
     assert min(scores(relatives, "protein")) > 0.9
+
+
+def test_long_proteins_get_a_band_from_the_first_look():
+    rng = np.random.default_rng(0)
+    ancestor, inserted = random_letters(rng, 1100), random_letters(rng, 30)
+    relatives = [descendant(rng, ancestor, 0.25, extra, "protein") for extra in ["", inserted] * 8]
+    family = family_in_order([letters for letters, _ in relatives])
+    assert len(windows_for(family, all_pairs(16), ids([]), Workers())) == len(all_pairs(16))
+    assert window_sides(comparer_of(family).windows).prod(axis=1).sum() < family.pair_cells / 2
+    assert min(scores(relatives, "protein")) > 0.95
+
+
+@pytest.mark.parametrize(
+    ("shared", "shift", "is_whole"), [(700, 20, False), (400, 20, True), (700, 200, True)]
+)
+def test_landmarks_make_a_band_only_if_they_are_many_and_do_not_leap(shared, shift, is_whole):
+    family, landmarks = family_in_order(["A" * 1000, "C" * 1000]), ids(range(2000))
+    landmarks[1000 : 1000 + shared] = landmarks[shift : shift + shared]
+    assert (len(windows_for(family, all_pairs(2), ids([]), Workers(), landmarks)) == 1) == is_whole
 
 
 def test_a_true_anchor_costs_long_sequences_nothing():
